@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export VIRTUAL_ENV := $(CURDIR)/$(VENV)
+
+.PHONY: build demo test lint
+
+# Compiles the extension and installs the package, editable, into .venv.
+build: $(VENV)/ready
+	$(BIN)/maturin develop --release --quiet
+
+$(VENV)/ready: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --group dev
+	touch $@
+
+demo: build
+	mkdir -p demo
+	$(BIN)/greenwave sweep --r-c 0.34 --r-delta 0:1:101 --density 0.1,0.5,0.9 \
+		--out demo/sweep.nc --plot demo/sweep.png
+
+test: build
+	cargo test --locked --quiet --package greenwave-core
+	$(BIN)/pytest --quiet
+
+lint: build
+	cargo fmt --all --check
+	cargo clippy --locked --quiet --workspace --all-targets -- --deny warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest greenwave._core

@@ -1,0 +1,47 @@
+"""The ``greenwave`` command: its subcommands, and how it ends."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from greenwave import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"greenwave {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _greenwave(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Traffic through timed signals on a two-way street."""
+
+
+def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. A user's mistake ends it with one message and status 2."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = _print_warning
+        try:
+            app(arguments, prog_name="greenwave")
+        except (ValueError, OSError, MemoryError, ImportError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2)

@@ -1,0 +1,22 @@
+"""Results on standard output: tables for people, JSON for programs."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+
+def print_json(result: object) -> None:
+    """Print strict JSON. It has no NaN or infinity, so callers put None in their place."""
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """Print rows in aligned columns, with floats to six significant digits."""
+    cells = [[f"{x:.6g}" if isinstance(x, float) else str(x) for x in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -1,0 +1,41 @@
+//! The ways in which a call into the core can fail.
+
+/// Why a call gave no result.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// The input breaks a stated condition.
+    #[error("{0}")]
+    Invalid(String),
+    /// The allocator refused a request of this many bytes.
+    #[error("could not allocate {0} bytes")]
+    OutOfMemory(usize),
+    /// The system refused to start a thread.
+    #[error("could not start the worker threads: {0}")]
+    Threads(String),
+    /// The caller asked the work to stop.
+    #[error("stopped on request")]
+    Stopped,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Fails with [`Error::Invalid`] unless `condition` holds.
+pub fn require(condition: bool, message: &str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Invalid(message.to_owned())) }
+}
+
+/// An empty vector with room for `len` items. It fails where `Vec::with_capacity` would abort.
+pub fn reserved<T>(len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items
+        .try_reserve_exact(len)
+        .map_err(|_| Error::OutOfMemory(len.saturating_mul(size_of::<T>())))?;
+    Ok(items)
+}
+
+/// `vec![value; len]` that fails where the macro would abort.
+pub fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    let mut items = reserved(len)?;
+    items.resize(len, value);
+    Ok(items)
+}

@@ -1,0 +1,5 @@
+//! Cellular automata for traffic through timed signals.
+
+pub mod error;
+pub mod random;
+pub mod watch;

@@ -1,0 +1,66 @@
+//! Random draws that are the same on every machine and in every release.
+//!
+//! The generator is xoshiro256++, whose values its crate promises to keep. All sampling is done
+//! here, with `libm` in place of the platform's own logarithm, and is pinned by test values.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+/// One stream of draws.
+#[derive(Debug, Clone)]
+pub struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    /// The stream named by `key`: a seed, then whatever sets this use apart from others.
+    pub fn new(key: &[u64]) -> Self {
+        let seed = key.iter().fold(0, |state, &part| mix(state ^ part));
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// A whole number in `0..bound`, without bias (Lemire's method). `bound` is positive.
+    pub fn below(&mut self, bound: u64) -> u64 {
+        loop {
+            let product = u128::from(self.0.next_u64()) * u128::from(bound);
+            let low = product as u64;
+            if low >= bound || low >= bound.wrapping_neg() % bound {
+                return (product >> 64) as u64;
+            }
+        }
+    }
+
+    /// A number in `[0, 1)`.
+    pub fn uniform(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// A standard normal number (Box and Muller's method).
+    pub fn normal(&mut self) -> f64 {
+        let radius = (-2.0 * libm::log(1.0 - self.uniform())).sqrt();
+        radius * libm::cos(std::f64::consts::TAU * self.uniform())
+    }
+
+    /// 64 independent bits, each set with probability `chance / 2^64`.
+    ///
+    /// Each bit compares a uniform number with `chance`, one binary digit at a time, and is
+    /// settled at the first digit that differs. About eight draws settle all 64.
+    #[inline]
+    pub fn coins(&mut self, mut chance: u64) -> u64 {
+        let (mut heads, mut open) = (0, u64::MAX);
+        while open != 0 && chance != 0 {
+            let digit = ((chance as i64) >> 63) as u64;
+            let settled = open & self.0.next_u64();
+            heads |= settled & digit;
+            open ^= settled;
+            chance <<= 1;
+        }
+        heads
+    }
+}
+
+/// The SplitMix64 step, which sends nearby keys far apart.
+fn mix(value: u64) -> u64 {
+    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    value ^ (value >> 31)
+}
