@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from greenwave import __version__
+from greenwave._cli import corridor, theory
 
 app = typer.Typer(
     add_completion=False,
@@ -14,6 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(theory.app)
+app.add_typer(corridor.app, name="corridor")
 
 
 def _print_version(asked: bool) -> None:

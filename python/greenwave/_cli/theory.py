@@ -1,0 +1,5 @@
+"""The ``theory`` and ``optimum`` commands."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,1 @@
+"""Offsets for a real street."""
