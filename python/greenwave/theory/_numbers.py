@@ -26,6 +26,7 @@ _RANGES = {
     "margin": Range(0, 0.5),
     "low": Range(0),
     "high": POSITIVE,
+    "count": POSITIVE,
 }
 _CHUNK = 12_000  # points at a time, so that a formula's temporaries stay in the cache
 _HUGE_R_C = 1e200  # no result changes past this, and products with it cannot overflow
@@ -55,7 +56,7 @@ ARRAY = Arithmetic(FLOAT.tolerance, float, np.floor, np.ceil, np.minimum, np.whe
 
 def evaluate(formula: Callable[..., Number], **arguments: Values) -> Number:
     """Check and broadcast the arguments, and apply ``formula(arithmetic, *arguments)``."""
-    arithmetic, arrays = _check(arguments)
+    arithmetic, arrays = checked(**arguments)
     shape = _common_shape(arrays)
 
     def at_point(*values: Number) -> Number:
@@ -72,14 +73,14 @@ def evaluate(formula: Callable[..., Number], **arguments: Values) -> Number:
 
 def scalars(**arguments: Values) -> tuple[Arithmetic, list[Number]]:
     """Check arguments that must each be one number, and bring them to one kind."""
-    arithmetic, arrays = _check(arguments)
+    arithmetic, arrays = checked(**arguments)
     for name, array in arrays.items():
         if array.ndim:
             raise TypeError(complaint(name, "a single number", arguments[name]))
     return arithmetic, [array.item() for array in arrays.values()]
 
 
-def _check(arguments: dict[str, Values]) -> tuple[Arithmetic, dict[str, NDArray[Any]]]:
+def checked(**arguments: Values) -> tuple[Arithmetic, dict[str, NDArray[Any]]]:
     """Fractions stay exact unless a float is among them, the default weight of 0.5 aside."""
     given = {name: as_array(name, value, _RANGES[name]) for name, value in arguments.items()}
     deciding = [array for name, array in given.items() if not _is_even_weight(name, array)]
@@ -126,6 +127,6 @@ def _fill(out: NDArray[np.float64], formula: Callable[..., Number], values: list
     step = max(1, _CHUNK * out.shape[axis] // out.size)
     cut = [np.ndim(value) >= -axis and value.shape[axis] > 1 for value in values]
     for start in range(0, out.shape[axis], step):
-        part = (..., slice(start, start + step), *[slice(None)] * (-axis - 1))
+        part: Any = (..., slice(start, start + step), *[slice(None)] * (-axis - 1))
         parts = [value[part] if cuts else value for value, cuts in zip(values, cut, strict=True)]
         _fill(out[part], formula, parts)

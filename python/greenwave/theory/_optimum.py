@@ -1,0 +1,120 @@
+"""The best offset for a two-way street."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from greenwave.theory._formulas import phase, slip_of, street_efficiency
+from greenwave.theory._numbers import Arithmetic, Number, scalars
+from greenwave.theory._search import Candidate, Search
+from greenwave.theory._stretch import Street
+
+Kind = Literal["green wave", "unison", "jump peak", "other"]
+
+_SETTING_LOSS = Fraction(1, 1000)
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best timing. With a margin, each efficiency is the worst within that margin."""
+
+    r_delta: Number
+    """The best offset, in [0, 1). With equal weights it is the one of at most 1/2."""
+    efficiency: Number
+    """The two-way efficiency there, or its limit if it is not attained."""
+    kind: Kind
+    """A "jump peak" is a limit. An "other" is any attained offset that has no name."""
+    attained: bool
+    """False if the efficiency is only approached: `r_delta` itself then gives a low value."""
+    side: Literal["below", "above"] | None
+    """The side from which `r_delta` must be approached, or None if it is attained."""
+    settable: Number
+    """An offset to use: `r_delta` if attained, or else a short decimal on the good side."""
+    settable_efficiency: Number
+    """The efficiency at `settable`, at most 0.1% short of `efficiency`."""
+
+
+def optimum(
+    r_c: float | Fraction,
+    density: float | Fraction = 0,
+    *,
+    east_weight: float | Fraction = 0.5,
+    margin: float | Fraction = 0,
+) -> Optimum:
+    """The offset with the greatest `total_efficiency`, found from its breakpoints.
+
+    A tie goes to a green wave, and then to unison. Among Fractions, an optimum at an irrational
+    offset comes as a Fraction within 1e-24 of it.
+
+    Args:
+        r_c: Time to drive one block, over the cycle.
+        density: Share of each lane that vehicles fill. 0 stands for a lone vehicle.
+        east_weight: The weight of the eastbound direction, from 0 to 1.
+        margin: Judge each offset by its worst efficiency over ``r_delta ± margin``; 0 to 1/2.
+    """
+    ops, (r_c, density, east_weight, margin) = scalars(
+        r_c=r_c, density=density, east_weight=east_weight, margin=margin
+    )
+    zero = ops.number(0)
+    if margin <= 2 * ops.tolerance:
+        margin = zero
+    if density == 1:  # full lanes move in unison, and under no other timing
+        efficiency = zero if margin else street_efficiency(ops, zero, r_c, density, east_weight)
+        return _attained(ops, r_c, zero, ops.number(efficiency))
+
+    lanes = [(sign, weight) for sign, weight in ((1, east_weight), (-1, 1 - east_weight)) if weight]
+    search = Search(Street(ops, r_c, density, lanes), margin)
+    even = 2 * east_weight == 1
+    wave = r_c % 1
+    for r_delta in (wave, -wave, zero) if 2 * east_weight >= 1 else (-wave, wave, zero):
+        search.offer(r_delta)
+    for shift in {margin, -margin}:  # no stretch of single teeth ends where the teeth pile up
+        search.offer(wave + shift, -1)
+        search.offer(-wave + shift, 1)
+    search.explore(zero, ops.number(1) / (2 if even else 1))
+
+    r_delta, side, efficiency = search.best
+    if even and 2 * (r_delta % 1) > 1:
+        r_delta, side = -r_delta, -side
+    return _describe(search, Candidate(phase(ops, r_delta) % 1, side, efficiency))
+
+
+def _describe(search: Search, best: Candidate) -> Optimum:
+    ops, r_c = search.street.ops, search.street.r_c
+    r_delta, side, efficiency = best
+    tidy = r_delta
+    if ops.tolerance and abs(round(r_delta, 12) - r_delta) < 1e-15:  # 0.3, not 0.30000000000000004
+        tidy = round(r_delta, 12)
+    tries = [tidy, r_delta]
+    if side and search.margin:  # the limit may be the end of a plateau
+        tries += _decimals(ops, best, 9)
+    as_good = efficiency * (1 - search.tie)
+    for near in tries:
+        if (reached := search.worst(near, 0, as_good)) >= as_good:
+            return _attained(ops, r_c, near, reached)
+    if not side:
+        return _attained(ops, r_c, r_delta, search.worst(r_delta))
+    for near in _decimals(ops, best, 13 if ops.tolerance else math.inf):
+        reached = search.worst(near)
+        if reached >= efficiency * (1 - _SETTING_LOSS):
+            break
+    name: Literal["below", "above"] = "above" if side > 0 else "below"
+    return Optimum(tidy, efficiency, "jump peak", False, name, near, reached)
+
+
+def _attained(ops: Arithmetic, r_c: Number, r_delta: Number, efficiency: Number) -> Optimum:
+    kind: Kind = "unison" if r_delta == 0 else "other"
+    if 1 in (slip_of(ops, r_delta, r_c), slip_of(ops, -r_delta, r_c)):
+        kind = "green wave"
+    return Optimum(r_delta, efficiency, kind, True, None, r_delta, efficiency)
+
+
+def _decimals(ops: Arithmetic, limit: Candidate, most: float) -> Iterator[Number]:
+    """The offsets of 3, 4, ... `most` decimals that are next to a limit, on its side."""
+    clear = limit.side * Fraction(limit.r_delta) + Fraction(ops.tolerance) * Fraction(11, 10)
+    scale = 1000
+    while math.log10(scale) <= most:
+        yield ops.number(Fraction(limit.side * (math.floor(clear * scale) + 1), scale) % 1)
+        scale *= 10

@@ -1,0 +1,118 @@
+"""The ranges of r_c in which a green wave is the best two-way timing for a lone vehicle.
+
+The slips of the two directions add up to ``2 r_c`` modulo 1, the `total`. A green wave puts it
+all on the lighter direction, whose trips then pass some number of `lights`. That number is fixed
+while the total runs from ``1 / (2 lights)`` to ``1 / (2 (lights - 1))``, which is one cell.
+
+The rival of the green wave moves a little of the slip to the heavier direction, just enough for
+the lighter one to pass one more light. The heavier one then sits on a peak, stopping once in
+`long` lights. The rival wins at the foot of each cell, and loses from some `long` downwards.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+from fractions import Fraction
+
+from greenwave._checks import complaint
+from greenwave.theory._curves import bracket
+from greenwave.theory._formulas import steps_to_red
+from greenwave.theory._numbers import Arithmetic, Number, scalars
+
+_CELLS_OF_A_PILE = 500
+_MOST_CELLS = 200_000
+_LONGEST_TRIP = 2**62
+
+
+def green_wave_ranges(
+    low: float | Fraction, high: float | Fraction, *, east_weight: float | Fraction = 0.5
+) -> list[tuple[Number, Number]]:
+    """The ranges ``(from, to)`` of r_c, within `low` to `high`, where no timing beats a green wave.
+
+    They are for a lone vehicle, and come in order. A range holds its start. It holds its end
+    only at a multiple of 1/2, or where `high` cuts it short.
+
+    Ranges pile up without end just above every multiple of 1/2, and 0 is one. If such a point
+    lies within the span, the ranges less than 0.0005 above it are left out: each is under 1e-6
+    wide. A span of more than 200,000 ranges is refused.
+    """
+    ops, (low, high, east_weight) = scalars(low=low, high=high, east_weight=east_weight)
+    if high < low:
+        raise ValueError(complaint("high", f"at least low, which is {low}", high))
+    light = min(east_weight, 1 - east_weight)
+    if not light:
+        return [(low, high)] if low < high else []
+    ranges = [
+        (max(start, low), min(end, high))
+        for halves, cells in _cells(ops, low, high)
+        for lights in reversed(cells)
+        for start, end in _Cell(ops, halves, lights, light).ranges()
+    ]
+    return [(start, end) for start, end in ranges if start < end]
+
+
+def _cells(ops: Arithmetic, low: Number, high: Number) -> list[tuple[int, range]]:
+    """For each whole number of halves in r_c, the cells that the span meets."""
+    found, count = [], 0
+    for halves in range(math.floor(2 * low), math.ceil(2 * high)):
+        least, most = 2 * low - halves, min(2 * high - halves, ops.number(1))
+        first = steps_to_red(ops, max(most, ops.tolerance))
+        last = steps_to_red(ops, least) if least > ops.tolerance else _CELLS_OF_A_PILE
+        count += max(last - first + 1, 0)
+        if count > _MOST_CELLS:
+            raise ValueError(
+                f"from low {low} to high {high} there are more than {_MOST_CELLS:,} ranges: "
+                "ask for a shorter span, or start it further from a multiple of 1/2"
+            )
+        found.append((halves, range(first, last + 1)))
+    return found
+
+
+class _Cell:
+    """The values of r_c at which the lighter direction passes `lights` against a green wave."""
+
+    def __init__(self, ops: Arithmetic, halves: int, lights: int, light_weight: Number) -> None:
+        self.one, self.halves, self.lights = ops.number(1), halves, lights
+        self.light_weight = light_weight
+
+    def ranges(self) -> Iterator[tuple[Number, Number]]:
+        """The parts of the cell that the green wave wins, in order."""
+        if self.lights == 1:  # the rival is a red wave, at no cost, until the other trips shorten
+            yield self._r_c(self.one * 3 / 4), self._r_c(self.one)
+            return
+        shortest = self.lights * (self.lights + 1) + 1  # any shorter, and the rival waits longer
+        long = self._first_winner(shortest)
+        found = [(self._top(long), self.one / (2 * (self.lights - 1)))]
+        # The rival's lead shrinks down each tooth, so the green wave may win a sliver at its foot.
+        while long < _LONGEST_TRIP and not self._rival_wins(long, self._top(long + 1)):
+            foot, long = self._top(long + 1), long + 1
+            end = bracket(lambda x, n=long - 1: self._rival_wins(n, x), self._top(long - 1), foot)  # type: ignore[misc]
+            found.append((foot, end[0]))
+        for start, stop in reversed(found):
+            yield self._r_c(start), self._r_c(stop)
+
+    def _first_winner(self, shortest: int) -> int:
+        def wins(long: int) -> bool:
+            return self._rival_wins(long, self._top(long))
+
+        reach = 1
+        while reach < _LONGEST_TRIP and not wins(shortest + reach):
+            reach *= 4
+        return shortest + bisect_left(range(shortest, shortest + reach), True, key=wins)
+
+    def _top(self, long: int) -> Number:
+        """The total slip below which the heavier direction can pass `long` lights."""
+        return self.one / (2 * self.lights) + self.one / (2 * (long - 1))
+
+    def _rival_wins(self, long: int, total: Number) -> bool:
+        one, r_c, peak = self.one, self._r_c(total), self.one / (2 * (long - 1))
+        waits = (
+            one / self.lights - total,
+            one / (self.lights + 1) - (total - peak),
+            one / long - peak,
+        )
+        wave, lighter, heavier = (wait / (r_c + wait) for wait in waits)
+        return bool(self.light_weight * (wave - lighter) > (1 - self.light_weight) * heavier)
+
+    def _r_c(self, total: Number) -> Number:
+        return (self.halves + total) / 2

@@ -1,0 +1,76 @@
+"""A lone vehicle's trips, and the peaks of efficiency where their length changes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from greenwave._checks import whole
+from greenwave.theory._formulas import lone, phase, slip_of, steps_to_red
+from greenwave.theory._numbers import Arithmetic, Number, Values, checked, evaluate
+
+_MOST_PEAKS = 1_000_000
+
+
+class Trip(NamedTuple):
+    """From leaving one red light to leaving the next."""
+
+    lights: Number
+    """Lights passed, which is also the blocks driven. Infinite on a green wave."""
+    wait: Number
+    """Time at the red light, over the cycle. Zero on a green wave."""
+
+
+class Peaks(NamedTuple):
+    """The jumps of a lone vehicle's eastbound efficiency, along the last axis of each array."""
+
+    places: Number
+    """The `r_delta` of each jump, in [0, 1)."""
+    heights: Number
+    """The efficiency that is approached from above each place, and never reached."""
+    minima: Number
+    """The efficiency at each place itself, which is also the limit from below."""
+
+
+def trip(r_delta: Values, r_c: Values) -> Trip:
+    """The trip that a lone eastbound vehicle repeats. For west, negate `r_delta`."""
+    lights = evaluate(_lights, r_delta=r_delta, r_c=r_c)
+    wait = evaluate(_wait, r_delta=r_delta, r_c=r_c)
+    if np.ndim(wait) == 0:
+        return Trip(int(lights) if wait else math.inf, wait)
+    lights[wait == 0] = math.inf
+    return Trip(lights, wait)
+
+
+def peaks(r_c: Values, count: int) -> Peaks:
+    """The first `count` jumps, where a trip grows from k lights to k + 1, for k = 1, 2, ...
+
+    The first is the red wave. They pile up below the green wave, which is no jump and not listed.
+    """
+    lights = np.arange(1, whole("count", count, 0, _MOST_PEAKS) + 1)
+    column = checked(r_c=r_c)[1]["r_c"][..., np.newaxis]
+    return Peaks(
+        *(evaluate(each, r_c=column, count=lights) for each in (_place, _height, _minimum))
+    )
+
+
+def _lights(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
+    return steps_to_red(ops, slip_of(ops, r_delta, r_c))
+
+
+def _wait(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
+    return 1 - _lights(ops, r_delta, r_c) * slip_of(ops, r_delta, r_c)
+
+
+def _place(ops: Arithmetic, r_c: Number, lights: Number) -> Number:
+    return phase(ops, r_c % 1 - 1 / (2 * lights)) % 1
+
+
+def _height(_: Arithmetic, r_c: Number, lights: Number) -> Number:
+    driving, time = lone(1 / (2 * lights), lights + 1, r_c)
+    return driving / time
+
+
+def _minimum(_: Arithmetic, r_c: Number, lights: Number) -> Number:
+    driving, time = lone(1 / (2 * lights), lights, r_c)
+    return driving / time
