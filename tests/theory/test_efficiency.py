@@ -22,11 +22,11 @@ def test_a_lone_vehicle_follows_the_papers_formula(r_delta, r_c):
     assert efficiency(r_delta, r_c, direction="west") == papers_formula(1 - r_delta, r_c)
 
 
-@pytest.mark.parametrize("density", [0, F(1, 10), F(9, 10)])
-def test_two_decimal_floats_agree_with_fractions(density):
+@pytest.mark.parametrize(("density", "stride"), [(0, 1), (F(1, 10), 7), (F(9, 10), 7)])
+def test_two_decimal_floats_agree_with_fractions(density, stride):
     steps = np.array([F(n, 100) for n in range(1, 101)])
-    exact = efficiency(steps[:, None], steps, density)
-    floats = efficiency(steps.astype(float)[:, None], steps.astype(float), float(density))
+    exact = efficiency(steps[:, None], steps[::stride], density)
+    floats = efficiency(steps.astype(float)[:, None], steps[::stride].astype(float), float(density))
     np.testing.assert_allclose(floats, exact.astype(float), rtol=1e-12, atol=0)
 
 

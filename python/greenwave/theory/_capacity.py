@@ -6,6 +6,7 @@ All of it is eastbound. For west, negate `r_delta`.
 from greenwave.theory._formulas import (
     back_to_green,
     back_to_red,
+    least_of,
     lone,
     phase,
     slip_of,
@@ -75,7 +76,7 @@ def _jamming(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
     density = ops.minimum(flow, alone) / alone
     for bound, back in ((back_to_green, blocks - 1), (back_to_red, blocks)):
         (empty, time), (full, _) = bound(lag, back, r_c, 0), bound(lag, back, r_c, 1)
-        density = ops.minimum(density, empty / (alone * time + (empty - full)))
+        density = least_of(ops, density, (empty, alone * time + (empty - full)))
     return density
 
 

@@ -68,20 +68,23 @@ def lane_efficiency(ops: Arithmetic, r_delta: Number, r_c: Number, density: Numb
         return alone
     passing, time = forward(slip, lights - 1, r_c, density)
     flow = ops.minimum(passing / time, flow_from_behind(ops, r_delta, r_c, density))
-    jammed = flow < density * alone
-    return ops.where(jammed, flow / ops.where(jammed, density, 1), alone)
+    return least_of(ops, alone, (flow, density))
 
 
 def flow_from_behind(ops: Arithmetic, r_delta: Number, r_c: Number, density: Number) -> Number:
     """The most flow that a light, and the lights behind it, let through."""
     lag = phase(ops, r_delta)
     blocks = steps_to_red(ops, lag)
-    half = ops.number(1) / 2
     passing, time = back_to_green(lag, blocks - 1, r_c, density)
-    flow = ops.minimum(passing / time, half)
-    passing, time = back_to_red(lag, blocks, r_c, density)
-    tighter = passing < flow * time  # never in unison, where the time is zero
-    return ops.where(tighter, passing / ops.where(tighter, time, 1), flow)
+    flow = ops.minimum(passing / time, ops.number(1) / 2)
+    return least_of(ops, flow, back_to_red(lag, blocks, r_c, density))
+
+
+def least_of(ops: Arithmetic, value: Number, ratio: Ratio) -> Number:
+    """The lesser of a value and a ratio, whose denominator may be zero."""
+    above, below = ratio
+    less = above < value * below
+    return ops.where(less, above / ops.where(less, below, 1), value)
 
 
 def street_efficiency(

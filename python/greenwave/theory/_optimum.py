@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from greenwave.theory._formulas import phase, slip_of, street_efficiency
+from greenwave.theory._formulas import phase, slip_of
 from greenwave.theory._numbers import Arithmetic, Number, scalars
 from greenwave.theory._search import Candidate, Search
 from greenwave.theory._stretch import Street
@@ -46,7 +46,8 @@ def optimum(
     """The offset with the greatest `total_efficiency`, found from its breakpoints.
 
     A tie goes to a green wave, and then to unison. Among Fractions, an optimum at an irrational
-    offset comes as a Fraction within 1e-24 of it.
+    offset comes as a Fraction within 1e-24 of it. With a margin below 0.001 and `r_c` just above
+    a multiple of 1/2, thousands of offsets can all but tie: the search then settles for about 1e-7.
 
     Args:
         r_c: Time to drive one block, over the cycle.
@@ -58,19 +59,15 @@ def optimum(
         r_c=r_c, density=density, east_weight=east_weight, margin=margin
     )
     zero = ops.number(0)
-    if margin <= 2 * ops.tolerance:
-        margin = zero
     if density == 1:  # full lanes move in unison, and under no other timing
-        efficiency = zero if margin else street_efficiency(ops, zero, r_c, density, east_weight)
-        return _attained(ops, r_c, zero, ops.number(efficiency))
+        return _attained(ops, r_c, zero, worst_efficiency(zero, r_c, density, east_weight, margin))
 
-    lanes = [(sign, weight) for sign, weight in ((1, east_weight), (-1, 1 - east_weight)) if weight]
-    search = Search(Street(ops, r_c, density, lanes), margin)
+    search = _search(ops, r_c, density, east_weight, margin)
     even = 2 * east_weight == 1
     wave = r_c % 1
     for r_delta in (wave, -wave, zero) if 2 * east_weight >= 1 else (-wave, wave, zero):
         search.offer(r_delta)
-    for shift in {margin, -margin}:  # no stretch of single teeth ends where the teeth pile up
+    for shift in {search.margin, -search.margin}:  # halving never arrives where teeth pile up
         search.offer(wave + shift, -1)
         search.offer(-wave + shift, 1)
     search.explore(zero, ops.number(1) / (2 if even else 1))
@@ -79,6 +76,25 @@ def optimum(
     if even and 2 * (r_delta % 1) > 1:
         r_delta, side = -r_delta, -side
     return _describe(search, Candidate(phase(ops, r_delta) % 1, side, efficiency))
+
+
+def worst_efficiency(
+    r_delta: Number, r_c: Number, density: Number, east_weight: Number, margin: Number
+) -> Number:
+    """What `optimum` maximises: the least two-way efficiency over ``r_delta ± margin``."""
+    ops, (r_delta, r_c, density, east_weight, margin) = scalars(
+        r_delta=r_delta, r_c=r_c, density=density, east_weight=east_weight, margin=margin
+    )
+    search = _search(ops, r_c, density, east_weight, margin)
+    return ops.number(0 if density == 1 and search.margin else search.worst(r_delta % 1))
+
+
+def _search(
+    ops: Arithmetic, r_c: Number, density: Number, east_weight: Number, margin: Number
+) -> Search:
+    lanes = [(sign, weight) for sign, weight in ((1, east_weight), (-1, 1 - east_weight)) if weight]
+    resolved = margin if margin > 2 * ops.tolerance else ops.number(0)
+    return Search(Street(ops, r_c, density, lanes), resolved)
 
 
 def _describe(search: Search, best: Candidate) -> Optimum:

@@ -13,6 +13,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 
 from greenwave._checks import complaint
 from greenwave.theory._curves import bracket
@@ -33,8 +34,8 @@ def green_wave_ranges(
     only at a multiple of 1/2, or where `high` cuts it short.
 
     Ranges pile up without end just above every multiple of 1/2, and 0 is one. If such a point
-    lies within the span, the ranges less than 0.0005 above it are left out: each is under 1e-6
-    wide. A span of more than 200,000 ranges is refused.
+    lies within the span, only the top 500 or so of its pile are listed: the rest lie less than
+    0.0005 above it, and each is under 1e-6 wide. A span of over 200,000 ranges is refused.
     """
     ops, (low, high, east_weight) = scalars(low=low, high=high, east_weight=east_weight)
     if high < low:
@@ -57,7 +58,7 @@ def _cells(ops: Arithmetic, low: Number, high: Number) -> list[tuple[int, range]
     for halves in range(math.floor(2 * low), math.ceil(2 * high)):
         least, most = 2 * low - halves, min(2 * high - halves, ops.number(1))
         first = steps_to_red(ops, max(most, ops.tolerance))
-        last = steps_to_red(ops, least) if least > ops.tolerance else _CELLS_OF_A_PILE
+        last = steps_to_red(ops, least) if least > ops.tolerance else first + _CELLS_OF_A_PILE - 1
         count += max(last - first + 1, 0)
         if count > _MOST_CELLS:
             raise ValueError(
@@ -73,7 +74,7 @@ class _Cell:
 
     def __init__(self, ops: Arithmetic, halves: int, lights: int, light_weight: Number) -> None:
         self.one, self.halves, self.lights = ops.number(1), halves, lights
-        self.light_weight = light_weight
+        self.odds = (1 - light_weight) / light_weight * (1 + ops.tolerance)  # a tie is no win
 
     def ranges(self) -> Iterator[tuple[Number, Number]]:
         """The parts of the cell that the green wave wins, in order."""
@@ -85,9 +86,9 @@ class _Cell:
         found = [(self._top(long), self.one / (2 * (self.lights - 1)))]
         # The rival's lead shrinks down each tooth, so the green wave may win a sliver at its foot.
         while long < _LONGEST_TRIP and not self._rival_wins(long, self._top(long + 1)):
-            foot, long = self._top(long + 1), long + 1
-            end = bracket(lambda x, n=long - 1: self._rival_wins(n, x), self._top(long - 1), foot)  # type: ignore[misc]
-            found.append((foot, end[0]))
+            top, foot = self._top(long), self._top(long + 1)
+            found.append((foot, bracket(partial(self._rival_wins, long), top, foot)[0]))
+            long += 1
         for start, stop in reversed(found):
             yield self._r_c(start), self._r_c(stop)
 
@@ -95,9 +96,9 @@ class _Cell:
         def wins(long: int) -> bool:
             return self._rival_wins(long, self._top(long))
 
-        reach = 1
+        reach = self.lights
         while reach < _LONGEST_TRIP and not wins(shortest + reach):
-            reach *= 4
+            reach = min(16 * reach, _LONGEST_TRIP)
         return shortest + bisect_left(range(shortest, shortest + reach), True, key=wins)
 
     def _top(self, long: int) -> Number:
@@ -105,14 +106,13 @@ class _Cell:
         return self.one / (2 * self.lights) + self.one / (2 * (long - 1))
 
     def _rival_wins(self, long: int, total: Number) -> bool:
-        one, r_c, peak = self.one, self._r_c(total), self.one / (2 * (long - 1))
-        waits = (
-            one / self.lights - total,
-            one / (self.lights + 1) - (total - peak),
-            one / long - peak,
-        )
-        wave, lighter, heavier = (wait / (r_c + wait) for wait in waits)
-        return bool(self.light_weight * (wave - lighter) > (1 - self.light_weight) * heavier)
+        """A wait of w a block costs ``w / (r_c + w)``. The terms are arranged to lose no digits."""
+        one, r_c, lights = self.one, self._r_c(total), self.lights
+        peak = one / (2 * (long - 1))
+        wait, saved = one / lights - total, one / (lights * (lights + 1)) - peak
+        added = one / long - peak
+        gain = r_c * saved / ((r_c + wait) * (r_c + wait - saved))
+        return bool(gain > self.odds * added / (r_c + added))
 
     def _r_c(self, total: Number) -> Number:
         return (self.halves + total) / 2

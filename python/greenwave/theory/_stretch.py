@@ -17,7 +17,7 @@ from greenwave.theory._numbers import Arithmetic, Number
 
 @dataclass(frozen=True)
 class Street:
-    """Everything but the offset. The density is below 1."""
+    """Everything but the offset."""
 
     ops: Arithmetic
     r_c: Number
@@ -54,7 +54,7 @@ class Street:
             if _steps_just_under(ops, slip) > lights and self.is_sheer(lights):
                 driving, trip = formulas.lone(slip, lights + 1, r_c)
                 flow = formulas.flow_from_behind(ops, r_delta, r_c, density)
-                return flow / density if flow * trip < density * driving else driving / trip
+                return formulas.least_of(ops, driving / trip, (flow, density))
         return formulas.lane_efficiency(ops, r_delta, r_c, density)
 
 
@@ -151,7 +151,7 @@ class _Lane:
 
 
 class Stretch:
-    """The offsets strictly between `low` and `high`, with none of `Street.cut`'s among them."""
+    """The offsets strictly between `low` and `high`, within one gap of `Street.cut`."""
 
     def __init__(self, street: Street, low: Number, high: Number) -> None:
         self.low, self.high = low, high

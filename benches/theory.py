@@ -1,0 +1,59 @@
+"""How long the exact theory takes. Run with ``python benches/theory.py``."""
+
+import timeit
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greenwave import theory
+
+POINTS = 1_000_000
+
+
+def naive(r_delta: NDArray[np.float64], r_c: NDArray[np.float64] | float) -> NDArray[np.float64]:
+    """The closed form as printed, with no checks and no care at the jumps."""
+    slip = r_c - r_delta
+    lights = np.ceil(0.5 / (slip - np.floor(slip)))
+    return r_c * lights / (np.ceil(lights * slip) + r_delta * lights)
+
+
+def seconds(call: Callable[[], object], repeat: int) -> float:
+    """The least time of several runs."""
+    return min(timeit.repeat(call, number=1, repeat=repeat))
+
+
+def arrays() -> None:
+    """A million efficiencies, against the naive formula on the same arrays."""
+    r_delta, r_c, density = np.random.default_rng(0).random((3, POINTS))
+    cases = {
+        "lone vehicle, one r_c": (r_delta, 0.34, 0),
+        "lone vehicle, array of r_c": (r_delta, r_c, 0),
+        "density 0.1, one r_c": (r_delta, 0.34, 0.1),
+        "arrays of all three": (r_delta, r_c, density),
+    }
+    print(f"{f'efficiency at {POINTS:,} points':<34}{'ms':>8}{'x naive':>9}")
+    for name, case in cases.items():
+        ours = seconds(partial(theory.efficiency, *case), 7)
+        print(f"{name:<34}{ours * 1e3:8.1f}{ours / seconds(partial(naive, *case[:2]), 7):9.2f}")
+
+
+def optima() -> None:
+    """`optimum` at 200 values of r_c, spaced evenly in logarithm from 0.001 to 100."""
+    print(f"\n{'optimum, ms':<34}{'median':>8}{'slowest':>9}")
+    for density, margin in ((0, 0), (0.1, 0), (0.7, 0), (0, 0.01), (0.1, 0.01)):
+        times = [
+            1e3 * seconds(partial(theory.optimum, r_c, density, margin=margin), 2)
+            for r_c in np.geomspace(0.001, 100, 200)
+        ]
+        print(
+            f"{f'density {density}, margin {margin}':<34}{np.median(times):8.1f}{max(times):9.1f}"
+        )
+    ranges = seconds(partial(theory.green_wave_ranges, 0, 1), 3)
+    print(f"\n{'green_wave_ranges(0, 1), ms':<34}{ranges * 1e3:8.1f}")
+
+
+if __name__ == "__main__":
+    arrays()
+    optima()

@@ -1,0 +1,116 @@
+import json
+
+import pytest
+from pytest import approx
+
+from greenwave.theory import total_efficiency
+
+STREET = "--block 250m --speed 50km/h --cycle 60s"
+
+
+@pytest.fixture
+def ask(cli):
+    def run(command):
+        outcome = cli(*command.split(), "--json")
+        assert (outcome.status, outcome.err) == (0, "")
+        return json.loads(outcome.out)
+
+    return run
+
+
+def test_theory_at_one_offset(ask):
+    answer = ask("theory --r-c 0.34 --r-delta 0.1 --density 0.1")
+    assert answer["east"] == approx(11 / 15)
+    assert answer["total"] == total_efficiency(0.1, 0.34, 0.1)
+    assert answer["eastbound"]["jamming_density"] == approx(13 / 170)
+    assert answer["westbound"]["bandwidth"] == approx(3 / 25)
+
+
+def test_theory_without_an_offset_gives_the_landmarks(ask):
+    answer = ask("theory --r-c 17/50")
+    assert answer["timings"]["green_wave"]["eastbound"]["lights"] is None
+    assert answer["timings"]["unison"]["total"] == approx(0.68)
+    assert answer["peaks"][0] == approx({"r_delta": 0.84, "height": 1, "minimum": 17 / 42})
+
+
+@pytest.mark.parametrize(
+    ("block", "speed", "seconds"),
+    [
+        ("250m", "50km/h", 18),
+        ("880ft", "30mph", 20),
+        ("0.3KM", "15m/s", 20),
+        (".25mi", "44ft/s", 30),
+    ],
+)
+def test_street_units(ask, block, speed, seconds):
+    answer = ask(f"theory --block {block} --speed {speed} --cycle 90s --offset {seconds}s")
+    assert (answer["r_c"], answer["east"]) == (approx(seconds / 90), 1)
+
+
+def test_a_jump_peak_comes_with_seconds_that_can_be_set(ask):
+    answer = ask(f"optimum {STREET}")
+    assert (answer["kind"], answer["side"], answer["offset_s"]) == (
+        "jump peak",
+        "below",
+        approx(12),
+    )
+    timings = answer["timings"]
+    assert [each["offset_s"] for each in timings.values()] == approx([11.9, 18, 0])
+    assert timings["best"]["total"] == approx(total_efficiency(11.9 / 60, 0.3))
+
+
+def test_seconds_get_more_decimals_where_a_tenth_would_miss_the_peak(ask):
+    assert ask("optimum --r-c 0.13 --cycle 100s")["timings"]["best"]["offset_s"] == approx(11.98)
+
+
+def test_a_margin_in_seconds_or_as_a_ratio(ask):
+    answer = ask(f"optimum {STREET} --margin 1.2s")
+    assert answer["efficiency"] == approx(ask("optimum --r-c 0.3 --margin 0.02")["efficiency"])
+    best, *others = (each["worst"] for each in answer["timings"].values())
+    assert max(others) < best <= answer["efficiency"]
+
+
+def test_heavier_westbound_traffic_gets_the_westbound_wave(ask):
+    answer = ask(f"optimum {STREET} --east-weight 0.1 --density 0.3")
+    assert answer["timings"]["best"] == answer["timings"]["green_wave"]
+    assert answer["offset_s"] == approx(42)
+
+
+@pytest.mark.parametrize(
+    ("command", "phrases"),
+    [
+        (f"optimum {STREET}", ["jump peak", "from below offset 12 s", "11.9 s", "green wave"]),
+        ("optimum --r-c 0.34 --density 0.9 --margin 0.001", ["is unison", "worst-case"]),
+        ("theory --r-c 0.34", ["0.7576", "0.404762"]),
+        (f"theory {STREET} --offset 18s", ["0.714286", "24 s", "jamming density"]),
+    ],
+)
+def test_answers_for_people(cli, command, phrases):
+    out = cli(*command.split()).out
+    assert [phrase for phrase in phrases if phrase not in out] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("optimum", "give --r-c"),
+        ("optimum --block 250m --cycle 60s", "missing --speed"),
+        (f"optimum --r-c 0.3 {STREET}", "not both"),
+        ("optimum --block 250 --speed 30mph --cycle 60s", "--block must be a number with a unit"),
+        (
+            "optimum --block 250m --speed 0mph --cycle 60s",
+            "--speed must be a finite number above 0",
+        ),
+        ("optimum --r-c 0.3 --cycle 1e308s", "--cycle must be"),
+        ("optimum --r-c 0.3 --margin 1s", "needs --cycle"),
+        (f"optimum {STREET} --margin 40s", "--margin must be a number from 0 to 30"),
+        ("theory --r-c nan", "--r-c must be"),
+        ("theory --r-c 1/0", "--r-c must be"),
+        ("theory --r-c 0.3 --density 25", "--density must be"),
+        (f"theory {STREET} --offset 1s --r-delta 0.1", "not both"),
+    ],
+)
+def test_mistakes_get_one_clear_line(cli, command, message):
+    outcome = cli(*command.split())
+    assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+    assert message in outcome.err
