@@ -1,8 +1,10 @@
 """Checks on arguments. Each error names the argument, the value and what is allowed."""
 
+import inspect
 import math
 import numbers
 import reprlib
+import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -97,3 +99,30 @@ def as_array(name: str, values: Any, allowed: object) -> NDArray[Any]:
         return np.asarray(values)
     except ValueError:
         raise ValueError(complaint(name, f"{allowed}, or an array of them", values)) from None
+
+
+def wholes(name: str, values: Any, low: int, high: int) -> NDArray[Any]:
+    """An array of integers from `low` to `high`. Floats pass if they are whole."""
+    array = as_array(name, values, "a whole number")
+    if array.dtype.kind == "f" and not isinstance(values, np.ndarray):
+        array = np.asarray(values, dtype=object)  # numpy reads [0, 2**63] as floats
+    if array.dtype.kind not in "iuf":
+        numbers = [whole(name, _int_if_whole(each), low, high) for each in array.flat]
+        return np.array(numbers, np.int64 if low < 0 else np.uint64).reshape(array.shape)
+    if array.size:
+        broken = array[array != np.floor(array)][:1] if array.dtype.kind == "f" else []
+        for value in (*broken, array.min(), array.max()):
+            whole(name, _int_if_whole(value), low, high)
+    return array.astype(np.int64 if low < 0 else np.uint64, copy=False)
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the user's code that called into the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("greenwave."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _int_if_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float | np.floating) and value.is_integer() else value

@@ -1,3 +1,76 @@
-__all__ = ["__version__"]
+from collections.abc import Callable, Sequence
+from typing import Self, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Bits: TypeAlias = NDArray[np.uint8]
+_Reals: TypeAlias = NDArray[np.float64]
+_Wholes: TypeAlias = NDArray[np.uint64]
+_Lights: TypeAlias = tuple[_Wholes, _Wholes, _Wholes, int]  # positions, offsets, greens, cycle
+_Rule: TypeAlias = tuple[str, int, float]  # name, v_max, slowdown
+_Protocol: TypeAlias = tuple[int, int, str]  # warmup, cycles, tier
+
+__all__ = [
+    "MAX_CELLS",
+    "MAX_CYCLE",
+    "MAX_CYCLES",
+    "MAX_SD",
+    "MAX_SPEED",
+    "Lane",
+    "Ring",
+    "__version__",
+    "advance_by",
+    "cores",
+    "efficiencies",
+    "estimates",
+    "tiers",
+]
 
 __version__: str
+MAX_CELLS: int
+MAX_CYCLE: int
+MAX_CYCLES: int
+MAX_SD: float
+MAX_SPEED: int
+
+@final
+class Ring:
+    def __new__(cls, bits: _Bits, cells: int, lights: _Lights, rule: _Rule, seed: int) -> Self: ...
+    @property
+    def time(self) -> int: ...
+    def bits(self) -> _Bits: ...
+    def step(self, steps: int, tier: str) -> int: ...
+
+@final
+class Lane:
+    def __new__(
+        cls, numbers: Sequence[int], spreads: Sequence[float], west: bool, rule: _Rule, tier: str
+    ) -> Self: ...
+    def lights(self) -> list[tuple[float, float]]: ...
+    def free_speeds(self) -> _Reals: ...
+    def advance(self, steps: int) -> None: ...
+    def trace(self, steps: int) -> _Reals: ...
+
+def advance_by(
+    engine: tuple[str, str],
+    rings: Sequence[bytes],
+    cells: int,
+    lights: _Lights,
+    platoon: bool,
+    time: int,
+    steps: int,
+) -> list[tuple[bytes, int]]: ...
+def cores() -> int: ...
+def efficiencies(
+    numbers: _Wholes,
+    spreads: _Reals,
+    rule: _Rule,
+    protocol: _Protocol,
+    threads: int,
+    report: Callable[[int], object] | None,
+) -> _Reals: ...
+def estimates(
+    numbers: _Wholes, spreads: _Reals, rule: _Rule, protocol: _Protocol, runs: int
+) -> _Reals: ...
+def tiers() -> list[str]: ...

@@ -10,6 +10,8 @@ from greenwave._checks import complaint
 
 StrPath = str | os.PathLike[str]
 
+DRAFT_PREFIX = ".greenwave-"
+
 
 def as_path(name: str, path: StrPath) -> Path:
     """The argument `name` as a path, with ``~`` expanded."""
@@ -52,15 +54,22 @@ def atomic(path: Path) -> Iterator[Path]:
         draft.replace(path.resolve())
 
 
+def reworded(error: OSError, message: str) -> OSError:
+    """An error of the same kind and number, with another message."""
+    other = type(error)(message)
+    other.errno = error.errno
+    return other
+
+
 @contextmanager
 def _draft(path: Path) -> Iterator[Path]:
     """Give an unused name beside `path`, clear it afterwards, and blame `path` for failures."""
-    draft = path.resolve().parent / f".greenwave-{uuid.uuid4().hex}{path.suffix}"
+    draft = path.resolve().parent / f"{DRAFT_PREFIX}{uuid.uuid4().hex}{path.suffix}"
     try:
         yield draft
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
-        raise type(error)(f"cannot write {path}: {reason}") from error
+        raise reworded(error, f"cannot write {path}: {reason}") from error
     finally:
         if os.path.lexists(draft):
             draft.unlink()

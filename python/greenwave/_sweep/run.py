@@ -1,0 +1,112 @@
+"""The `sweep` function."""
+
+import inspect
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from greenwave import _core
+from greenwave._checks import complaint, whole
+from greenwave._files import StrPath, as_path
+from greenwave._options import Options
+from greenwave._sweep.dataset import to_dataset
+from greenwave._sweep.grid import AXES, Grid
+from greenwave._sweep.pieces import cut
+from greenwave._sweep.progress import progress_bar
+from greenwave._sweep.store import Store
+from greenwave._sweep.workers import Pool, run_here
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    import xarray as xr
+    from distributed import Client
+
+MAX_THREADS = 1024
+
+
+def sweep(
+    r_delta: ArrayLike,
+    r_c: ArrayLike,
+    density: ArrayLike,
+    *,
+    threads: int | None = None,
+    progress: bool | None = None,
+    store: StrPath | None = None,
+    executor: "Executor | Client | None" = None,
+    **options: Any,
+) -> "xr.Dataset":
+    """Run `simulate` at every point of a grid.
+
+    A sequence given for `r_delta`, `r_c`, `density`, `seed`, `spacing_sd` or `speed_sd` becomes a
+    dimension of that name. Each point equals `simulate` there, bit for bit.
+
+    Parameters
+    ----------
+    threads
+        By default, all cores. With an executor it counts the threads of each task, and is 1.
+    progress
+        Whether to show a bar. By default, long sweeps show one in a terminal or a notebook.
+    store
+        A folder in which finished work is saved. The same call again resumes from it.
+    executor
+        A Dask ``Client`` or any ``concurrent.futures.Executor`` to run the work.
+    **options
+        Any of `simulate`'s.
+
+    Returns
+    -------
+    xarray.Dataset
+        The efficiencies `east`, `west` and `total`, and `theory`: the exact long-run total of the
+        platoon rule on a perfect street. The coordinates `r_delta_run`, `r_c_run`, `density_run`,
+        `lights` and `cycle_steps` say what was really run.
+
+    Examples
+    --------
+    >>> data = sweep(r_delta=[0, 0.15, 0.34], r_c=0.34, density=0.1, seed=range(4))
+    >>> dict(data.total.sizes)
+    {'r_delta': 3, 'seed': 4}
+    """
+    grid = _grid({"r_delta": r_delta, "r_c": r_c, "density": density}, options)
+    if progress is not None and not isinstance(progress, bool | np.bool_):
+        raise TypeError(complaint("progress", "True, False or None", progress))
+    if threads is not None:
+        threads = whole("threads", threads, 1, MAX_THREADS)
+    pool = None if executor is None else Pool.checked(executor)
+    if pool:
+        threads = threads or 1
+    else:
+        threads = grid.heaviest().threads_that_fit(grid.options, threads or _core.cores())
+    grid.warn_of_changes()
+
+    with ExitStack() as stack:
+        kept = None
+        if store is not None:
+            kept = stack.enter_context(Store.for_writing(as_path("store", store), grid))
+        values = kept.read(mend=True) if kept else grid.blank()
+        missing = np.isnan(values[0])
+        done, pieces = grid.size - int(missing.sum()), cut(grid, missing, threads)
+        show = stack.enter_context(progress_bar(progress, done, grid.size))
+        if pool:
+            finished = pool.run(grid, pieces, threads)
+        else:
+            finished = run_here(grid, pieces, threads, lambda points: show(done + points))
+        for piece, result in stack.enter_context(closing(finished)):
+            if kept:
+                kept.write(piece, result)
+            values[:, piece.start : piece.stop] = result.T
+            done += len(piece)
+            show(done)
+    return to_dataset(grid, values)
+
+
+def _grid(axes: dict[str, Any], options: dict[str, Any]) -> Grid:
+    shared = inspect.signature(Options.checked).parameters
+    for name in options:
+        if name not in shared and name not in AXES:
+            known = ", ".join([*AXES[len(axes) :], *shared])
+            raise TypeError(f"sweep has no option {name!r}; it takes those of simulate: {known}")
+    axes = {name: axes[name] if name in axes else options.pop(name, 0) for name in AXES}
+    return Grid.checked(axes, Options.checked(**options))
