@@ -38,7 +38,9 @@ class Streets(NamedTuple):
     ) -> Self:
         """Streets on the entries `timing` of a lattice. The other arguments broadcast to it."""
         numbers, spreads = np.empty((timing.size, 6), np.uint64), np.empty((timing.size, 2))
-        for column, part in enumerate([lattice.cycle, lattice.block, lattice.delay, lattice.lights]):
+        for column, part in enumerate(
+            [lattice.cycle, lattice.block, lattice.delay, lattice.lights]
+        ):
             numbers[:, column] = part[timing]
         numbers[:, 4] = vehicles(density, numbers[:, 1] * numbers[:, 3])
         numbers[:, 5], spreads[:, 0], spreads[:, 1] = seed, spacing_sd, speed_sd

@@ -47,7 +47,10 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
     cells = lattice.cells[:, None]
     density = vehicles(grid.axes["density"], cells) / cells
     exact = theory.total_efficiency(
-        lattice.r_delta[:, None], lattice.r_c[:, None], density, east_weight=grid.options.east_weight
+        lattice.r_delta[:, None],
+        lattice.r_c[:, None],
+        density,
+        east_weight=grid.options.east_weight,
     )
     results = {
         "east": east,

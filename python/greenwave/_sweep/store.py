@@ -165,7 +165,9 @@ def _stored_sweep(path: Path) -> dict[str, Any] | None:
         return None
     require_version(path, version, FORMAT_VERSION)
     sweep = manifest.get("sweep")
-    return sweep if isinstance(sweep, dict) and _identity(sweep) == manifest.get("identity") else None
+    return (
+        sweep if isinstance(sweep, dict) and _identity(sweep) == manifest.get("identity") else None
+    )
 
 
 def _brief(value: Any) -> str:
