@@ -2,20 +2,36 @@
 
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from greenwave import __version__
-from greenwave._cli import corridor, theory
+from greenwave._cli import corridor, simulate, sweep, theory
+
+
+class _Commands(TyperGroup):
+    """Says what became of the work after Ctrl-C, where typer would end in silence."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as interrupt:
+            print("interrupted", *getattr(interrupt, "__notes__", ()), sep="; ", file=sys.stderr)
+            raise typer.Exit(130) from None
+
 
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 app.add_typer(theory.app)
+app.add_typer(simulate.app)
+app.add_typer(sweep.app)
 app.add_typer(corridor.app, name="corridor")
 
 

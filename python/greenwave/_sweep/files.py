@@ -3,7 +3,7 @@
 import io
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
@@ -60,8 +60,8 @@ def load(path: StrPath) -> "xr.Dataset":
 def columns(data: "xr.Dataset") -> dict[str, np.ndarray]:
     """Every variable and coordinate, as a view with the full shape. The parameters come first."""
     names = dict.fromkeys([*(name for name in AXES if name in data.coords), *data, *data.coords])
-    sizes = dict(data.sizes)
-    return {str(name): data.variables[name].set_dims(sizes).to_numpy() for name in names}
+    variables: Any = data.variables  # xarray leaves set_dims untyped
+    return {str(name): variables[name].set_dims(dict(data.sizes)).to_numpy() for name in names}
 
 
 def write_csv(data: "xr.Dataset", file: TextIO) -> None:

@@ -79,7 +79,7 @@ def require_room(lengths: Mapping[str, int]) -> None:
 def _length(values: Any) -> int:
     if isinstance(values, range):  # len() fails on the longest ones
         return max(0, -((values.start - values.stop) // values.step))
-    return len(values) if isinstance(values, Sized) and getattr(values, "ndim", 1) else 1
+    return len(values) if isinstance(values, Sized) and getattr(values, "ndim", True) else 1
 
 
 def _axis(name: str, values: Any) -> NDArray[Any]:

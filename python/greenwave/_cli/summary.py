@@ -1,0 +1,53 @@
+"""What the ``sweep`` command prints."""
+
+from typing import TYPE_CHECKING
+
+from greenwave._cli.output import print_json, print_table
+from greenwave._sweep.files import columns
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_ROWS = 20
+
+
+def print_all_as_json(data: "xr.Dataset") -> None:
+    """Every variable as nested lists, which run over the dimensions that ``dims`` gives for it."""
+    values = {name: variable.to_numpy().tolist() for name, variable in data.variables.items()}
+    dims = {name: variable.dims for name, variable in data.variables.items() if variable.ndim}
+    print_json(values | data.attrs | {"dims": dims})
+
+
+def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
+    """The grid's size, and its best offsets. `every_point` lists the whole grid first."""
+    axes = " x ".join(f"{size:,} {name}" for name, size in data.total.sizes.items())
+    print(f"{data.total.size:,} points ({axes})" if axes else "1 point")
+    if every_point:
+        _print_points(data, data.total.dims, data.total.size)
+    if "seed" in data.dims:
+        over_seeds = f", as a mean over {data.sizes['seed']:,} seeds"
+        data = data.mean("seed", keep_attrs=True)
+    else:
+        over_seeds = ""
+    if data.sizes.get("r_delta", 1) > 1:
+        print(f"\nThe best offset on the grid{over_seeds}:", end="")
+        best = data.isel(r_delta=data.total.where(~_is_mirrored(data)).argmax("r_delta"))
+        _print_points(best, (*best.total.dims, "r_delta"), _MOST_ROWS)
+    elif not every_point:
+        _print_points(data, data.total.dims, _MOST_ROWS)
+
+
+def _is_mirrored(data: "xr.Dataset") -> "xr.DataArray":
+    """The offsets past 1/2 whose mirror image is on the grid and, by symmetry, as good."""
+    offsets = (data["r_delta"] % 1).round(9)
+    symmetric = (data["spacing_sd"] == 0) & (data.attrs["east_weight"] == 0.5)
+    return symmetric & (offsets > 0.5) & (1 - offsets).round(9).isin(offsets)
+
+
+def _print_points(data: "xr.Dataset", keys: tuple[object, ...], most: int) -> None:
+    table = columns(data)
+    names = [*map(str, keys), "east", "west", "total", "theory"]
+    print()
+    print_table([names, *zip(*(table[name].flat[:most].tolist() for name in names), strict=True)])
+    if data.total.size > most:
+        print(f"and {data.total.size - most:,} more rows")
