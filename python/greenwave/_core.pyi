@@ -1,5 +1,5 @@
-from collections.abc import Callable, Sequence
-from typing import Self, TypeAlias, final
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,9 @@ __all__ = [
     "__version__",
     "advance_by",
     "cores",
+    "corridor_search",
+    "corridor_tally",
+    "corridor_trace",
     "efficiencies",
     "estimates",
     "tiers",
@@ -74,3 +77,18 @@ def estimates(
     numbers: _Wholes, spreads: _Reals, rule: _Rule, protocol: _Protocol, runs: int
 ) -> _Reals: ...
 def tiers() -> list[str]: ...
+def corridor_tally(
+    lane: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
+) -> dict[str, Any]: ...
+def corridor_trace(
+    lane: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
+) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.bool_]]: ...
+def corridor_search(
+    lanes: tuple[Mapping[str, object], Mapping[str, object]],
+    offsets: Sequence[int],
+    controllers: Sequence[int],
+    starts: Sequence[Sequence[int]],
+    seed: int,
+    threads: int,
+    report: Callable[[int], object],
+) -> list[int]: ...

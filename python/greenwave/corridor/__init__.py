@@ -1,1 +1,31 @@
-"""Offsets for a real street."""
+"""Offsets for a real street.
+
+`read` a table of signals or `read_utdf` a Synchro export, `evaluate` its timing, `optimize` its
+offsets, then draw the `diagram` or `write_sumo` a scenario. Results are in metres and seconds.
+"""
+
+from greenwave.corridor._corridor import Corridor, read
+from greenwave.corridor._diagram import diagram
+from greenwave.corridor._evaluate import Approach, Direction, Evaluation, evaluate
+from greenwave.corridor._optimize import Plan, optimize
+from greenwave.corridor._signals import Signal
+from greenwave.corridor._sumo import write_sumo
+from greenwave.corridor._utdf import read_utdf, utdf_streets
+from greenwave.corridor._utdf_network import Street
+
+__all__ = [
+    "Approach",
+    "Corridor",
+    "Direction",
+    "Evaluation",
+    "Plan",
+    "Signal",
+    "Street",
+    "diagram",
+    "evaluate",
+    "optimize",
+    "read",
+    "read_utdf",
+    "utdf_streets",
+    "write_sumo",
+]

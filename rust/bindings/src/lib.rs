@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 
 mod call;
+mod corridor;
 mod ring;
 mod street;
 
@@ -16,5 +17,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_SPEED", greenwave_core::rule::MAX_SPEED)?;
     ring::register(module)?;
     street::register(module)?;
+    corridor::register(module)?;
     Ok(())
 }

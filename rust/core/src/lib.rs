@@ -6,6 +6,7 @@
 pub mod batch;
 pub mod cells;
 pub mod choice;
+pub mod corridor;
 pub mod error;
 pub mod fleet;
 pub mod kernels;

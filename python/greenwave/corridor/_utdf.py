@@ -1,0 +1,117 @@
+"""Importing a corridor from a UTDF file."""
+
+import warnings
+from itertools import pairwise
+
+from greenwave._checks import FINITE, whole
+from greenwave._files import StrPath, as_path
+from greenwave.corridor import _utdf_timing
+from greenwave.corridor._clock import ms
+from greenwave.corridor._columns import KNOWN, MOST_GREENS, green_stems
+from greenwave.corridor._corridor import Corridor, from_sheet
+from greenwave.corridor._sheet import Cell, Sheet
+from greenwave.corridor._utdf_file import Utdf
+from greenwave.corridor._utdf_network import Network, Street
+
+
+def utdf_streets(path: StrPath, *, encoding: str | None = None) -> list[Street]:
+    """List the two-way streets of a UTDF file with their signals, longest first.
+
+    Args:
+        path: A combined UTDF 8 file, as Synchro exports it.
+        encoding: Its encoding, where it is neither Unicode nor cp1252.
+    """
+    return Network(Utdf(as_path("path", path), encoding)).streets()
+
+
+def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = None) -> Corridor:
+    """Import the signals between two nodes of a UTDF file, read as a fixed-time plan.
+
+    Args:
+        path, encoding: As for `utdf_streets`.
+        start, end: Node numbers. Forward is from `start` to `end`, by the two-way route with the
+            fewest turns.
+    """
+    start, end = whole("start", start, 0, 10**9), whole("end", end, 0, 10**9)
+    network = Network(Utdf(as_path("path", path), encoding))
+    source = f"{network.file.path}, nodes {start} to {end}"
+    route = network.route(start, end)
+    stops = [at for at, node in enumerate(route) if node in network.signals]
+    if len(stops) < 2:
+        raise ValueError(f"{source}: a corridor needs two signals, and this has {len(stops)}")
+    cycle = _common_cycle(network, [route[at] for at in stops], source)
+    rows = [_timing(network, route, at, cycle) for at in stops]
+    _add_blocks(network, route, stops, rows)
+
+    triples = zip(route, route[1:], route[2:], strict=False)
+    if turns := [str(node) for a, node, b in triples if network.onward(a, node) != b]:
+        warnings.warn(f"{source}: the route turns at node {', '.join(turns)}", stacklevel=2)
+    order = ["name", "position", "speed", "speed_reverse", "cycle", "offset"]
+    for index in range(MOST_GREENS):
+        order += [*green_stems(index, "forward"), *green_stems(index, "reverse")]
+    known = {KNOWN[name][0]: name for row in rows for name in row if name in KNOWN}
+    header = [*(known[stem] for stem in [*order, "controller"] if stem in known), "node"]
+    cells = [[row.get(name, "") for name in header] for row in rows]
+    return from_sheet(Sheet(source, 1, header, list(enumerate(cells, 1))))
+
+
+def _common_cycle(network: Network, nodes: list[int], source: str) -> int:
+    """The longest cycle, which each of the others must divide."""
+    cycles: dict[int, list[str]] = {}
+    for node in nodes:
+        if not (cycle := ms(network.cycle(node) or 0)):
+            raise ValueError(f"{source}: the signal at node {node} has no timing plan")
+        cycles.setdefault(cycle, []).append(str(node))
+    longest = max(cycles)
+    if any(longest % cycle or longest > 4 * cycle for cycle in cycles):
+        listed = "; ".join(f"{time / 1000:g} s at node {', '.join(at)}" for time, at in cycles.items())
+        raise ValueError(f"{source}: offsets need one common cycle, and these signals have {listed}")
+    return longest
+
+
+def _timing(network: Network, route: list[int], at: int, cycle: int) -> dict[str, Cell]:
+    node, plan = route[at], network.plans[route[at]]
+    before, after = route[at - 1] if at else None, route[at + 1] if at + 1 < len(route) else None
+    offset = ms(network.file.number("timeplans", "Offset", plan, "DATA", FINITE))
+    row: dict[str, Cell] = {
+        "name": network.cross_street(node, route),
+        "cycle_s": cycle / 1000,
+        "offset_s": offset / 1000,
+        "node": str(node),
+    }
+    if sum(network.plans.get(each) == plan for each in network.signals.intersection(route)) > 1:
+        row["controller"] = str(plan)
+    for direction, (tail, head) in (("forward", (before, after)), ("reverse", (after, before))):
+        serving = _utdf_timing.phases(network.file, tail, node, head)
+        greens = _utdf_timing.greens(network, node, serving, cycle)
+        if len(greens) > MOST_GREENS:
+            raise ValueError(f"node {node} has more than {MOST_GREENS} greens a cycle")
+        longest_first = sorted(greens, key=lambda span: (span[0] - span[1], (span[0] - offset) % cycle))
+        for index, (start, end) in enumerate(longest_first):
+            begins, lasts = green_stems(index, direction)
+            row[f"{begins}_s"] = (start - offset) % cycle / 1000 if end - start < cycle else 0.0
+            row[f"{lasts}_s"] = (end - start) / 1000
+    return row
+
+
+def _add_blocks(
+    network: Network, route: list[int], stops: list[int], rows: list[dict[str, Cell]]
+) -> None:
+    """Add positions and speeds. A block of several links takes the speed that keeps its time."""
+    length, speed = ("m", "kmh") if network.file.metric else ("ft", "mph")
+
+    def mean_speed(nodes: list[int]) -> float:
+        links = [(network.link("Distance", *each), network.link("Speed", *each)) for each in pairwise(nodes)]
+        return round(sum(far for far, _ in links) / sum(far / fast for far, fast in links), 3)
+
+    first, second = route[stops[0] : stops[0] + 2]
+    behind = route[stops[0] - 1] if stops[0] else network.onward(second, first)
+    approach = [behind, first] if behind in network.neighbours(first) else [first, second]
+    position = 0.0
+    rows[0] |= {f"position_{length}": position, f"speed_{speed}": mean_speed(approach)}
+    for row, (a, b) in zip(rows[1:], pairwise(stops), strict=True):
+        block = route[a : b + 1]
+        position += sum(network.link("Distance", *link) for link in pairwise(block))
+        row |= {f"position_{length}": round(position, 3), f"speed_{speed}": mean_speed(block)}
+        if mean_speed(block[::-1]) != mean_speed(block):
+            row[f"speed_reverse_{speed}"] = mean_speed(block[::-1])

@@ -1,0 +1,129 @@
+//! What happens in one lane under one plan: totals by stop line, or every vehicle's path.
+
+use super::Lane;
+use super::demand::Period;
+use super::drive::{Crossing, Road};
+use super::lane::HORIZON;
+use crate::error::{Result, filled, require};
+use crate::random::Random;
+use crate::watch::Watch;
+
+/// Periods are repeated until this many vehicles have been measured.
+const MEASURED: usize = 20_000;
+/// Sets these draws apart from the search's, so that a plan is judged on traffic it has not seen.
+const STREAM: u64 = u64::from_be_bytes(*b"measured");
+
+/// Totals over all vehicles. The vectors have one entry a stop line.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub periods: u64,
+    pub entered: u64,
+    /// Vehicles past the last line when their period's arrivals stopped.
+    pub left: u64,
+    /// Vehicles between the first line and the last at that moment.
+    pub on_road: u64,
+    /// Vehicles still before the first line at that moment.
+    pub waiting: u64,
+    /// The time that the block before the line takes at the drivers' own speeds.
+    pub free_time: Vec<i64>,
+    /// The time spent on top of that.
+    pub delay: Vec<i64>,
+    pub stops: Vec<u64>,
+}
+
+/// The path of each vehicle in one period, with one entry a stop line, vehicle after vehicle.
+///
+/// Times are on the clock of the offsets.
+#[derive(Debug, Clone, Default)]
+pub struct Trace {
+    /// When the vehicle would have reached the line with nothing in its way.
+    pub free: Vec<i32>,
+    pub crossed: Vec<i32>,
+    pub stopped: Vec<bool>,
+}
+
+/// Follows every vehicle to the end of the lane, and adds up what befell it.
+pub fn tally(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result<Tally> {
+    lane.check(offsets)?;
+    let periods = draw(lane, MEASURED, usize::MAX, key);
+    let lines = lane.stops.len();
+    let mut tally = Tally {
+        periods: periods.len() as u64,
+        entered: periods.iter().map(|period| period.drivers.len() as u64).sum(),
+        free_time: vec![0; lines],
+        delay: vec![0; lines],
+        stops: vec![0; lines],
+        ..Tally::default()
+    };
+    follow(lane, offsets, &periods, watch, |period, crossing, stopped| {
+        let (line, [free], [time]) = (crossing.line, crossing.free, crossing.time);
+        tally.free_time[line] += i64::from(crossing.travel);
+        tally.delay[line] += i64::from(time - free);
+        tally.stops[line] += u64::from(stopped);
+        if time < period.end {
+            tally.left += u64::from(line == lines - 1);
+        } else if line == 0 {
+            tally.waiting += 1;
+        } else {
+            tally.on_road += u64::from(free - crossing.travel < period.end);
+        }
+    })?;
+    Ok(tally)
+}
+
+/// The paths of one period's vehicles.
+pub fn trace(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result<Trace> {
+    lane.check(offsets)?;
+    let lines = lane.stops.len();
+    let size = lane.demand.count() * lines;
+    let mut trace =
+        Trace { free: filled(0, size)?, crossed: filled(0, size)?, stopped: filled(false, size)? };
+    let origin = (offsets[0] + lane.stops[0].opens) % lane.cycle;
+    follow(lane, offsets, &draw(lane, 1, usize::MAX, key), watch, |_, crossing, stopped| {
+        let index = crossing.vehicle * lines + crossing.line;
+        trace.free[index] = origin + crossing.free[0];
+        trace.crossed[index] = origin + crossing.time[0];
+        trace.stopped[index] = stopped;
+    })?;
+    Ok(trace)
+}
+
+fn draw(lane: &Lane, vehicles: usize, longest: usize, key: &[u64]) -> Vec<Period> {
+    let mut random = Random::new(&[key, &[STREAM]].concat());
+    lane.demand.draw(lane.cycle, vehicles, longest, &mut random)
+}
+
+/// Shows `visit` every crossing, and whether the vehicle had to stop for it.
+///
+/// A vehicle stops for a red light, for a full block ahead, or behind a vehicle that stopped.
+/// Catching up with a slower one that is moving is no stop.
+fn follow(
+    lane: &Lane,
+    offsets: &[i32],
+    periods: &[Period],
+    watch: &Watch,
+    mut visit: impl FnMut(&Period, &Crossing<1>, bool),
+) -> Result<()> {
+    let offsets: Vec<_> = offsets.iter().map(|&offset| [offset]).collect();
+    let mut road = Road::new(lane.cycle, lane.headway, &lane.stops, &offsets);
+    let mut stopped = vec![false; offsets.len()];
+    let mut latest = 0;
+    for period in periods {
+        road.drive(
+            &period.drivers,
+            || watch.check().is_ok(),
+            |crossing| {
+                let ([free], [follow], [time]) = (crossing.free, crossing.follow, crossing.time);
+                let queued = follow > free && stopped[crossing.line];
+                stopped[crossing.line] = queued || time > free.max(follow);
+                latest = latest.max(time);
+                visit(period, crossing, stopped[crossing.line]);
+            },
+        );
+        watch.check()?;
+    }
+    require(
+        latest < HORIZON,
+        "the queues would take more than 12 days to clear: lower the volume or the duration",
+    )
+}

@@ -1,0 +1,18 @@
+//! A real street as an open road: its automaton, its measures and the search for offsets.
+//!
+//! All times are whole milliseconds, so a cycle such as 73.2 s is exact and nothing drifts.
+
+mod demand;
+mod drive;
+mod lane;
+mod measure;
+mod score;
+mod search;
+#[cfg(test)]
+mod tests;
+
+pub use demand::Demand;
+pub use lane::{Lane, Stop};
+pub use measure::{Tally, Trace, tally, trace};
+pub use score::Street;
+pub use search::search;
