@@ -90,5 +90,6 @@ def corridor_search(
     starts: Sequence[Sequence[int]],
     seed: int,
     threads: int,
+    tier: str,
     report: Callable[[int], object],
 ) -> list[int]: ...

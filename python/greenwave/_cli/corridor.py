@@ -119,7 +119,9 @@ def optimize(
         plan.corridor.write(out)
     _draw_and_export(plan, traffic, plot, sumo)
     if json:
-        print_json({"improved": plan.improved, "offsets": plan.corridor.offsets, **_report.as_data(plan)})
+        print_json(
+            {"improved": plan.improved, "offsets": plan.corridor.offsets, **_report.as_data(plan)}
+        )
     else:
         _print(_report.plan(plan))
 

@@ -71,7 +71,9 @@ def diagram(
     for panel, (title, evaluation) in zip(axes, panels, strict=True):
         _Panel(panel, evaluation, cycles).draw(title, distances=panel is axes[-1])
     if ax is None:
-        figure.legend(handles=_legend(), loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+        figure.legend(
+            handles=_legend(), loc="outside lower center", ncols=3, frameon=False, fontsize=9
+        )
     return figure
 
 
@@ -102,7 +104,8 @@ class _Panel:
         ax.set_xlabel("Time (s)")
         ax.set_title(
             f"{title} {result.delay:.0f} s and {result.stops:.1f} stops a vehicle\n"
-            f"bands {result.forward.bandwidth:.1f} s forward, {result.reverse.bandwidth:.1f} s reverse",
+            f"bands {result.forward.bandwidth:.1f} s forward, "
+            f"{result.reverse.bandwidth:.1f} s reverse",
             fontsize=10,
         )
         self._names()
@@ -142,12 +145,19 @@ class _Panel:
         span = band(legs, self.cycle)
         elapsed = list(accumulate(leg.travel for leg in legs))
         edge = np.array(
-            [(t / 1000, leg.signal.position / self.metres) for t, leg in zip(elapsed, legs, strict=True)]
+            [
+                (t / 1000, leg.signal.position / self.metres)
+                for t, leg in zip(elapsed, legs, strict=True)
+            ]
         )
         returns = self._repeated(span, elapsed[-1]) if span[1] > span[0] else []
-        strips = [np.vstack([edge + np.array([a, 0]), edge[::-1] + np.array([b, 0])]) for a, b in returns]
+        strips = [
+            np.vstack([edge + np.array([a, 0]), edge[::-1] + np.array([b, 0])]) for a, b in returns
+        ]
         style: dict[str, Any] = {"facecolors": _COLOURS[direction], "alpha": 0.2, "linewidths": 0}
-        self.ax.add_collection(PolyCollection(strips, label=f"{direction} band", **style), autolim=False)
+        self.ax.add_collection(
+            PolyCollection(strips, label=f"{direction} band", **style), autolim=False
+        )
 
     def _vehicles(self, legs: list[Leg], direction: str) -> None:
         """Vehicles are drawn once the street has filled, a whole number of cycles into a run."""
@@ -170,7 +180,9 @@ class _Panel:
             for at in seen[:: math.ceil(carried / _MOST_PATHS_A_CYCLE)]
         ]
         style: dict[str, Any] = {"colors": _COLOURS[direction], "linewidths": 0.55, "alpha": 0.85}
-        self.ax.add_collection(LineCollection(lines, label=f"{direction} vehicles", **style), autolim=False)
+        self.ax.add_collection(
+            LineCollection(lines, label=f"{direction} vehicles", **style), autolim=False
+        )
 
     def _names(self) -> None:
         """Name as many signals as there is room for."""
@@ -182,7 +194,9 @@ class _Panel:
             if not ticks or place - ticks[-1] >= room:
                 name = printable(signal.name)
                 ticks.append(place)
-                labels.append(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+                labels.append(
+                    name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+                )
         self.ax.set_yticks(ticks, labels, fontsize=_LABEL_POINTS, parse_math=False, usetex=False)
 
 

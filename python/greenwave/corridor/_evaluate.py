@@ -150,7 +150,11 @@ def measure(corridor: Corridor, traffic: Traffic) -> Evaluation:
 
 
 def _direction(corridor: Corridor, traffic: Traffic, direction: str) -> Direction:
-    cycle, legs, volume = ms(corridor.cycle), course(corridor, direction), traffic.volume_of(direction)
+    cycle, legs, volume = (
+        ms(corridor.cycle),
+        course(corridor, direction),
+        traffic.volume_of(direction),
+    )
     tally = _core.corridor_tally(
         _traffic.lane(legs, cycle, traffic, direction),
         [leg.offset for leg in legs],
@@ -162,7 +166,12 @@ def _direction(corridor: Corridor, traffic: Traffic, direction: str) -> Directio
         if not (vehicles := tally["entered"]):
             return None, None, None, None
         efficiency = free / (free + delay) if free else None
-        return efficiency, (free + delay) / vehicles / 1000, delay / vehicles / 1000, stops / vehicles
+        return (
+            efficiency,
+            (free + delay) / vehicles / 1000,
+            delay / vehicles / 1000,
+            stops / vehicles,
+        )
 
     def bandwidth(through: list[Leg]) -> float:
         start, end = band(through, cycle)

@@ -1,10 +1,9 @@
 """Better offsets for a corridor."""
 
-import os
 from dataclasses import dataclass
 from itertools import accumulate
 
-from greenwave import _core, theory
+from greenwave import _core, _machine, theory
 from greenwave._checks import complaint, whole
 from greenwave.corridor import _traffic
 from greenwave.corridor._clock import ms
@@ -69,7 +68,7 @@ def optimize(
         progress: Whether to show a progress bar; by default, only on a terminal.
     """
     traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
-    threads = (os.cpu_count() or 1) if threads is None else whole("threads", threads, 1, 1024)
+    threads = _core.cores() if threads is None else whole("threads", threads, 1, 1024)
     if progress is not None and not isinstance(progress, bool):
         raise TypeError(complaint("progress", "True, False or None", progress))
     before = measure(checked(corridor), traffic)
@@ -79,7 +78,9 @@ def optimize(
     return Plan(before, measure(corridor.with_offsets(corridor.offsets), traffic))
 
 
-def _search(corridor: Corridor, traffic: Traffic, threads: int, progress: bool | None) -> list[float]:
+def _search(
+    corridor: Corridor, traffic: Traffic, threads: int, progress: bool | None
+) -> list[float]:
     from tqdm import tqdm
 
     cycle = ms(corridor.cycle)
@@ -108,6 +109,7 @@ def _search(corridor: Corridor, traffic: Traffic, threads: int, progress: bool |
             starts,
             traffic.seed,
             min(threads, 16),  # the search has sixteen plans
+            _machine.tier(),
             lambda done: bar.update(done - bar.n),
         )
     return [

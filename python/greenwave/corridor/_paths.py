@@ -20,7 +20,9 @@ def paths(
     first line and end as far past the last.
     """
     offsets = [leg.offset for leg in legs]
-    trace = _core.corridor_trace(lane(legs, cycle, traffic, direction), offsets, traffic.key(direction))
+    trace = _core.corridor_trace(
+        lane(legs, cycle, traffic, direction), offsets, traffic.key(direction)
+    )
     free, crossed, stopped = (each.reshape(-1, len(legs)) for each in trace)
     vehicles = np.arange(len(free))
     time, line = free[:, 0] / 1000 - lead_in / legs[0].speed, 0.0

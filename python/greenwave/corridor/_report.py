@@ -45,7 +45,9 @@ def corridor(street: Corridor) -> Blocks:
 
     unit = length_unit(street)
     yield f"{len(street.signals)} signals, cycle {street.cycle:g} s"
-    yield [["signal", f"position ({unit})", "offset (s)", "forward green (s)", "reverse green (s)"]] + [
+    yield [
+        ["signal", f"position ({unit})", "offset (s)", "forward green (s)", "reverse green (s)"]
+    ] + [
         [
             printable(signal.name),
             f"{signal.position / METRES[unit]:.0f}",
@@ -80,7 +82,8 @@ def plan(result: Plan) -> Blocks:
     before, after = result.before, result.after
     if result.improved:
         saved = 1 - after.delay / before.delay
-        yield f"Delay falls by {saved:.0%}, from {before.delay:.1f} s to {after.delay:.1f} s a vehicle."
+        change = f"from {before.delay:.1f} s to {after.delay:.1f} s a vehicle"
+        yield f"Delay falls by {saved:.0%}, {change}."
     else:
         yield "The table's offsets were already the best found, and are unchanged."
     yield [["direction", "plan", *_MEASURES]] + [
@@ -118,4 +121,6 @@ def _over_capacity(result: Evaluation) -> Blocks:
         if signal.over_capacity
     ]
     if lines:
-        yield "\n".join([*lines, "No offsets can clear such a queue: it grows while vehicles arrive."])
+        yield "\n".join(
+            [*lines, "No offsets can clear such a queue: it grows while vehicles arrive."]
+        )

@@ -72,7 +72,7 @@ def _add(parent: Element, tag: str, **values: str | float) -> Element:
 
 
 def _network(corridor: Corridor) -> Element:
-    """Signals s1, s2... lie along the x axis. Edges forward0 and reverse0 end at s1 and start there."""
+    """Signals s1, s2... lie on the x axis. Edge forward0 ends at s1, and reverse0 starts there."""
     signals = corridor.signals
     nodes = ["start", *(f"s{row + 1}" for row in range(len(signals))), "end"]
     inner = [_APPROACH + signal.position - signals[0].position for signal in signals]
@@ -87,10 +87,14 @@ def _network(corridor: Corridor) -> Element:
             ("reverse", block + 1, block, signal.speed_reverse, _HALF_LANE),
         )
         for way, tail, head, speed, side in ways:
-            edge = _add(net, "edge", id=f"{way}{block}", from_=nodes[tail], to=nodes[head], priority=1)
+            edge = _add(
+                net, "edge", id=f"{way}{block}", from_=nodes[tail], to=nodes[head], priority=1
+            )
             shape = f"{places[tail]:.2f},{side} {places[head]:.2f},{side}"
             length = abs(places[head] - places[tail])
-            _add(edge, "lane", id=f"{way}{block}_0", index=0, speed=speed, length=length, shape=shape)
+            _add(
+                edge, "lane", id=f"{way}{block}_0", index=0, speed=speed, length=length, shape=shape
+            )
 
     cycle = ms(corridor.cycle)
     legs = zip(course(corridor, "forward"), course(corridor, "reverse")[::-1], strict=True)

@@ -1,11 +1,10 @@
 """A corridor table with its columns identified and its numbers read."""
 
 import csv
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from greenwave._checks import Range
+from greenwave._checks import Range, warn
 from greenwave.corridor import _columns
 from greenwave.corridor._columns import KNOWN, UNITS, VERSION, VERSION_COLUMN
 from greenwave.corridor._numbers import Numbers, readings, spell
@@ -119,8 +118,7 @@ class Table:
                 raise self._header_error(given, problem)
             meant = _columns.resembled(header)
             if meant and not self.has(KNOWN[meant][0]):
-                message = f"{self.source}: column {given!r} is not used; did you mean {meant}?"
-                warnings.warn(message, stacklevel=5)
+                warn(f"{self.source}: column {given!r} is not used; did you mean {meant}?")
 
     def _check_shape(self, sheet: Sheet) -> None:
         if not 2 <= len(self.rows) <= MOST_SIGNALS:

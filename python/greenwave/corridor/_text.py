@@ -4,11 +4,11 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from greenwave._checks import complaint
+from greenwave._checks import complaint, warn
+from greenwave._files import reworded
 
 DELIMITERS = ",;\t|"
 
@@ -29,7 +29,7 @@ def contents(path: Path, megabytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(megabytes * 10**6 + 1)
     except OSError as error:
-        raise type(error)(f"cannot read {path}: {error.strerror}") from None
+        raise reworded(error, f"cannot read {path}: {error.strerror}") from None
     if len(data) > megabytes * 10**6:
         raise ValueError(f"cannot read {path}: it is larger than the limit of {megabytes} MB")
     return data
@@ -51,10 +51,9 @@ def decode(data: bytes, encoding: str | None, path: Path) -> str:
     if "\0" in text.rstrip("\0"):
         raise ValueError(f"cannot read {path}: it is not text. Save it as CSV")
     if chosen == "cp1252" and not encoding:
-        warnings.warn(
+        warn(
             f"{path} is not Unicode and was read as cp1252 (Western Windows); "
-            "if names look wrong, give its encoding",
-            stacklevel=4,
+            "if names look wrong, give its encoding"
         )
     return text.replace("\ufeff", "").rstrip("\0\x1a")
 
@@ -83,7 +82,9 @@ def split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[str
             if any(cells):
                 yield number + 1, cells
     except csv.Error as error:
-        raise ValueError(f"{path}, after row {number + 1}: {error}; is a quote left open?") from None
+        raise ValueError(
+            f"{path}, after row {number + 1}: {error}; is a quote left open?"
+        ) from None
 
 
 def guard(text: str) -> str:

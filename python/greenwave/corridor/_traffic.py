@@ -84,7 +84,9 @@ def effective_greens(leg: Leg, cycle: int, traffic: Traffic) -> list[Span]:
 def capacity(leg: Leg, cycle: int, traffic: Traffic) -> float:
     """The vehicles an hour that a signal lets through from a queue that never ends."""
     headway = ms(traffic.headway)
-    served = sum(-((start - end) // headway) for start, end in effective_greens(leg, cycle, traffic))
+    served = sum(
+        -((start - end) // headway) for start, end in effective_greens(leg, cycle, traffic)
+    )
     return min(3_600_000 * served / cycle, 3_600_000 / headway)
 
 

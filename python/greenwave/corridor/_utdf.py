@@ -1,9 +1,8 @@
 """Importing a corridor from a UTDF file."""
 
-import warnings
 from itertools import pairwise
 
-from greenwave._checks import FINITE, whole
+from greenwave._checks import FINITE, warn, whole
 from greenwave._files import StrPath, as_path
 from greenwave.corridor import _utdf_timing
 from greenwave.corridor._clock import ms
@@ -45,7 +44,7 @@ def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = Non
 
     triples = zip(route, route[1:], route[2:], strict=False)
     if turns := [str(node) for a, node, b in triples if network.onward(a, node) != b]:
-        warnings.warn(f"{source}: the route turns at node {', '.join(turns)}", stacklevel=2)
+        warn(f"{source}: the route turns at node {', '.join(turns)}")
     order = ["name", "position", "speed", "speed_reverse", "cycle", "offset"]
     for index in range(MOST_GREENS):
         order += [*green_stems(index, "forward"), *green_stems(index, "reverse")]
@@ -64,8 +63,12 @@ def _common_cycle(network: Network, nodes: list[int], source: str) -> int:
         cycles.setdefault(cycle, []).append(str(node))
     longest = max(cycles)
     if any(longest % cycle or longest > 4 * cycle for cycle in cycles):
-        listed = "; ".join(f"{time / 1000:g} s at node {', '.join(at)}" for time, at in cycles.items())
-        raise ValueError(f"{source}: offsets need one common cycle, and these signals have {listed}")
+        listed = "; ".join(
+            f"{time / 1000:g} s at node {', '.join(at)}" for time, at in cycles.items()
+        )
+        raise ValueError(
+            f"{source}: offsets need one common cycle, and these signals have {listed}"
+        )
     return longest
 
 
@@ -86,7 +89,9 @@ def _timing(network: Network, route: list[int], at: int, cycle: int) -> dict[str
         greens = _utdf_timing.greens(network, node, serving, cycle)
         if len(greens) > MOST_GREENS:
             raise ValueError(f"node {node} has more than {MOST_GREENS} greens a cycle")
-        longest_first = sorted(greens, key=lambda span: (span[0] - span[1], (span[0] - offset) % cycle))
+        longest_first = sorted(
+            greens, key=lambda span: (span[0] - span[1], (span[0] - offset) % cycle)
+        )
         for index, (start, end) in enumerate(longest_first):
             begins, lasts = green_stems(index, direction)
             row[f"{begins}_s"] = (start - offset) % cycle / 1000 if end - start < cycle else 0.0
@@ -101,12 +106,14 @@ def _add_blocks(
     length, speed = ("m", "kmh") if network.file.metric else ("ft", "mph")
 
     def mean_speed(nodes: list[int]) -> float:
-        links = [(network.link("Distance", *each), network.link("Speed", *each)) for each in pairwise(nodes)]
+        links = [
+            (network.link("Distance", *each), network.link("Speed", *each))
+            for each in pairwise(nodes)
+        ]
         return round(sum(far for far, _ in links) / sum(far / fast for far, fast in links), 3)
 
-    first, second = route[stops[0] : stops[0] + 2]
-    behind = route[stops[0] - 1] if stops[0] else network.onward(second, first)
-    approach = [behind, first] if behind in network.neighbours(first) else [first, second]
+    # Where the route starts at a signal, the approach to it takes the speed of the first block.
+    approach = route[: stops[0] + 1] if stops[0] else route[: stops[1] + 1]
     position = 0.0
     rows[0] |= {f"position_{length}": position, f"speed_{speed}": mean_speed(approach)}
     for row, (a, b) in zip(rows[1:], pairwise(stops), strict=True):

@@ -105,7 +105,9 @@ class Utdf:
     def integers(self, section: str, record: str, node: int) -> dict[str, int]:
         """All the filled cells of a record, as whole numbers."""
         columns = self.cells(section, record, node)
-        return {each: self.integer(section, record, node, each, Range(-1e9, 1e9)) for each in columns}
+        return {
+            each: self.integer(section, record, node, each, Range(-1e9, 1e9)) for each in columns
+        }
 
     def _read(self, text: str) -> float | None:
         """A star marks a number that the engineer has overridden."""

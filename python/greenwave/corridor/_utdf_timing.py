@@ -27,7 +27,9 @@ def phases(file: Utdf, before: int | None, node: int, after: int | None) -> set[
     for column in columns:
         if found := _own_phases(file, node, column) or _shared_phases(file, node, column, ups):
             return found
-    movement = f"from node {before} " * (before is not None) + f"to node {after} " * (after is not None)
+    movement = f"from node {before} " * (before is not None) + f"to node {after} " * (
+        after is not None
+    )
     raise ValueError(f"{file.path}: no phase at node {node} serves traffic {movement.strip()}")
 
 

@@ -1,10 +1,11 @@
 //! The open road and the search for offsets.
 
 use greenwave_core::corridor::{self, Demand, Lane, Stop, Street};
+use greenwave_core::simd::Tier;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::call::interruptible;
+use crate::call::{exception, interruptible};
 
 /// Travel, cells, lag, opens and reds.
 type StopFields = (i32, usize, i32, i32, Vec<(i32, i32)>);
@@ -77,9 +78,12 @@ fn corridor_search(
     starts: Vec<Vec<i32>>,
     seed: u64,
     threads: usize,
+    tier: &str,
     report: Py<PyAny>,
 ) -> PyResult<Vec<i32>> {
-    let street = Street { forward: lanes.0.into(), reverse: lanes.1.into(), offsets, controllers };
+    let tier = Tier::named(tier).map_err(exception)?;
+    let (forward, reverse) = (lanes.0.into(), lanes.1.into());
+    let street = Street { forward, reverse, offsets, controllers, tier };
     interruptible(py, Some(&report), |watch| {
         corridor::search(&street, &starts, seed, threads, watch)
     })

@@ -8,6 +8,7 @@ use super::demand::Period;
 use super::drive::Road;
 use crate::error::{Result, require};
 use crate::random::Random;
+use crate::simd::{Kernel, Tier};
 use crate::watch::Watch;
 
 /// The plans that are compared at once.
@@ -25,6 +26,8 @@ pub struct Street {
     pub offsets: Vec<i32>,
     /// Each signal's controller. They are numbered from 0, in the order of their first signals.
     pub controllers: Vec<usize>,
+    /// The instruction set that compares plans. It changes no result.
+    pub tier: Tier,
 }
 
 /// Traffic in both directions, on which plans are compared.
@@ -82,8 +85,9 @@ impl Street {
         for ((lane, stretch), periods) in lanes.into_iter().zip(&sample.0) {
             let vehicles: usize = periods.iter().map(|period| period.drivers.len()).sum();
             if vehicles > 0 {
-                let mut road = Road::new(lane.cycle, lane.headway, &lane.stops[stretch], &offsets);
-                let totals = exit_times(&mut road, end - start - 1, periods, watch);
+                let road = Road::new(lane.cycle, lane.headway, &lane.stops[stretch], &offsets);
+                let totals =
+                    self.tier.run(ExitTimes { road, last: end - start - 1, periods, watch });
                 for (cost, total) in costs.iter_mut().zip(totals) {
                     *cost += lane.demand.volume * total as f64 / vehicles as f64;
                 }
@@ -94,50 +98,33 @@ impl Street {
     }
 }
 
-/// The sum of the times at which vehicles cross line `last`, on the widest vectors at hand.
-fn exit_times(
-    road: &mut Road<PLANS>,
+/// The sum of the times at which vehicles cross line `last`, under each plan.
+struct ExitTimes<'a> {
+    road: Road<'a, PLANS>,
     last: usize,
-    periods: &[Period],
-    watch: &Watch,
-) -> [i64; PLANS] {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn avx2(
-            road: &mut Road<PLANS>,
-            last: usize,
-            periods: &[Period],
-            watch: &Watch,
-        ) -> [i64; PLANS] {
-            portable(road, last, periods, watch)
-        }
-        // SAFETY: this processor has AVX2, as checked just above.
-        return unsafe { avx2(road, last, periods, watch) };
-    }
-    portable(road, last, periods, watch)
+    periods: &'a [Period],
+    watch: &'a Watch,
 }
 
-#[inline(always)]
-fn portable(
-    road: &mut Road<PLANS>,
-    last: usize,
-    periods: &[Period],
-    watch: &Watch,
-) -> [i64; PLANS] {
-    let mut totals = [0; PLANS];
-    for period in periods {
-        road.drive(
-            &period.drivers,
-            || watch.check().is_ok(),
-            |crossing| {
-                if crossing.line == last {
-                    for (total, time) in totals.iter_mut().zip(crossing.time) {
-                        *total += i64::from(time);
+impl Kernel for ExitTimes<'_> {
+    type Output = [i64; PLANS];
+
+    #[inline(always)]
+    fn run<const N: usize>(mut self) -> Self::Output {
+        let mut totals = [0; PLANS];
+        for period in self.periods {
+            self.road.drive(
+                &period.drivers,
+                || self.watch.check().is_ok(),
+                |crossing| {
+                    if crossing.line == self.last {
+                        for (total, time) in totals.iter_mut().zip(crossing.time) {
+                            *total += i64::from(time);
+                        }
                     }
-                }
-            },
-        );
+                },
+            );
+        }
+        totals
     }
-    totals
 }

@@ -6,6 +6,7 @@ use super::drive::{Road, modulo};
 use super::lane::HORIZON;
 use super::*;
 use crate::error::Error;
+use crate::simd::Tier;
 use crate::watch::Watch;
 
 const STEP: i32 = 500;
@@ -80,6 +81,7 @@ fn street(lights: &[Light]) -> Street {
         reverse: lane(lights, 150.0),
         offsets: lights.iter().map(|light| light.offset * STEP).collect(),
         controllers: (0..lights.len()).collect(),
+        tier: Tier::available()[0],
     }
 }
 
@@ -144,10 +146,13 @@ proptest! {
 }
 
 #[test]
-fn threads_do_not_change_the_plan() {
+fn neither_threads_nor_instruction_sets_change_the_plan() {
     let street = street(&three_lights());
-    let plan = |threads| search(&street, &[], 7, threads, &Watch::default()).unwrap();
-    assert_eq!(plan(1), plan(3));
+    let plan = |street: &Street, threads| search(street, &[], 7, threads, &Watch::default());
+    let expected = plan(&street, 1).unwrap();
+    for tier in Tier::available() {
+        assert_eq!(plan(&Street { tier, ..street.clone() }, 3).unwrap(), expected);
+    }
 }
 
 #[test]
