@@ -1,8 +1,11 @@
 """Traffic through timed signals on a two-way street.
 
 `simulate` runs one street, `sweep` many, and `Ring` one lane by hand. `theory` gives exact
-answers with no simulation, and `corridor` finds offsets for a real street.
+answers with no simulation, and `corridor` finds offsets for a real street. `plot` draws.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from greenwave import corridor, theory
 from greenwave._core import __version__
@@ -10,4 +13,28 @@ from greenwave._ring import Ring
 from greenwave._simulate import Run, simulate
 from greenwave._sweep import load, save, sweep
 
-__all__ = ["Ring", "Run", "__version__", "corridor", "load", "save", "simulate", "sweep", "theory"]
+__all__ = [
+    "Ring",
+    "Run",
+    "__version__",
+    "corridor",
+    "load",
+    "plot",
+    "save",
+    "simulate",
+    "sweep",
+    "theory",
+]
+
+if TYPE_CHECKING:
+    from greenwave import plot
+else:
+
+    def __getattr__(name):
+        """Load `plot`, and with it matplotlib, on first use."""
+        if name == "plot":
+            return import_module("greenwave.plot")
+        raise AttributeError(f"module 'greenwave' has no attribute {name!r}")
+
+    def __dir__():
+        return sorted({*globals(), "plot"})

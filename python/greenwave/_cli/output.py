@@ -14,6 +14,12 @@ def print_json(result: object) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
 
 
+def print_saved(*paths: object) -> None:
+    """Name the files that were written. None stands for one that was not asked for."""
+    if saved := [str(path) for path in paths if path is not None]:
+        print(f"\nSaved {' and '.join(saved)}")
+
+
 def print_table(rows: Iterable[Sequence[object]]) -> None:
     """Print rows in aligned columns, with floats to six significant digits."""
     cells = [[f"{x:.6g}" if isinstance(x, float) else str(x) for x in row] for row in rows]

@@ -10,13 +10,15 @@ import typer
 from greenwave._cli import options
 from greenwave._cli.axes import read_axes
 from greenwave._cli.options import HELP
-from greenwave._cli.output import JsonFlag
+from greenwave._cli.output import JsonFlag, print_saved
 from greenwave._cli.summary import print_all_as_json, print_summary
 from greenwave._files import writable
+from greenwave._style import PICTURE_SUFFIXES, save_figure
 from greenwave._sweep import save, sweep
 from greenwave._sweep.files import SUFFIXES
 
 if TYPE_CHECKING:
+    import xarray as xr
     from distributed import Client
 
 app = typer.Typer()
@@ -39,6 +41,9 @@ def sweep_command(
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the sweep, as .nc or .csv.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the sweep, as .png, .pdf or .svg.")
     ] = None,
     store: Annotated[
         Path | None,
@@ -71,6 +76,8 @@ def sweep_command(
     axes = read_axes(ratios | {"spacing_sd": spacing_sd, "speed_sd": speed_sd}, seed, seeds)
     if out is not None:
         writable(out, SUFFIXES)
+    if plot is not None:
+        writable(plot, PICTURE_SUFFIXES)
     with _client(scheduler) as executor:
         data = sweep(
             **axes,
@@ -91,11 +98,19 @@ def sweep_command(
         save(data, out)
     if as_json:
         print_all_as_json(data)
-        return
-    kept = [path for path in (out, store) if path is not None]
-    print_summary(data, every_point=not kept)
-    if kept:
-        print(f"\nSaved {' and '.join(map(str, kept))}")
+    else:
+        print_summary(data, every_point=out is None and store is None)
+    if plot is not None:
+        _draw(data, plot)
+    if not as_json:
+        print_saved(out, store, plot)
+
+
+def _draw(data: "xr.Dataset", path: Path) -> None:
+    from greenwave.plot import overview
+    from greenwave.plot._axes import file_figure
+
+    save_figure(overview(data, figure=file_figure()), path)
 
 
 @contextmanager

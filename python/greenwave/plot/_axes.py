@@ -1,0 +1,88 @@
+"""Axes, their labels and their legends."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from greenwave._checks import complaint
+
+Size = tuple[float, float]
+
+SIZE = (7.5, 4.2)
+GREY = "#777777"
+
+SYMBOLS = {
+    "r_delta": r"$r_\Delta$",
+    "r_c": "$r_C$",
+    "density": "density",
+    "spacing_sd": "spacing sd",
+    "speed_sd": "speed sd",
+}
+LABELS = {
+    "r_delta": r"offset / cycle, $r_\Delta$",
+    "r_c": "block time / cycle, $r_C$",
+    "density": "density",
+    "spacing_sd": "relative spread of block lengths",
+    "speed_sd": "relative spread of free speeds",
+}
+
+
+def new_figure(size: Size) -> Figure:
+    """A figure that pyplot knows, so that a notebook or ``show()`` displays it."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
+def file_figure(size: Size = SIZE) -> Figure:
+    """A figure that is only to be saved. It needs no display, and no closing."""
+    return Figure(figsize=size, layout="constrained")
+
+
+def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
+    """The caller's axes, or those of a new figure."""
+    if ax is None:
+        return new_figure(size).add_subplot()
+    if not isinstance(ax, Axes):
+        raise TypeError(complaint("ax", "a matplotlib Axes or None", ax))
+    return ax
+
+
+def describe(values: Mapping[str, float]) -> str:
+    """Parameters and their values, for a title or a legend."""
+    return ", ".join(f"{SYMBOLS[name]} = {value:.6g}" for name, value in values.items())
+
+
+def legend(ax: Axes, extra: Iterable[Artist] = ()) -> None:
+    """List what is labelled beside the axes, where it hides nothing."""
+    handles = [*ax.get_legend_handles_labels()[0], *extra]
+    ax.legend(
+        handles=list({each.get_label(): each for each in handles}.values()),
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize="small",
+    )
+
+
+def share_legend(figure: Figure, panels: Iterable[Axes], columns: int = 4) -> None:
+    """Replace the legends of some panels by one below them all."""
+    entries: dict[str, Any] = {}
+    for ax in panels:
+        if own := ax.get_legend():
+            entries |= dict(
+                zip((text.get_text() for text in own.get_texts()), own.legend_handles, strict=True)
+            )
+            own.remove()
+    if entries:
+        figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize="small",
+        )

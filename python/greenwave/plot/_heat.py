@@ -1,0 +1,49 @@
+"""A sweep as a heat map."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+
+from greenwave._lattice import Reals
+from greenwave.plot._axes import LABELS, axes
+from greenwave.plot._results import Results
+
+_MISSING = "#DDDDDD"
+
+
+def heat_map(data: xr.Dataset, variable: str = "total", *, ax: Axes | None = None) -> Axes:
+    """Efficiency over the two dimensions of a sweep. Seeds are averaged, and NaN is grey."""
+    results = Results.of(data, variable)
+    if len(results.sizes) != 2:
+        raise ValueError(
+            "data must have two dimensions besides seed for a heat map, got "
+            f"{', '.join(results.sizes) or 'none'}: select from it, or use overview"
+        )
+    ax = axes(ax)
+    ax.figure.colorbar(draw_heat(results, ax), ax=ax, label=f"{results.lane} efficiency")
+    return ax
+
+
+def draw_heat(results: Results, ax: Axes) -> QuadMesh:
+    """Colour the plane on the fixed scale from 0 to 1, so that any two maps compare."""
+    x, y = results.sizes
+    ax.set_title(results.title(), fontsize="medium")
+    colours = colormaps["viridis"].with_extremes(bad=_MISSING)
+    return draw_mesh(ax, results.table["mean"].transpose(y, x), cmap=colours, vmin=0, vmax=1)
+
+
+def draw_mesh(ax: Axes, values: xr.DataArray, **style: Any) -> QuadMesh:
+    """One flat cell a point, so that no jump is smoothed over. The first dimension runs up."""
+    y, x = map(str, values.dims)
+    ax.set(xlabel=LABELS[x], ylabel=LABELS[y])
+    edges = _edges(values[x].to_numpy()), _edges(values[y].to_numpy())
+    return ax.pcolormesh(*edges, values.to_numpy(), rasterized=True, **style)
+
+
+def _edges(centres: Reals) -> Reals:
+    """Halfway between neighbours, and no further out than the first and the last."""
+    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
