@@ -73,7 +73,7 @@ def test_arrays_of_many_chunks_equal_scalars():
 def test_extreme_floats_stay_in_range():
     r_delta = np.array([0, 1e-300, 2e-12, 0.3, 1e300])[:, None, None]
     r_c = np.array([5e-324, 1e-13, 0.3, 1e17, 1.7e308])[:, None]
-    values = total_efficiency(r_delta, r_c, [0, 5e-324, 0.5, 1])
+    values = total_efficiency(r_delta, r_c, [0, -0.0, 5e-324, 0.5, 1])
     assert ((values >= 0) & (values <= 1)).all()
 
 

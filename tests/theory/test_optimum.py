@@ -36,8 +36,9 @@ def sampled_worst(offsets, r_c, density, weight, margin):
     points = np.sort(np.concatenate([corners, -corners, np.arange(8000) / 8000]) % 1)
     values = np.tile(total_efficiency(points, r_c, density, east_weight=weight), 4)
     points = np.concatenate([points + turn for turn in (-1, 0, 1, 2)])
-    spans = np.searchsorted(points, np.column_stack(edges)).ravel()
-    return np.minimum(worst, np.minimum.reduceat(values, spans)[::2])
+    spans = np.searchsorted(points, np.column_stack(edges))
+    inside = np.minimum.reduceat(values, spans.ravel())[::2]
+    return np.where(spans[:, 0] < spans[:, 1], np.minimum(worst, inside), worst)
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -6,7 +6,6 @@ All of it is eastbound. For west, negate `r_delta`.
 from greenwave.theory._formulas import (
     back_to_green,
     back_to_red,
-    least_of,
     lone,
     phase,
     slip_of,
@@ -16,9 +15,14 @@ from greenwave.theory._numbers import Arithmetic, Number, Values, evaluate
 
 
 def bandwidth(r_delta: Values, r_c: Values) -> Number:
-    """The longest platoon that travels like a lone vehicle, as a share of one green's worth.
+    """The longest platoon that no light splits, as a share of one green's worth. Eastbound.
 
-    It is the lesser of the upstream and downstream bandwidths. Eastbound.
+    It is the lesser of the upstream and downstream bandwidths.
+
+    Examples
+    --------
+    >>> round(bandwidth(0.15, 0.34), 6)
+    0.24
     """
     return evaluate(_bandwidth, r_delta=r_delta, r_c=r_c)
 
@@ -34,17 +38,24 @@ def upstream_bandwidth(r_delta: Values, r_c: Values) -> Number:
 
 
 def jamming_density(r_delta: Values, r_c: Values) -> Number:
-    """The greatest density at which eastbound traffic keeps the lone vehicle's efficiency."""
+    """The greatest density at which eastbound traffic keeps the lone vehicle's efficiency.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> jamming_density(Fraction("0.25"), Fraction("0.34"))
+    Fraction(25, 68)
+    """
     return evaluate(_jamming, r_delta=r_delta, r_c=r_c)
 
 
 def coalescence_density(r_delta: Values, r_c: Values) -> Number:
-    """The paper's estimate of the density at which platoons run into each other."""
+    """The paper's estimate of the density at which platoons run into each other. Eastbound."""
     return evaluate(_coalescence, r_delta=r_delta, r_c=r_c)
 
 
 def segmentation_density(r_delta: Values, r_c: Values) -> Number:
-    """The paper's estimate of the density at which red lights keep splitting platoons."""
+    """The paper's estimate of the density at which lights keep splitting platoons. Eastbound."""
     return evaluate(_segmentation, r_delta=r_delta, r_c=r_c)
 
 
@@ -76,7 +87,7 @@ def _jamming(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
     density = ops.minimum(flow, alone) / alone
     for bound, back in ((back_to_green, blocks - 1), (back_to_red, blocks)):
         (empty, time), (full, _) = bound(lag, back, r_c, 0), bound(lag, back, r_c, 1)
-        density = least_of(ops, density, (empty, alone * time + (empty - full)))
+        density = ops.least(density, empty, alone * time + (empty - full))
     return density
 
 

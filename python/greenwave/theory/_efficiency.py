@@ -10,11 +10,24 @@ def efficiency(
 ) -> Number:
     """Mean speed over free speed in one direction, exactly, under the platoon rule.
 
-    Args:
-        r_delta: Delay of each light after its western neighbour, over the cycle; modulo 1.
-        r_c: Time to drive one block, over the cycle.
-        density: Share of the lane that vehicles fill. 0 stands for a lone vehicle.
-        direction: "east" or "west".
+    Parameters
+    ----------
+    r_delta
+        Delay of each light after its western neighbour, over the cycle; taken modulo 1.
+    r_c
+        Time to drive one block, over the cycle.
+    density
+        Share of the lane that vehicles fill. 0 stands for a lone vehicle.
+    direction
+        ``"east"`` or ``"west"``.
+
+    Examples
+    --------
+    >>> efficiency(0.34, 0.34, density=[0, 0.5, 0.9]).round(3).tolist()
+    [1.0, 1.0, 0.236]
+    >>> from fractions import Fraction
+    >>> efficiency(Fraction("0.91"), Fraction("0.01"))
+    Fraction(1, 11)
     """
     sign = 1 if choice("direction", direction, ("east", "west")) == "east" else -1
 

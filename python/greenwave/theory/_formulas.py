@@ -68,7 +68,7 @@ def lane_efficiency(ops: Arithmetic, r_delta: Number, r_c: Number, density: Numb
         return alone
     passing, time = forward(slip, lights - 1, r_c, density)
     flow = ops.minimum(passing / time, flow_from_behind(ops, r_delta, r_c, density))
-    return least_of(ops, alone, (flow, density))
+    return ops.least(alone, flow, density)
 
 
 def flow_from_behind(ops: Arithmetic, r_delta: Number, r_c: Number, density: Number) -> Number:
@@ -77,14 +77,7 @@ def flow_from_behind(ops: Arithmetic, r_delta: Number, r_c: Number, density: Num
     blocks = steps_to_red(ops, lag)
     passing, time = back_to_green(lag, blocks - 1, r_c, density)
     flow = ops.minimum(passing / time, ops.number(1) / 2)
-    return least_of(ops, flow, back_to_red(lag, blocks, r_c, density))
-
-
-def least_of(ops: Arithmetic, value: Number, ratio: Ratio) -> Number:
-    """The lesser of a value and a ratio, whose denominator may be zero."""
-    above, below = ratio
-    less = above < value * below
-    return ops.where(less, above / ops.where(less, below, 1), value)
+    return ops.least(flow, *back_to_red(lag, blocks, r_c, density))
 
 
 def street_efficiency(

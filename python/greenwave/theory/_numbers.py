@@ -43,15 +43,26 @@ class Arithmetic:
     ceil: Callable[[Number], Number]
     minimum: Callable[[Number, Number], Number]
     where: Callable[[Number, Number, Number], Number]
+    least: Callable[[Number, Number, Number], Number]
+    """The lesser of a value and ``above / below``, where a `below` of zero sets no bound."""
 
 
 def _choose(condition: bool, yes: Number, no: Number) -> Number:
     return yes if condition else no
 
 
-EXACT = Arithmetic(0, Fraction, math.floor, math.ceil, min, _choose)
-FLOAT = Arithmetic(1e-12, float, math.floor, math.ceil, min, _choose)
-ARRAY = Arithmetic(FLOAT.tolerance, float, np.floor, np.ceil, np.minimum, np.where)
+def _least(value: Number, above: Number, below: Number) -> Number:
+    return min(value, above / below) if below else value
+
+
+def _least_each(value: Number, above: Number, below: Number) -> Number:
+    with np.errstate(all="ignore"):  # fmin passes over 0 / 0, and abs mends a density of -0.0
+        return np.fmin(value, np.divide(above, np.abs(below)))
+
+
+EXACT = Arithmetic(0, Fraction, math.floor, math.ceil, min, _choose, _least)
+FLOAT = Arithmetic(1e-12, float, math.floor, math.ceil, min, _choose, _least)
+ARRAY = Arithmetic(FLOAT.tolerance, float, np.floor, np.ceil, np.minimum, np.where, _least_each)
 
 
 def evaluate(formula: Callable[..., Number], **arguments: Values) -> Number:

@@ -49,11 +49,25 @@ def optimum(
     offset comes as a Fraction within 1e-24 of it. With a margin below 0.001 and `r_c` just above
     a multiple of 1/2, thousands of offsets can all but tie: the search then settles for about 1e-7.
 
-    Args:
-        r_c: Time to drive one block, over the cycle.
-        density: Share of each lane that vehicles fill. 0 stands for a lone vehicle.
-        east_weight: The weight of the eastbound direction, from 0 to 1.
-        margin: Judge each offset by its worst efficiency over ``r_delta ± margin``; 0 to 1/2.
+    Parameters
+    ----------
+    r_c
+        Time to drive one block, over the cycle. Below 1e-8, give a Fraction: floats blur offsets
+        that lie within 1e-12 of each other.
+    density
+        Share of each lane that vehicles fill. 0 stands for a lone vehicle.
+    east_weight
+        The weight of the eastbound direction, from 0 to 1.
+    margin
+        Judge each offset by its worst efficiency over ``r_delta ± margin``; 0 to 1/2.
+
+    Examples
+    --------
+    >>> best = optimum(0.34)
+    >>> best.kind, best.side, best.r_delta, best.settable
+    ('jump peak', 'below', 0.16, 0.159)
+    >>> optimum(0.34, density=0.3).kind
+    'green wave'
     """
     ops, (r_c, density, east_weight, margin) = scalars(
         r_c=r_c, density=density, east_weight=east_weight, margin=margin

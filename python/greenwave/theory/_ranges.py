@@ -36,6 +36,11 @@ def green_wave_ranges(
     Ranges pile up without end just above every multiple of 1/2, and 0 is one. If such a point
     lies within the span, only the top 500 or so of its pile are listed: the rest lie less than
     0.0005 above it, and each is under 1e-6 wide. A span of over 200,000 ranges is refused.
+
+    Examples
+    --------
+    >>> [(round(start, 4), round(end, 4)) for start, end in green_wave_ranges(0.1, 0.5)]
+    [(0.1, 0.125), (0.1477, 0.25), (0.375, 0.5)]
     """
     ops, (low, high, east_weight) = scalars(low=low, high=high, east_weight=east_weight)
     if high < low:

@@ -54,7 +54,7 @@ class Street:
             if _steps_just_under(ops, slip) > lights and self.is_sheer(lights):
                 driving, trip = formulas.lone(slip, lights + 1, r_c)
                 flow = formulas.flow_from_behind(ops, r_delta, r_c, density)
-                return formulas.least_of(ops, driving / trip, (flow, density))
+                return ops.least(driving / trip, flow, density)
         return formulas.lane_efficiency(ops, r_delta, r_c, density)
 
 

@@ -33,7 +33,13 @@ class Peaks(NamedTuple):
 
 
 def trip(r_delta: Values, r_c: Values) -> Trip:
-    """The trip that a lone eastbound vehicle repeats. For west, negate `r_delta`."""
+    """The trip that a lone eastbound vehicle repeats. For west, negate `r_delta`.
+
+    Examples
+    --------
+    >>> trip(0.125, 0.25)
+    Trip(lights=4, wait=0.5)
+    """
     lights = evaluate(_lights, r_delta=r_delta, r_c=r_c)
     wait = evaluate(_wait, r_delta=r_delta, r_c=r_c)
     if np.ndim(wait) == 0:
@@ -46,6 +52,11 @@ def peaks(r_c: Values, count: int) -> Peaks:
     """The first `count` jumps, where a trip grows from k lights to k + 1, for k = 1, 2, ...
 
     The first is the red wave. They pile up below the green wave, which is no jump and not listed.
+
+    Examples
+    --------
+    >>> peaks(0.34, 3).places.round(4).tolist()
+    [0.84, 0.09, 0.1733]
     """
     lights = np.arange(1, whole("count", count, 0, _MOST_PEAKS) + 1)
     column = checked(r_c=r_c)[1]["r_c"][..., np.newaxis]
