@@ -56,7 +56,24 @@ def test_a_jump_peak_comes_with_seconds_that_can_be_set(ask):
     )
     timings = answer["timings"]
     assert [each["offset_s"] for each in timings.values()] == approx([11.9, 18, 0])
-    assert timings["best"]["total"] == approx(total_efficiency(11.9 / 60, 0.3))
+    assert (answer["settable_s"], answer["settable"]) == approx((11.9, 11.9 / 60))
+    assert answer["settable_efficiency"] == approx(total_efficiency(11.9 / 60, 0.3))
+
+
+@pytest.mark.parametrize(
+    ("r_c", "cycle"), [("1/12", 70), ("0.13", 70), ("0.00123457", 7), ("1/3", 1)]
+)
+def test_printed_offsets_give_the_printed_efficiency_when_typed_back(cli, ask, r_c, cycle):
+    street = f"--r-c {r_c} --cycle {cycle}s"
+    for row in cli("optimum", *street.split()).out.splitlines()[-3:]:
+        seconds, _, r_delta, total = row.removeprefix("green").split()[1:5]
+        for flag in (f"--offset {seconds}s", f"--r-delta {r_delta}"):
+            assert ask(f"theory {street} {flag}")["total"] == approx(float(total), abs=1e-4)
+
+
+def test_an_offset_is_reported_from_zero_up_to_one(ask):
+    assert ask("theory --r-c 0.34 --r-delta -1e-20")["r_delta"] == 0
+    assert ask("theory --r-c 0.34 --cycle 60s --offset -15s")["offset_s"] == 45
 
 
 def test_seconds_get_more_decimals_where_a_tenth_would_miss_the_peak(ask):
@@ -79,7 +96,10 @@ def test_heavier_westbound_traffic_gets_the_westbound_wave(ask):
 @pytest.mark.parametrize(
     ("command", "phrases"),
     [
-        (f"optimum {STREET}", ["jump peak", "from below offset 12 s", "11.9 s", "green wave"]),
+        (
+            f"optimum {STREET}",
+            ["jump peak", "just below offset 12 s", "only 0.5625", "11.9 s", "green wave"],
+        ),
         ("optimum --r-c 0.34 --density 0.9 --margin 0.001", ["is unison", "worst-case"]),
         ("theory --r-c 0.34", ["0.7576", "0.404762"]),
         (f"theory {STREET} --offset 18s", ["0.714286", "24 s", "jamming density"]),
@@ -103,7 +123,8 @@ def test_answers_for_people(cli, command, phrases):
         ),
         ("optimum --r-c 0.3 --cycle 1e308s", "--cycle must be"),
         ("optimum --r-c 0.3 --margin 1s", "needs --cycle"),
-        (f"optimum {STREET} --margin 40s", "--margin must be a number from 0 to 30"),
+        (f"optimum {STREET} --margin 40s", "--margin must be a number from 0 to 30 s"),
+        ("theory --r-c 0.3 --offset 1e300s --cycle 1e-300s", "--offset / --cycle must be"),
         ("theory --r-c nan", "--r-c must be"),
         ("theory --r-c 1/0", "--r-c must be"),
         ("theory --r-c 0.3 --density 25", "--density must be"),

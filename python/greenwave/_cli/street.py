@@ -1,5 +1,6 @@
 """An even street on the command line: in ratios, or in lengths, speeds and seconds."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from greenwave._checks import FINITE, POSITIVE, Range, complaint, real
+from greenwave._cli.options import HELP
 
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _METRES_A_SECOND = {"km/h": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "m/s": 1.0, "ft/s": 0.3048}
@@ -14,10 +16,7 @@ _SECONDS = {"s": 1.0}
 _CYCLES = Range(0, 86_400, above=True)
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*")
 
-RcOption = Annotated[
-    str | None,
-    typer.Option("--r-c", metavar="RATIO", help="Time to drive one block, over the cycle."),
-]
+RcOption = Annotated[str | None, typer.Option("--r-c", metavar="RATIO", help=HELP["r_c"])]
 BlockOption = Annotated[
     str | None, typer.Option(metavar="LENGTH", help="Distance between lights: 250m, 820ft.")
 ]
@@ -56,7 +55,7 @@ class Street:
         if self.cycle is None:
             raise ValueError(f"{name} {text} is a time, so it needs --cycle")
         seconds = Range(allowed.low * self.cycle, allowed.high * self.cycle)
-        return _quantity(name, text, _SECONDS, seconds) / self.cycle
+        return real(f"{name} / --cycle", _quantity(name, text, _SECONDS, seconds) / self.cycle)
 
 
 def ratio(name: str, text: str, allowed: Range = FINITE) -> float:
@@ -75,5 +74,6 @@ def _quantity(name: str, text: str, units: dict[str, float], allowed: Range = PO
         raise ValueError(complaint(name, f"a number with a unit ({', '.join(units)})", text))
     value = float(match[1]) * units[match[2]]
     if not allowed.holds(value):
-        raise ValueError(complaint(name, allowed, text))
+        unit = " s" if units is _SECONDS and math.isfinite(allowed.high) else ""
+        raise ValueError(complaint(name, f"{allowed}{unit}", text))
     return value

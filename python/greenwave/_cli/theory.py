@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from greenwave._checks import SHARE, Range, real
+from greenwave._cli.options import HELP, EastWeight
 from greenwave._cli.output import JsonFlag, print_json, print_table
 from greenwave._cli.street import BlockOption, CycleOption, RcOption, SpeedOption, Street, ratio
 from greenwave._cli.timings import Record, Traffic
@@ -13,10 +14,7 @@ from greenwave.theory import Optimum, optimum, peaks
 
 app = typer.Typer()
 
-DensityOption = Annotated[
-    float, typer.Option(help="Share of each lane that vehicles fill; 0 is a lone vehicle.")
-]
-WeightOption = Annotated[float, typer.Option(help="Weight of the eastbound direction, 0 to 1.")]
+DensityOption = Annotated[float, typer.Option(help=HELP["density"])]
 
 _PEAKS_SHOWN = 5
 
@@ -27,20 +25,18 @@ def theory_command(
     block: BlockOption = None,
     speed: SpeedOption = None,
     cycle: CycleOption = None,
-    r_delta: Annotated[
-        str | None,
-        typer.Option(metavar="RATIO", help="Delay of each light after the last, over the cycle."),
-    ] = None,
+    r_delta: Annotated[str | None, typer.Option(metavar="RATIO", help=HELP["r_delta"])] = None,
     offset: Annotated[
         str | None, typer.Option(metavar="TIME", help="The same delay in seconds: 9s.")
     ] = None,
     density: DensityOption = 0.0,
-    east_weight: WeightOption = 0.5,
+    east_weight: EastWeight = 0.5,
     as_json: JsonFlag = False,
 ) -> None:
     """Exact efficiency, bandwidth and jamming density.
 
-    Without an offset, shows the green wave, unison and the first peaks.
+    Give the street as --r-c, or as --block, --speed and --cycle. Without --r-delta or --offset,
+    shows the green wave, unison and the first peaks.
     """
     street = Street.read(r_c, block, speed, cycle)
     traffic = Traffic(street, *_shares(density, east_weight))
@@ -61,14 +57,18 @@ def optimum_command(
     speed: SpeedOption = None,
     cycle: CycleOption = None,
     density: DensityOption = 0.0,
-    east_weight: WeightOption = 0.5,
+    east_weight: EastWeight = 0.5,
     margin: Annotated[
         str,
         typer.Option(metavar="RATIO|TIME", help="Allow for this error in the offset: 0.02, 1s."),
     ] = "0",
     as_json: JsonFlag = False,
 ) -> None:
-    """The best offset, beside the green wave and unison."""
+    """The best offset, beside the green wave and unison.
+
+    Give the street as --r-c, or as --block, --speed and --cycle. With --cycle, offsets come in
+    seconds.
+    """
     street = Street.read(r_c, block, speed, cycle)
     read_margin = street.share_of_cycle if margin.strip().lower().endswith("s") else ratio
     stray = read_margin("--margin", margin, Range(0, 0.5))
@@ -76,9 +76,8 @@ def optimum_command(
     best = optimum(street.r_c, density, east_weight=east_weight, margin=stray)
     timings = {"best": traffic.timing(traffic.setting(best)), **traffic.named_timings()}
     if as_json:
-        seconds = {"offset_s": best.r_delta * street.cycle} if street.cycle else {}
-        answer = {"margin": stray, **asdict(best), **seconds, "timings": timings}
-        print_json(traffic.record() | answer)
+        answer = _optimum_record(traffic, best, timings["best"])
+        print_json(traffic.record() | answer | {"timings": timings})
         return
     print(traffic.heading(), *_verdict(traffic, best), "", sep="\n")
     traffic.print_timings(timings)
@@ -88,20 +87,31 @@ def _shares(density: float, east_weight: float) -> tuple[float, float]:
     return real("--density", density, SHARE), real("--east-weight", east_weight, SHARE)
 
 
+def _optimum_record(traffic: Traffic, best: Optimum, setting: Record) -> Record:
+    """The fields of `Optimum`, where the offset to set is the one that the table shows."""
+    record = {"margin": traffic.margin, **asdict(best)}
+    record["settable"] = setting["r_delta"]
+    record["settable_efficiency"] = setting.get("worst", setting["total"])
+    if cycle := traffic.street.cycle:
+        record |= {"offset_s": best.r_delta * cycle, "settable_s": setting["offset_s"]}
+    return record
+
+
 def _verdict(traffic: Traffic, best: Optimum) -> list[str]:
     place = ("offset " if traffic.street.cycle else "r_delta ") + traffic.show(best.r_delta)
     value = f"{'worst-case ' if traffic.margin else ''}efficiency {best.efficiency:.6g}"
     if not best.attained:
         return [
-            f"The best timing is a jump peak: {value}, approached from {best.side} {place}.",
-            "That limit itself is on the low side of the jump. Use the offset in the first row.",
+            f"The best timing is a jump peak: {value}, approached just {best.side} {place}.",
+            f"That limit itself gives only {traffic.worst(best.r_delta):.6g}, "
+            "so set the offset in the first row.",
         ]
     name = {"green wave": "a green wave", "unison": "unison"}.get(best.kind)
     return [f"The best timing is {name or 'neither a green wave nor unison'}: {value} at {place}."]
 
 
 def _report_timing(traffic: Traffic, r_delta: float, as_json: bool) -> None:
-    timing = traffic.timing(r_delta % 1)
+    timing = traffic.timing(r_delta % 1 % 1)  # twice, as -1e-20 % 1 rounds to 1
     if as_json:
         print_json(traffic.record() | timing)
         return

@@ -12,6 +12,7 @@ from greenwave.theory._optimum import worst_efficiency
 Record = dict[str, Any]
 
 _ROUNDING_LOSS = 0.005  # the share of efficiency that a rounder number of seconds may cost
+_PRINTING_LOSS = 5e-5  # half the last digit of an efficiency in the table
 _LANE_MEASURES = (
     theory.bandwidth,
     theory.upstream_bandwidth,
@@ -64,7 +65,7 @@ class Traffic:
             "east": theory.efficiency(r_delta, r_c, self.density),
             "west": theory.efficiency(r_delta, r_c, self.density, direction="west"),
             "total": total,
-            **({"worst": self._worst(r_delta)} if self.margin else {}),
+            **({"worst": self.worst(r_delta)} if self.margin else {}),
             "eastbound": self._lane(r_delta),
             "westbound": self._lane(-r_delta),
         }
@@ -78,27 +79,27 @@ class Traffic:
         """The offset to use. In seconds it has the fewest decimals that keep it the best choice."""
         cycle = self.street.cycle
         if cycle and best.kind not in ("green wave", "unison"):
-            named = max(self._worst(each["r_delta"]) for each in self.named_timings().values())
+            named = max(self.worst(each["r_delta"]) for each in self.named_timings().values())
             for decimals in range(1, 5):
                 below = math.floor(round(best.r_delta * cycle * 10**decimals, 6))
                 near = [(below + step) / 10**decimals / cycle % 1 for step in (0, 1, -1)]
-                r_delta = max(near, key=self._worst)
-                if self._worst(r_delta) > max(named, best.efficiency * (1 - _ROUNDING_LOSS)):
+                r_delta = max(near, key=self.worst)
+                if self.worst(r_delta) > max(named, best.efficiency * (1 - _ROUNDING_LOSS)):
                     return float(r_delta)
         return float(best.settable)
 
     def print_timings(self, timings: dict[str, Record]) -> None:
         """One row for each timing."""
-        timed, worst = bool(self.street.cycle), ["worst"] if self.margin else []
+        cycle, worst = self.street.cycle, ["worst"] if self.margin else []
         efficiencies = [*worst, "total", "east", "west"]
-        offsets = ["offset"] * timed + ["r_delta"]
+        offsets = ["offset", "r_delta"] if cycle else ["r_delta"]
         rows = [["timing", *offsets, *efficiencies, "bandwidth E/W", "holds to density E/W"]]
         for name, timing in timings.items():
             lanes = (timing["eastbound"], timing["westbound"])
             rows.append(
                 [name.replace("_", " ")]
-                + [self.show(timing["r_delta"])] * timed
-                + [f"{timing['r_delta']:.{6 if timed else 12}g}"]
+                + ([f"{self._typeable(timing['r_delta'], cycle)} s"] if cycle else [])
+                + [self._typeable(timing["r_delta"], 1)]
                 + [f"{timing[key]:.4f}" for key in efficiencies]
                 + [
                     " / ".join(f"{lane[key]:.3g}" for lane in lanes)
@@ -107,9 +108,19 @@ class Traffic:
             )
         print_table(rows)
 
-    def _worst(self, r_delta: float) -> float:
+    def worst(self, r_delta: float) -> float:
+        """The least two-way efficiency within the margin."""
         r_c = self.street.r_c
         return float(worst_efficiency(r_delta, r_c, self.density, self.east_weight, self.margin))
+
+    def _typeable(self, r_delta: float, scale: float) -> str:
+        """``r_delta * scale``, with enough digits that typing it back crosses no jump."""
+        meant = self.worst(r_delta)
+        for digits in range(6, 18):
+            text = f"{r_delta * scale:.{digits}g}"
+            if abs(self.worst(float(text) / scale) - meant) < _PRINTING_LOSS:
+                break
+        return text
 
     def _lane(self, r_delta: float) -> Record:
         lights, wait = theory.trip(r_delta, self.street.r_c)
