@@ -1,0 +1,78 @@
+"""One lane, stepped by hand."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from lanes import lanes
+
+import greenwave as gw
+from greenwave import _core
+
+RULES = ["platoon", "rule184", "nasch"]
+
+
+def picture(ring):
+    return "".join(".o"[int(cell)] for cell in ring.occupancy)
+
+
+@given(lanes(), st.sampled_from(RULES[:2]), st.integers(0, 60))
+def test_a_ring_equals_the_reference(lane, rule, steps):
+    ring = lane.ring(rule)
+    moves = ring.step(steps)
+    assert (ring.occupancy.tolist(), moves) == lane.by_reference(steps, rule)
+
+
+@given(lanes(), st.sampled_from(RULES))
+def test_vehicles_are_conserved_and_two_hundreds_make_two_hundred(lane, rule):
+    twice, once = lane.ring(rule), lane.ring(rule)
+    assert twice.step(100) + twice.step(100) == once.step(200)
+    assert twice.time == once.time == 200
+    assert twice.occupancy.tolist() == once.occupancy.tolist()
+    assert once.occupancy.sum() == sum(lane.road)
+
+
+@pytest.mark.parametrize(("rule", "after"), [("platoon", "..ooo..."), ("rule184", "o.o.o...")])
+def test_a_queue_pulls_away(rule, after):
+    ring = gw.Ring([1, 1, 1, 0, 0, 0, 0, 0], [3], [2], 10, rule=rule)
+    assert ring.step(2) == 0
+    ring.step(2)
+    assert picture(ring) == after
+
+
+@pytest.mark.parametrize(("green", "after"), [(3, "..o..."), (4, "....o.")])
+def test_a_vehicle_that_arrives_as_the_light_turns_red_stops(green, after):
+    ring = gw.Ring([0, 0, 0, 0, 0, 1], [3], [0], 10, green)
+    ring.step(5)
+    assert picture(ring) == after
+
+
+def test_lights_may_come_in_any_order_with_any_offsets():
+    road = np.arange(40) % 3 == 0
+    tidy = gw.Ring(road, [5, 20, 33], [1, 7, 4], 10, [5, 3, 8])
+    untidy = gw.Ring(road, [33, 5, 20], [-6, 101, 7], 10, [8, 5, 3])
+    assert (tidy.step(77), picture(tidy)) == (untidy.step(77), picture(untidy))
+
+
+def test_a_ring_shares_no_memory_with_its_caller():
+    road = np.array([True, False, False])
+    ring = gw.Ring(road, [], [], 2)
+    road[:], ring.occupancy[:] = False, False
+    assert (ring.step(), picture(ring)) == (1, ".o.")
+
+
+@pytest.mark.parametrize("tier", _core.tiers())
+@pytest.mark.parametrize("rule", RULES[:2])
+@pytest.mark.parametrize("density", [0.3, 0.9, 0.999])
+def test_a_long_ring_of_one_pattern_equals_the_pattern_alone(monkeypatch, tier, rule, density):
+    monkeypatch.setenv("GREENWAVE_SIMD", tier)
+    road, copies = np.random.default_rng(2).random(1700) < density, 401
+    road[0] = False
+
+    def ring(copies):
+        numbers = np.arange(50 * copies)
+        return gw.Ring(np.tile(road, copies), 34 * numbers, 12 * numbers, 100, rule=rule)
+
+    short, long = ring(1), ring(copies)
+    assert long.step(2500) == copies * short.step(2500)
+    assert np.array_equal(long.occupancy, np.tile(short.occupancy, copies))
