@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-import reference
 from hypothesis import strategies as st
 
 import greenwave as gw
+import reference
 
 
 class Lane(NamedTuple):

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 
 from greenwave import _core
@@ -25,7 +26,7 @@ def require_memory(what: str, needed: float, copies: int = 1) -> int:
     free = _free_memory()
     if needed > free:
         raise ValueError(
-            f"{what} is too large for memory: it needs about {needed / 1e9:,.1f} GB, "
+            f"{what} is too large for memory: it needs about {Decimal(needed) / 10**9:.3g} GB, "
             f"and {free / 1e9:,.1f} GB are free"
         )
     return min(copies, int(free // needed))

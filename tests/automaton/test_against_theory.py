@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lanes import even_lane
 
 import greenwave as gw
+from lanes import even_lane
 
 
 @st.composite

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lanes import Lane, lanes
 
 import greenwave as gw
 from greenwave import _core
+from lanes import Lane, lanes
 
 PLATOON, RULE184 = ("platoon", 1, 0), ("rule184", 1, 0)
 

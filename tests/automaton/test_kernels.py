@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lanes import Lane, lanes
 
 from greenwave import _core
+from lanes import Lane, lanes
 
 RULES = ["platoon", "rule184"]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lanes import lanes
 
 import greenwave as gw
 from greenwave import _core
+from lanes import lanes
 
 RULES = ["platoon", "rule184", "nasch"]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lanes import Lane
 
 import greenwave as gw
 from greenwave import _core
+from lanes import Lane
 
 BRIEF = {"warmup": 0, "cycles": 1}
 

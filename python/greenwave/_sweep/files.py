@@ -2,6 +2,8 @@
 
 import io
 import math
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -34,10 +36,7 @@ def save(data: "xr.Dataset", path: StrPath) -> None:
     data = data.assign_attrs(format_version=FORMAT_VERSION)  # arithmetic may have dropped it
     with atomic(target) as draft:
         if target.suffix.lower() == ".nc":
-            # HDF5 does not recover from a failed write, so it never gets to see the disk.
-            image = io.BytesIO()
-            data.to_netcdf(image, engine="h5netcdf")
-            draft.write_bytes(image.getbuffer())
+            draft.write_bytes(_netcdf_image(data))
         else:
             with draft.open("w", encoding="utf-8", newline="") as file:
                 write_csv(data, file)
@@ -74,6 +73,15 @@ def write_csv(data: "xr.Dataset", file: TextIO) -> None:
         rows = {name: view.flat[first : first + _ROWS_AT_ONCE] for name, view in table.items()}
         frame = pd.DataFrame(rows | constants)
         frame.to_csv(file, header=first == 0, index=False, lineterminator="\n")
+
+
+def _netcdf_image(data: "xr.Dataset") -> memoryview:
+    """HDF5 does not recover from a failed write, so it writes to memory and never sees the disk."""
+    image, dask = io.BytesIO(), sys.modules.get("dask")
+    # While a Dask client is open, xarray would ask its cluster for a lock on the buffer, and fail.
+    with dask.config.set(scheduler="synchronous") if dask else nullcontext():
+        data.to_netcdf(image, engine="h5netcdf")
+    return image.getbuffer()
 
 
 def _read_netcdf(source: Path) -> "xr.Dataset":
