@@ -1,7 +1,8 @@
 """Traffic through timed signals on a two-way street.
 
-`simulate` runs one street, `sweep` many, and `Ring` one lane by hand. `theory` gives exact
-answers with no simulation, and `corridor` finds offsets for a real street. `plot` draws.
+`simulate` runs one street, `sweep` many, and `Ring` one lane by hand. `record` keeps a run's
+trajectories, and `plot` draws. `theory` gives exact answers with no simulation, and `corridor`
+finds offsets for a real street.
 """
 
 from importlib import import_module
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from greenwave import corridor, theory
 from greenwave._core import __version__
+from greenwave._record import record
 from greenwave._ring import Ring
 from greenwave._simulate import Run, simulate
 from greenwave._sweep import load, save, sweep
@@ -20,6 +22,7 @@ __all__ = [
     "corridor",
     "load",
     "plot",
+    "record",
     "save",
     "simulate",
     "sweep",

@@ -1,5 +1,7 @@
 """The options of a run, checked once and frozen."""
 
+import inspect
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -78,6 +80,17 @@ class Options:
             Rule.checked(rule, v_max, slowdown),
             real("east_weight", east_weight, SHARE),
         )
+
+    @classmethod
+    def require_known(cls, function: str, given: Iterable[str], own: Sequence[str]) -> None:
+        """Refuse a keyword that is neither one of these options nor the function's `own`."""
+        known = [*own, *inspect.signature(cls.checked).parameters]
+        for name in given:
+            if name not in known:
+                raise TypeError(
+                    f"{function} has no option {name!r}; it takes those of simulate: "
+                    + ", ".join(known)
+                )
 
     def keywords(self) -> dict[str, int | float | str]:
         """The arguments that give these options again, less those that were left open."""

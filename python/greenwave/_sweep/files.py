@@ -33,6 +33,8 @@ def save(data: "xr.Dataset", path: StrPath) -> None:
     if not isinstance(data, xr.Dataset):
         raise TypeError(complaint("data", "the Dataset of a sweep", type(data).__name__))
     target = writable(path, SUFFIXES)
+    if target.suffix.lower() == ".csv" and {"time", "vehicle", "light"} <= set(data.dims):
+        raise ValueError(f"cannot write {target}: a recording is no single table; save it as .nc")
     data = data.assign_attrs(format_version=FORMAT_VERSION)  # arithmetic may have dropped it
     with atomic(target) as draft:
         if target.suffix.lower() == ".nc":

@@ -1,6 +1,5 @@
 """The `sweep` function."""
 
-import inspect
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
@@ -103,10 +102,6 @@ def sweep(
 
 
 def _grid(axes: dict[str, Any], options: dict[str, Any]) -> Grid:
-    shared = inspect.signature(Options.checked).parameters
-    for name in options:
-        if name not in shared and name not in AXES:
-            known = ", ".join([*AXES[len(axes) :], *shared])
-            raise TypeError(f"sweep has no option {name!r}; it takes those of simulate: {known}")
+    Options.require_known("sweep", options, AXES[len(axes) :])
     axes = {name: axes[name] if name in axes else options.pop(name, 0) for name in AXES}
     return Grid.checked(axes, Options.checked(**options))
