@@ -50,10 +50,20 @@ def optima() -> None:
         print(
             f"{f'density {density}, margin {margin}':<34}{np.median(times):8.1f}{max(times):9.1f}"
         )
-    ranges = seconds(partial(theory.green_wave_ranges, 0, 1), 3)
-    print(f"\n{'green_wave_ranges(0, 1), ms':<34}{ranges * 1e3:8.1f}")
+
+
+def long_calls() -> None:
+    """A search among thousands of near ties, and a list of a thousand ranges."""
+    calls = {
+        "optimum(57.0003, margin=2e-5)": partial(theory.optimum, 57.0003, margin=2e-5),
+        "green_wave_ranges(0, 1)": partial(theory.green_wave_ranges, 0, 1),
+    }
+    print(f"\n{'long calls':<34}{'ms':>8}")
+    for name, call in calls.items():
+        print(f"{name:<34}{seconds(call, 3) * 1e3:8.1f}")
 
 
 if __name__ == "__main__":
     arrays()
     optima()
+    long_calls()

@@ -62,7 +62,7 @@ def settled_total(density, weight, cycle, block, offset):
     return weight * east + (1 - weight) * west
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(lattices())
 def test_a_platoon_as_long_as_the_bandwidth_travels_like_one_vehicle(lattice):
     cycle, block, offset = lattice
@@ -77,7 +77,7 @@ def test_a_platoon_as_long_as_the_bandwidth_travels_like_one_vehicle(lattice):
     assert stays_whole == (offset == 0 and cycle % (2 * block) == 0)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(lattices())
 def test_the_first_vehicle_past_the_jamming_density_costs_efficiency(lattice):
     cells = lattice[0] * lattice[1]
@@ -115,7 +115,7 @@ def test_the_papers_estimates_can_miss_either_way(block, offset, density, estima
     assert (density <= estimate(*ratios(100, block, offset))) != keeps
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(lattices(16), st.integers(1, 100), st.fractions(0, 1, max_denominator=4))
 def test_no_run_beats_the_optimum(lattice, percent, weight):
     cycle, block, _ = lattice

@@ -55,3 +55,11 @@ def test_one_way_traffic_always_wants_a_green_wave():
 def test_bad_spans_are_refused(low, high, message):
     with pytest.raises(ValueError, match=message):
         green_wave_ranges(low, high)
+
+
+@pytest.mark.parametrize("weight", [F(1, 2), F(3, 10)])
+def test_the_optimum_changes_kind_at_the_very_ends(weight):
+    ends, hair = np.ravel(green_wave_ranges(F(1, 8), F(1, 2), east_weight=weight)), F(1, 10**15)
+    inside, outside = [*ends[::2], *ends[1::2] - hair], [*ends[::2] - hair, *ends[1:-1:2] + hair]
+    assert {optimum(r_c, east_weight=weight).kind for r_c in inside} == {"green wave"}
+    assert {optimum(r_c, east_weight=weight).kind for r_c in outside} == {"jump peak"}

@@ -80,3 +80,27 @@ def test_peaks_add_an_axis():
     assert theory.peaks(0.34, 0).heights.shape == (0,)
     with pytest.raises(ValueError, match="count must be a whole number from 0 to 1,000,000"):
         theory.peaks(0.34, 10**9)
+
+
+def test_the_papers_estimates_miss_in_the_documented_directions():
+    r_delta, r_c = np.meshgrid(np.arange(200) / 200, np.arange(1, 500) / 200)
+    lights, exact = theory.trip(r_delta, r_c).lights, theory.jamming_density(r_delta, r_c)
+    wave, one = np.isinf(lights), lights == 1
+    short, several = r_c < 0.5, ~wave & ~one
+    low, right, high = -1, 0, 1
+    regions = [
+        (wave & (r_c <= 0.5), {right}, {right}),
+        (wave & (r_c > 0.5), {right}, {high}),
+        (short & (r_delta == 0), {right}, {high, right}),
+        (short & (r_delta > 0) & (r_delta < r_c), {high}, {high, right}),
+        (short & one, {right}, {low, right}),
+        (short & several & (r_delta > r_c), {low}, {low, right, high}),
+        (~short & several, {high}, {high, right}),
+        (~short & one & (r_delta > r_c), {right}, {high, right}),
+        (~short & one & (r_delta < r_c), {low}, {high, right}),
+    ]
+    estimates = theory.segmentation_density, theory.coalescence_density
+    misses = [np.sign((each(r_delta, r_c) - exact).round(9)) for each in estimates]
+    assert (sum(region for region, *_ in regions) == 1).all()
+    for region, *expected in regions:
+        assert [set(miss[region].tolist()) for miss in misses] == expected

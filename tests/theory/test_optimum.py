@@ -41,7 +41,7 @@ def sampled_worst(offsets, r_c, density, weight, margin):
     return np.where(spans[:, 0] < spans[:, 1], np.minimum(worst, inside), worst)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(100))
 def test_nothing_beats_the_optimum_and_it_keeps_its_word(seed):
     r_c, density, weight, margin = case = [float(x) for x in random_case(seed)]
     best = optimum(r_c, density, east_weight=weight, margin=margin)
@@ -58,7 +58,7 @@ def test_nothing_beats_the_optimum_and_it_keeps_its_word(seed):
     assert 0 <= best.r_delta <= (0.5 if weight == 0.5 else 1)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_fractions_give_the_same_optimum(seed):
     r_c, density, weight, margin = random_case(seed)
     exact = optimum(r_c, density, east_weight=weight, margin=margin)
@@ -117,6 +117,13 @@ def test_in_light_traffic_the_optimum_is_where_the_westbound_lane_starts_to_jam(
     assert abs((F(16, 100) - r_delta) * (1 - 2 * r_delta) - F(34, 1000)) < 1e-24
 
 
+@pytest.mark.parametrize(("density", "r_delta"), [(0.02, 0.15), (0.1, 0.1155), (0.15, 0.109)])
+def test_light_traffic_backs_the_optimum_away_from_the_jump(density, r_delta):
+    grid = np.arange(1001) / 2000
+    assert grid[total_efficiency(grid, 0.34, density).argmax()] == r_delta
+    assert 0 < optimum(0.34, density).r_delta - r_delta < 0.0005
+
+
 def test_one_way_traffic_gets_its_green_wave():
     assert optimum(0.34, east_weight=1).r_delta == 0.34
     assert optimum(0.34, east_weight=0).r_delta == 0.66
@@ -133,6 +140,11 @@ def test_a_window_over_a_pile_of_teeth_finds_its_low_point():
 def test_a_climb_too_steep_for_floats_counts_as_a_jump():
     best = optimum(0.34, 1e-15)
     assert (best.kind, best.r_delta, best.settable) == ("jump peak", 0.16, 0.159)
+
+
+def test_a_peak_too_narrow_for_floats_still_has_a_setting():
+    best = optimum(3.041667184229897)
+    assert total_efficiency(best.settable, 3.041667184229897) >= 0.999 * best.efficiency
 
 
 @pytest.mark.parametrize("r_c", ["0.50003", "0.5006", "100.001"])

@@ -31,7 +31,7 @@ class Optimum:
     side: Literal["below", "above"] | None
     """The side from which `r_delta` must be approached, or None if it is attained."""
     settable: Number
-    """An offset to use: `r_delta` if attained, or else a short decimal on the good side."""
+    """An offset to use: `r_delta` if attained, or else a short decimal beside it."""
     settable_efficiency: Number
     """The efficiency at `settable`, at most 0.1% short of `efficiency`."""
 
@@ -120,18 +120,27 @@ def _describe(search: Search, best: Candidate) -> Optimum:
     tries = [tidy, r_delta]
     if side and search.margin:  # the limit may be the end of a plateau
         tries += _decimals(ops, best, 9)
-    as_good = efficiency * (1 - search.tie)
+    is_exact = not (ops.tolerance or search.margin)  # then the least jump is still a jump
+    as_good = efficiency if is_exact else efficiency * (1 - search.tie)
     for near in tries:
         if (reached := search.worst(near, 0, as_good)) >= as_good:
             return _attained(ops, r_c, near, reached)
     if not side:
         return _attained(ops, r_c, r_delta, search.worst(r_delta))
-    for near in _decimals(ops, best, 13 if ops.tolerance else math.inf):
-        reached = search.worst(near)
-        if reached >= efficiency * (1 - _SETTING_LOSS):
-            break
     name: Literal["below", "above"] = "above" if side > 0 else "below"
-    return Optimum(tidy, efficiency, "jump peak", False, name, near, reached)
+    return Optimum(tidy, efficiency, "jump peak", False, name, *_settable(search, best))
+
+
+def _settable(search: Search, limit: Candidate) -> tuple[Number, Number]:
+    """The shortest decimal beside a limit that nearly reaches it, and what that gives."""
+    ops, tried = search.street.ops, {}
+    # A peak may be too narrow for floats. Its neighbours on the other side are then as high.
+    for side in (limit.side, -limit.side):
+        for near in _decimals(ops, limit._replace(side=side), 13 if ops.tolerance else math.inf):
+            tried[near] = search.worst(near)
+            if tried[near] >= limit.efficiency * (1 - _SETTING_LOSS):
+                return near, tried[near]
+    return max(tried.items(), key=lambda pair: pair[1])
 
 
 def _attained(ops: Arithmetic, r_c: Number, r_delta: Number, efficiency: Number) -> Optimum:

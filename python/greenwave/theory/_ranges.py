@@ -30,8 +30,8 @@ def green_wave_ranges(
 ) -> list[tuple[Number, Number]]:
     """The ranges ``(from, to)`` of r_c, within `low` to `high`, where no timing beats a green wave.
 
-    They are for a lone vehicle, and come in order. A range holds its start. It holds its end
-    only at a multiple of 1/2, or where `high` cuts it short.
+    They are for a lone vehicle, and come in order. A range holds its start. At its end a jump peak
+    has drawn level or taken the lead, unless that end is `high` or a multiple of 1/2.
 
     Ranges pile up without end just above every multiple of 1/2, and 0 is one. If such a point
     lies within the span, only the top 500 or so of its pile are listed: the rest lie less than
