@@ -1,17 +1,27 @@
 """The ``simulate`` command."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from greenwave import theory
 from greenwave._cli import options
 from greenwave._cli.options import HELP
-from greenwave._cli.output import JsonFlag, print_json, print_table
+from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
+from greenwave._files import writable
+from greenwave._record import DIRECTIONS, record
 from greenwave._simulate import Run, simulate
+from greenwave._style import PICTURE_SUFFIXES, save_figure
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 app = typer.Typer()
+
+_CYCLES_SHOWN = 3
+_SAMPLES_A_CYCLE = 200  # enough for any picture
 
 
 @app.command("simulate")
@@ -22,6 +32,13 @@ def simulate_command(
     seed: Annotated[int, typer.Option(help="Fixes the start and every other draw.")] = 0,
     spacing_sd: Annotated[float, typer.Option(help=HELP["spacing_sd"])] = 0.0,
     speed_sd: Annotated[float, typer.Option(help=HELP["speed_sd"])] = 0.0,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw a space-time diagram, as .png, .pdf or .svg."),
+    ] = None,
+    animate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a video, as .gif or .mp4.")
+    ] = None,
     lights: options.Lights = None,
     cycle_steps: options.CycleSteps = None,
     warmup: options.Warmup = 30,
@@ -32,7 +49,16 @@ def simulate_command(
     east_weight: options.EastWeight = 0.5,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run one two-way street, and measure its efficiency."""
+    """Run one two-way street, and measure its efficiency.
+
+    Pictures show eight blocks during the first three measured cycles.
+    """
+    if plot is not None:
+        writable(plot, PICTURE_SUFFIXES)
+    if animate is not None:
+        from greenwave.plot._video import writable_video
+
+        writable_video(animate)
     settings: dict[str, Any] = {
         "seed": seed,
         "spacing_sd": spacing_sd,
@@ -46,7 +72,29 @@ def simulate_command(
         "slowdown": slowdown,
         "east_weight": east_weight,
     }
-    _report(simulate(r_delta, r_c, density, **settings), as_json)
+    run = simulate(r_delta, r_c, density, **settings)
+    _report(run, as_json)
+    if plot is None and animate is None:
+        return
+    settings["cycles"] = min(cycles, _CYCLES_SHOWN)
+    every = max(1, run.cycle_steps // _SAMPLES_A_CYCLE)
+    _draw(record(r_delta, r_c, density, every=every, **settings), plot, animate)
+    if not as_json:
+        print_saved(plot, animate)
+
+
+def _draw(recording: "xr.Dataset", picture: Path | None, video: Path | None) -> None:
+    from greenwave import plot
+    from greenwave.plot._axes import file_figure, share_legend
+
+    if picture is not None:
+        figure = file_figure((11, 5))
+        for direction, ax in zip(DIRECTIONS, figure.subplots(1, 2, sharey=True), strict=True):
+            plot.space_time(recording, direction, cycles=_CYCLES_SHOWN, ax=ax).label_outer()
+        share_legend(figure, figure.axes)
+        save_figure(figure, picture)
+    if video is not None:
+        plot.animate(recording, video, cycles=_CYCLES_SHOWN)
 
 
 def _report(run: Run, as_json: bool) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from greenwave._checks import complaint
 
@@ -54,6 +55,12 @@ def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
 def describe(values: Mapping[str, float]) -> str:
     """Parameters and their values, for a title or a legend."""
     return ", ".join(f"{SYMBOLS[name]} = {value:.6g}" for name, value in values.items())
+
+
+def street_axis(ax: Axes, window: tuple[float, float]) -> None:
+    """Make the x axis a stretch of the street, with east to the right."""
+    ax.set(xlim=window, xlabel="position (blocks)")
+    ax.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
 
 def legend(ax: Axes, extra: Iterable[Artist] = ()) -> None:

@@ -80,6 +80,8 @@ def draw_curves(
 ) -> Axes:
     """Draw the results along one parameter, with a curve for each combination of the rest."""
     _require(results, along)
+    if along in results.sizes:
+        results = results.at({along: np.argsort(results.table[along].to_numpy())})
     curves = list(_coloured(results, along))
     ax = axes(ax)
     span = _span(results, along)

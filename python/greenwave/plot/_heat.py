@@ -39,6 +39,7 @@ def draw_heat(results: Results, ax: Axes) -> QuadMesh:
 def draw_mesh(ax: Axes, values: xr.DataArray, **style: Any) -> QuadMesh:
     """One flat cell a point, so that no jump is smoothed over. The first dimension runs up."""
     y, x = map(str, values.dims)
+    values = values.sortby([y, x])
     ax.set(xlabel=LABELS[x], ylabel=LABELS[y])
     edges = _edges(values[x].to_numpy()), _edges(values[y].to_numpy())
     return ax.pcolormesh(*edges, values.to_numpy(), rasterized=True, **style)

@@ -21,7 +21,7 @@ _SPREADS = ("spacing_sd", "speed_sd")
 
 @dataclass(frozen=True)
 class Results:
-    """The `mean`, `least` and `most` over seeds, on sorted dimensions of two values or more."""
+    """The `mean`, `least` and `most` over seeds, on dimensions of two distinct values or more."""
 
     table: xr.Dataset
     lane: str
@@ -45,7 +45,7 @@ class Results:
         table = xr.Dataset(
             {"mean": values.mean("seed"), "least": values.min("seed"), "most": values.max("seed")}
         )
-        table = table.isel({dim: np.unique(table[dim], return_index=True)[1] for dim in table.dims})
+        table = table.drop_duplicates(list(table.dims))
         weight = {"east": 1, "west": 0}.get(variable, data.attrs.get("east_weight", 0.5))
         rule = choice("rule", data.attrs.get("rule", "platoon"), RULES)
         return cls(table.squeeze(), lane, float(weight), rule, values.sizes["seed"])

@@ -1,0 +1,90 @@
+"""The stretch of a recording that pictures show, in blocks and cycles."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from greenwave._checks import POSITIVE, complaint, real
+from greenwave._lattice import Reals
+from greenwave.plot._axes import describe
+
+_VARIABLES = ("position", "inflow", "outflow")
+_ATTRIBUTES = ("r_delta", "r_c", "density", "rule", "cells", "lights", "cycle_steps")
+_MARGIN = 0.2  # blocks shown past each end of the stretch
+
+
+@dataclass(frozen=True)
+class Scene:
+    recording: xr.Dataset
+    steps: NDArray[Any]
+    """The step of each sample."""
+    cycle: int
+    block: int
+    """Cells in a block of mean length."""
+    ring: int
+    """Blocks in the ring."""
+    ends: tuple[float, float]
+    """The stop lines at the ends of the stretch."""
+
+    @classmethod
+    def of(cls, recording: xr.Dataset) -> Self:
+        if not isinstance(recording, xr.Dataset):
+            raise TypeError(complaint("recording", "what record returns", type(recording).__name__))
+        facts = recording.attrs
+        if not (
+            all(name in recording for name in _VARIABLES)
+            and all(name in facts for name in (*_ATTRIBUTES, "stretch_first", "stretch_last"))
+            and recording.sizes.get("direction") == 2
+            and recording.sizes.get("light") == facts["lights"]
+            and {"time", "vehicle"} <= set(recording.dims)
+            and recording["position"].size
+        ):
+            raise ValueError(
+                "recording must be what record returns, whole or cut to some of its times and "
+                "vehicles"
+            )
+        ring, block = int(facts["lights"]), int(facts["cells"] // facts["lights"])
+        lines = np.append(recording["light_position"].to_numpy() / block, ring)
+        ends = lines[facts["stretch_first"]], lines[facts["stretch_last"]]
+        steps = recording["time"].to_numpy()
+        return cls(recording, steps, int(facts["cycle_steps"]), block, ring, ends)
+
+    @property
+    def window(self) -> tuple[float, float]:
+        return self.ends[0] - _MARGIN, self.ends[1] + _MARGIN
+
+    def title(self) -> str:
+        facts = self.recording.attrs
+        shown = {name: facts[name] for name in ("r_delta", "r_c")}
+        shown["density"] = float(f"{facts['density']:.3g}")
+        shown |= {name: facts[name] for name in ("spacing_sd", "speed_sd") if facts.get(name)}
+        return describe(shown) + ("" if facts["rule"] == "platoon" else f", rule {facts['rule']}")
+
+    def samples_within(self, cycles: float) -> int:
+        """How many samples the first `cycles` hold."""
+        span = real("cycles", cycles, POSITIVE) * self.cycle
+        return int(np.count_nonzero(self.steps - self.steps[0] <= span + 1e-6))
+
+    def lane(self, name: str, direction: str) -> NDArray[Any]:
+        """A variable of one lane, with time first."""
+        return self.recording[name].sel(direction=direction).transpose("time", ...).to_numpy()
+
+    def lights(self) -> tuple[Reals, Reals]:
+        """The place of each light in view, and the step at which its green starts."""
+        lines = self.recording["light_position"].to_numpy() / self.block
+        which, shift = self.in_view(lines, lines)
+        return lines[which] + shift, self.recording["light_offset"].to_numpy()[which]
+
+    def in_view(self, low: Reals, high: Reals) -> tuple[NDArray[np.intp], Reals]:
+        """Of things that reach from `low` to `high`: which show, and after what shift by laps.
+
+        One that shows on several laps is listed for each.
+        """
+        first = np.ceil((self.window[0] - high) / self.ring)
+        counts = np.floor((self.window[1] - low) / self.ring) - first + 1
+        which = np.repeat(np.arange(low.size), counts.astype(int))
+        later = np.arange(which.size) - np.searchsorted(which, which)
+        return which, (first[which] + later) * self.ring

@@ -1,0 +1,91 @@
+"""Writing frames as a GIF, or through ffmpeg as an MP4."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+
+from matplotlib import rcParams
+from PIL import Image, ImageColor
+
+from greenwave._files import StrPath, atomic, writable
+from greenwave._machine import require_memory
+
+FRAMES_A_SECOND = 25
+
+
+def writable_video(path: StrPath) -> Path:
+    """Check, before any work is done, that this video can be written."""
+    target = writable(path, (".gif", ".mp4"))
+    if not _is_gif(target):
+        _ffmpeg(target)
+    return target
+
+
+def write_video(
+    target: Path, frames: Iterator[Image.Image], count: int, colours: Sequence[str]
+) -> None:
+    """Write `count` RGB frames, all or nothing. A GIF has only these `colours`."""
+    first = next(frames)
+    if _is_gif(target):
+        # Pillow keeps every frame until the end.
+        require_memory(f"a GIF of {count:,} frames", 2 * count * first.width * first.height)
+    with atomic(target) as draft:
+        if _is_gif(target):
+            _write_gif(draft, first, frames, colours)
+        else:
+            _write_mp4(draft, first, frames, _ffmpeg(target))
+
+
+def _is_gif(path: Path) -> bool:
+    return path.suffix.lower() == ".gif"
+
+
+def _ffmpeg(target: Path) -> str:
+    if program := shutil.which(str(rcParams["animation.ffmpeg_path"])):
+        return program
+    raise FileNotFoundError(
+        f"cannot write {target}: an MP4 needs the program ffmpeg, which was not found. "
+        "Install it, or ask for a .gif, which needs nothing"
+    )
+
+
+def _write_gif(
+    path: Path, first: Image.Image, rest: Iterator[Image.Image], colours: Sequence[str]
+) -> None:
+    palette = Image.new("P", (1, 1))
+    palette.putpalette([level for colour in colours for level in ImageColor.getrgb(colour)])
+    frames = (
+        frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in chain([first], rest)
+    )
+    next(frames).save(
+        path,
+        save_all=True,
+        append_images=frames,
+        duration=1000 // FRAMES_A_SECOND,
+        loop=0,
+        optimize=True,
+    )
+
+
+def _write_mp4(path: Path, first: Image.Image, rest: Iterator[Image.Image], ffmpeg: str) -> None:
+    source = f"-f rawvideo -pix_fmt rgb24 -s {first.width}x{first.height} -r {FRAMES_A_SECOND} -i -"
+    command = [ffmpeg, "-loglevel", "error", *source.split(), "-pix_fmt", "yuv420p", str(path)]
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+        assert process.stdin
+        try:
+            with suppress(BrokenPipeError), process.stdin:  # its status tells why it left early
+                for frame in chain([first], rest):
+                    process.stdin.write(frame.tobytes())
+            status = process.wait()
+        finally:
+            process.kill()
+            process.wait()
+        if status:
+            log.seek(0)
+            reason = log.read().decode(errors="replace").strip()
+            raise OSError(f"ffmpeg ended with status {status}: {reason}")
