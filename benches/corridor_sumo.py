@@ -1,82 +1,88 @@
-"""Time lost in SUMO under greenwave's offsets, tlsCoordinator.py's and each table's own.
+"""Time lost in SUMO under greenwave's offsets, tlsCoordinator.py's and each street's own.
 
-    python benches/corridor_sumo.py FOLDER [--volume 300 300] [--seeds 3]
+    python benches/corridor_sumo.py [TABLE ...] [--invented 6] [--volume 300 300] [--seeds 3]
 
-FOLDER holds corridor tables. It needs the eclipse-sumo package. Every plan meets the same
-vehicles: SUMO's default cars, arriving at random for an hour, in one lane each way.
+It needs the eclipse-sumo package. Under one seed every plan meets the same arrivals: SUMO's
+default cars, at random for an hour, in one lane each way. tlsCoordinator.py is shown the very
+vehicles of each run, and greenwave only the volumes.
 """
 
 import argparse
-import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import fmean, geometric_mean
 from xml.etree import ElementTree
 
 import sumo
 
 import greenwave as gw
+from corridor_streets import invented
 
 HOME = Path(sumo.SUMO_HOME)
+Volume = tuple[float, float]
 
 
 def run(*command: object) -> None:
     subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
 
 
-def time_lost(street: gw.corridor.Corridor, volume: tuple[float, float], seeds: int) -> float:
-    """The mean over vehicles and seeds, with any wait to enter the road."""
-    losses = []
-    with tempfile.TemporaryDirectory() as folder:
-        scenario = gw.corridor.write_sumo(street, volume, folder)
-        trips = Path(folder, "trips.xml")
-        for seed in range(1, seeds + 1):
-            run(HOME / "bin/sumo", "-c", scenario, "--seed", seed, "--tripinfo-output", trips, "-W")
-            for trip in ElementTree.parse(trips).iter("tripinfo"):
-                losses.append(float(trip.attrib["timeLoss"]) + float(trip.attrib["departDelay"]))
-    return statistics.fmean(losses)
+def time_lost(street: gw.corridor.Corridor, volume: Volume, seed: int, folder: Path) -> float:
+    """The mean over one run's vehicles, with any wait to enter. The run's files stay in `folder`."""
+    scenario = gw.corridor.write_sumo(street, volume, folder, seed=seed)
+    outputs = ["--tripinfo-output", folder / "trips.xml", "--vehroute-output", folder / "cars.xml"]
+    run(HOME / "bin/sumo", "-c", scenario, "--no-warnings", *outputs)
+    trips = ElementTree.parse(folder / "trips.xml").iter("tripinfo")
+    return fmean(float(trip.attrib["timeLoss"]) + float(trip.attrib["departDelay"]) for trip in trips)
 
 
-def coordinated(street: gw.corridor.Corridor, volume: tuple[float, float]) -> gw.corridor.Corridor:
-    """The street under the offsets of tlsCoordinator.py, which is shown one run's vehicles."""
-    with tempfile.TemporaryDirectory() as folder:
-        scenario = gw.corridor.write_sumo(street, volume, folder)
-        vehicles, offsets = Path(folder, "vehicles.xml"), Path(folder, "offsets.xml")
-        run(HOME / "bin/sumo", "-c", scenario, "--vehroute-output", vehicles, "-W")
-        tool, network = HOME / "tools/tlsCoordinator.py", Path(folder, "corridor.net.xml")
-        run(sys.executable, tool, "-n", network, "-r", vehicles, "-o", offsets)
-        found = {
-            logic.attrib["id"]: float(logic.attrib["offset"])
-            for logic in ElementTree.parse(offsets).iter("tlLogic")
-        }
+def coordinated(street: gw.corridor.Corridor, folder: Path) -> gw.corridor.Corridor:
+    """The street under the offsets that tlsCoordinator.py gives for the run in `folder`."""
+    inputs = ["-n", folder / "corridor.net.xml", "-r", folder / "cars.xml"]
+    run(sys.executable, HOME / "tools/tlsCoordinator.py", *inputs, "-o", folder / "offsets.xml")
+    logics = ElementTree.parse(folder / "offsets.xml").iter("tlLogic")
+    found = {logic.attrib["id"]: float(logic.attrib["offset"]) for logic in logics}
     return street.with_offsets([found[f"s{row + 1}"] for row in range(len(street.signals))])
+
+
+def compare(street: gw.corridor.Corridor, volume: Volume, seeds: int) -> list[tuple[float, float]]:
+    """SUMO's time lost and greenwave's delay, under the own, tlsCoordinator's and our offsets."""
+    ours = gw.corridor.optimize(street, volume).corridor
+    with tempfile.TemporaryDirectory() as folder:
+
+        def both(plan: gw.corridor.Corridor, seed: int) -> tuple[float, float]:
+            return time_lost(plan, volume, seed, Path(folder)), gw.corridor.evaluate(plan, volume).delay
+
+        runs = [
+            (both(street, seed), both(coordinated(street, Path(folder)), seed), both(ours, seed))
+            for seed in range(1, seeds + 1)
+        ]
+    return [(fmean(a for a, _ in plan), fmean(b for _, b in plan)) for plan in zip(*runs, strict=True)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("tables", type=Path, nargs="*", metavar="TABLE")
+    parser.add_argument("--invented", type=int, default=0, help="how many invented streets to add")
     parser.add_argument("--volume", type=float, nargs=2, default=(300, 300))
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
-    tables = sorted(options.folder.glob("*.csv"))
-    if not tables:
-        parser.error(f"there is no .csv file in {options.folder}")
+    streets = [(table.stem, gw.corridor.read(table)) for table in options.tables]
+    streets += [(f"invented {n}", invented(6 + 2 * (n % 7), n)) for n in range(options.invented)]
+    if not streets:
+        parser.error("give corridor tables, or --invented N")
 
     print("Seconds a vehicle: lost in SUMO, and in brackets the delay that greenwave predicts.\n")
-    print("| street | signals | the table's offsets | tlsCoordinator.py | greenwave | ratio |")
+    print("| street | signals | own offsets | tlsCoordinator.py | greenwave | ratio |")
     print("|-|-|-|-|-|-|")
     ratios = []
-    for table in tables:
-        street = gw.corridor.read(table)
-        ours = gw.corridor.optimize(street, options.volume).corridor
-        plans = [street, coordinated(street, options.volume), ours]
-        lost = [time_lost(plan, options.volume, options.seeds) for plan in plans]
-        predicted = [gw.corridor.evaluate(plan, options.volume).delay for plan in plans]
-        ratios.append(lost[2] / lost[1])
-        cells = " | ".join(f"{a:.0f} ({b:.0f})" for a, b in zip(lost, predicted, strict=True))
-        print(f"| {table.stem} | {len(street.signals)} | {cells} | {ratios[-1]:.2f} |", flush=True)
-    print(f"\ngreenwave over tlsCoordinator.py: {statistics.geometric_mean(ratios):.3f}")
+    for name, street in streets:
+        results = compare(street, options.volume, options.seeds)
+        ratios.append(results[2][0] / results[1][0])
+        cells = " | ".join(f"{lost:.0f} ({delay:.0f})" for lost, delay in results)
+        print(f"| {name} | {len(street.signals)} | {cells} | {ratios[-1]:.2f} |", flush=True)
+    print(f"\ngreenwave over tlsCoordinator.py, geometric mean: {geometric_mean(ratios):.3f}")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ use crate::call::{exception, interruptible};
 
 /// Travel, cells, lag, opens and reds.
 type StopFields = (i32, usize, i32, i32, Vec<(i32, i32)>);
-/// Free times, crossing times and stops.
+/// Free times, crossing times and holds.
 type Paths<'py> =
     (Bound<'py, PyArray1<i32>>, Bound<'py, PyArray1<i32>>, Bound<'py, PyArray1<bool>>);
 
@@ -63,9 +63,9 @@ fn corridor_trace(
     offsets: Vec<i32>,
     key: Vec<u64>,
 ) -> PyResult<Paths<'_>> {
-    let corridor::Trace { free, crossed, stopped } =
+    let corridor::Trace { free, crossed, held } =
         interruptible(py, None, |watch| corridor::trace(&lane.into(), &offsets, &key, watch))?;
-    Ok((free.into_pyarray(py), crossed.into_pyarray(py), stopped.into_pyarray(py)))
+    Ok((free.into_pyarray(py), crossed.into_pyarray(py), held.into_pyarray(py)))
 }
 
 #[pyfunction]

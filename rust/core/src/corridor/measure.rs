@@ -10,6 +10,8 @@ use crate::watch::Watch;
 
 /// Periods are repeated until this many vehicles have been measured.
 const MEASURED: usize = 20_000;
+/// A vehicle that is held no longer than this slows down without coming to rest.
+const SHORTEST_STOP: i32 = 3_000;
 /// Sets these draws apart from the search's, so that a plan is judged on traffic it has not seen.
 const STREAM: u64 = u64::from_be_bytes(*b"measured");
 
@@ -39,7 +41,8 @@ pub struct Trace {
     /// When the vehicle would have reached the line with nothing in its way.
     pub free: Vec<i32>,
     pub crossed: Vec<i32>,
-    pub stopped: Vec<bool>,
+    /// Whether a red light or a queue held the vehicle back at all.
+    pub held: Vec<bool>,
 }
 
 /// Follows every vehicle to the end of the lane, and adds up what befell it.
@@ -55,11 +58,11 @@ pub fn tally(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result
         stops: vec![0; lines],
         ..Tally::default()
     };
-    follow(lane, offsets, &periods, watch, |period, crossing, stopped| {
+    follow(lane, offsets, &periods, watch, |period, crossing, held| {
         let (line, [free], [time]) = (crossing.line, crossing.free, crossing.time);
         tally.free_time[line] += i64::from(crossing.travel);
         tally.delay[line] += i64::from(time - free);
-        tally.stops[line] += u64::from(stopped);
+        tally.stops[line] += u64::from(held > SHORTEST_STOP);
         if time < period.end {
             tally.left += u64::from(line == lines - 1);
         } else if line == 0 {
@@ -77,13 +80,13 @@ pub fn trace(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result
     let lines = lane.stops.len();
     let size = lane.demand.count() * lines;
     let mut trace =
-        Trace { free: filled(0, size)?, crossed: filled(0, size)?, stopped: filled(false, size)? };
+        Trace { free: filled(0, size)?, crossed: filled(0, size)?, held: filled(false, size)? };
     let origin = (offsets[0] + lane.stops[0].opens) % lane.cycle;
-    follow(lane, offsets, &draw(lane, 1, usize::MAX, key), watch, |_, crossing, stopped| {
+    follow(lane, offsets, &draw(lane, 1, usize::MAX, key), watch, |_, crossing, held| {
         let index = crossing.vehicle * lines + crossing.line;
         trace.free[index] = origin + crossing.free[0];
         trace.crossed[index] = origin + crossing.time[0];
-        trace.stopped[index] = stopped;
+        trace.held[index] = held > 0;
     })?;
     Ok(trace)
 }
@@ -93,20 +96,20 @@ fn draw(lane: &Lane, vehicles: usize, longest: usize, key: &[u64]) -> Vec<Period
     lane.demand.draw(lane.cycle, vehicles, longest, &mut random)
 }
 
-/// Shows `visit` every crossing, and whether the vehicle had to stop for it.
+/// Shows `visit` every crossing, and how long the vehicle was held before it.
 ///
-/// A vehicle stops for a red light, for a full block ahead, or behind a vehicle that stopped.
-/// Catching up with a slower one that is moving is no stop.
+/// A vehicle is held by a red light, by a full block ahead, or behind a vehicle that was held.
+/// Time lost behind a slower one that is moving does not count.
 fn follow(
     lane: &Lane,
     offsets: &[i32],
     periods: &[Period],
     watch: &Watch,
-    mut visit: impl FnMut(&Period, &Crossing<1>, bool),
+    mut visit: impl FnMut(&Period, &Crossing<1>, i32),
 ) -> Result<()> {
     let offsets: Vec<_> = offsets.iter().map(|&offset| [offset]).collect();
     let mut road = Road::new(lane.cycle, lane.headway, &lane.stops, &offsets);
-    let mut stopped = vec![false; offsets.len()];
+    let mut held = vec![0; offsets.len()];
     let mut latest = 0;
     for period in periods {
         road.drive(
@@ -114,10 +117,10 @@ fn follow(
             || watch.check().is_ok(),
             |crossing| {
                 let ([free], [follow], [time]) = (crossing.free, crossing.follow, crossing.time);
-                let queued = follow > free && stopped[crossing.line];
-                stopped[crossing.line] = queued || time > free.max(follow);
+                let queued = (follow - free).clamp(0, held[crossing.line]);
+                held[crossing.line] = queued + time - free.max(follow);
                 latest = latest.max(time);
-                visit(period, crossing, stopped[crossing.line]);
+                visit(period, crossing, held[crossing.line]);
             },
         );
         watch.check()?;
