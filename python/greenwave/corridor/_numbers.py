@@ -48,8 +48,8 @@ class Numbers:
             return found[next(iter(self._shown))]
         if not self._shown and self._usual in text:
             return found[self._usual]
-        low, high = map(spell, sorted(values))
-        raise ValueError(f"{text!r} may mean {low} or {high}: write {low}0 or {high}")
+        low, high = sorted(values, key=abs)
+        raise ValueError(f"{text!r} may mean {low:g} or {high:g}: write {low:.4f} or {high:g}")
 
 
 def spell(number: float) -> str:

@@ -15,7 +15,7 @@ def paths(
 ) -> tuple[Floats, Floats]:
     """Times and distances past the first signal, with a row for each vehicle of one period.
 
-    The automaton gives the time at each stop line. Before that, a vehicle that stopped is drawn
+    The automaton gives the time at each stop line. Before that, a vehicle that was held is drawn
     standing one cell back for each vehicle ahead of it. Paths begin `lead_in` metres before the
     first line and end as far past the last.
     """
@@ -23,7 +23,7 @@ def paths(
     trace = _core.corridor_trace(
         lane(legs, cycle, traffic, direction), offsets, traffic.key(direction)
     )
-    free, crossed, stopped = (each.reshape(-1, len(legs)) for each in trace)
+    free, crossed, held = (each.reshape(-1, len(legs)) for each in trace)
     vehicles = np.arange(len(free))
     time, line = free[:, 0] / 1000 - lead_in / legs[0].speed, 0.0
     times, places = [time], [np.full(len(free), -lead_in)]
@@ -33,10 +33,10 @@ def paths(
         arrival, crossing = free[:, at] / 1000, crossed[:, at] / 1000
         pace = (arrival - time) / length
         ahead = vehicles - np.searchsorted(crossing, np.maximum.accumulate(arrival))
-        back = np.minimum(ahead * CELL, length) * stopped[:, at]
+        back = np.minimum(ahead * CELL, length) * held[:, at]
         leaves = crossing - back * pace
         reaches = np.maximum.accumulate(arrival - back * pace)
-        times += [np.where(stopped[:, at], np.minimum(reaches, leaves), crossing), leaves, crossing]
+        times += [np.where(held[:, at], np.minimum(reaches, leaves), crossing), leaves, crossing]
         places += [line - back, line - back, np.full(len(free), line)]
         time = crossing
     times.append(time + lead_in / legs[-1].speed)

@@ -113,12 +113,18 @@ class Table:
         for given in (each for each in self.header if each not in KNOWN):
             header = _columns.tidy(given)
             stem = _columns.stem_without_unit(header)
-            if stem and not self.has(stem):
+            if stem and not self._gives(stem):
                 problem = f"the header needs a known unit, as in {_columns.spellings(stem)}"
                 raise self._header_error(given, problem)
             meant = _columns.resembled(header)
-            if meant and not self.has(KNOWN[meant][0]):
+            if meant and not self._gives(KNOWN[meant][0]):
                 warn(f"{self.source}: column {given!r} is not used; did you mean {meant}?")
+
+    def _gives(self, stem: str) -> bool:
+        """Whether a column is there, or others that stand in for it."""
+        if stem in ("position", "distance"):
+            return self.has("position") or self.has("distance")
+        return self.has(stem) or (self.has(f"{stem}_forward") and self.has(f"{stem}_reverse"))
 
     def _check_shape(self, sheet: Sheet) -> None:
         if not 2 <= len(self.rows) <= MOST_SIGNALS:

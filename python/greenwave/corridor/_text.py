@@ -44,9 +44,11 @@ def decode(data: bytes, encoding: str | None, path: Path) -> str:
         text = data.decode(chosen)
     except LookupError:
         raise ValueError(complaint("encoding", "a name such as 'cp1250'", encoding)) from None
-    except UnicodeError:
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise ValueError(
-            f"cannot read {path} as {chosen} text: save it as UTF-8 CSV, or give its encoding"
+            f"{path}, line {line}: this is not {chosen} text. "
+            "Save the file as UTF-8 CSV, or give its encoding"
         ) from None
     if "\0" in text.rstrip("\0"):
         raise ValueError(f"cannot read {path}: it is not text. Save it as CSV")
@@ -65,11 +67,10 @@ def _unicode_form(data: bytes) -> str | None:
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if 8 * abs(even - odd) > len(data[:400]):
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeError:
-        return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
-    return "utf-8"
+    # A file with more good UTF-8 letters than bad bytes is damaged UTF-8, and no code page.
+    text = data.decode(errors="ignore")
+    good, bad = len(text) - len(text.encode("ascii", "ignore")), len(data) - len(text.encode())
+    return "utf-8" if good >= bad or data.startswith(codecs.BOM_UTF8) else None
 
 
 def split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:

@@ -13,9 +13,11 @@ _SECTIONS = ("network", "nodes", "links", "lanes", "timeplans", "phases")
 _MARKER = re.compile(r"\[([\w ]+)\]")
 # The records that an import needs, as `_key` spells them.
 _WANTED = re.compile(
-    r"metric|utdfversion|upid|name|distance|speed|lanes|upnode|destnode|volume|(perm)?phase\d"
+    r"metric|upid|name|distance|speed|lanes|upnode|destnode|volume|(perm)?phase\d"
     r"|cyclelength|offset|node\d|start|yield"
 )
+# The columns that it needs: a link, a movement or a phase, and a few others.
+_COLUMNS = re.compile(r"([NS][BEW]|[EW]B)([ULTR]\d?)?|D\d+|RECORDNAME|INTID|DATA|TYPE|X|Y")
 
 
 def _key(text: str) -> str:
@@ -53,7 +55,10 @@ class Utdf:
                 continue
             elif not header:
                 if {"recordname", "intid"} & set(map(_key, cells)):
-                    header = [_key(cell).upper() for cell in cells]
+                    names = (_key(cell).upper() for cell in cells)
+                    header = [name if _COLUMNS.fullmatch(name) else "" for name in names]
+                    if section != "network" and "INTID" not in header:
+                        raise ValueError(f"{self.path}, row {row}: there is no column INTID")
             else:
                 values = {name: cell for name, cell in zip(header, cells, strict=False) if cell}
                 self._keep(section, row, values)
