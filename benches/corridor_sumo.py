@@ -29,12 +29,14 @@ def run(*command: object) -> None:
 
 
 def time_lost(street: gw.corridor.Corridor, volume: Volume, seed: int, folder: Path) -> float:
-    """The mean over one run's vehicles, with any wait to enter. The run's files stay in `folder`."""
+    """The mean over one run's vehicles, with any wait to enter. Its files stay in `folder`."""
     scenario = gw.corridor.write_sumo(street, volume, folder, seed=seed)
     outputs = ["--tripinfo-output", folder / "trips.xml", "--vehroute-output", folder / "cars.xml"]
     run(HOME / "bin/sumo", "-c", scenario, "--no-warnings", *outputs)
     trips = ElementTree.parse(folder / "trips.xml").iter("tripinfo")
-    return fmean(float(trip.attrib["timeLoss"]) + float(trip.attrib["departDelay"]) for trip in trips)
+    return fmean(
+        float(trip.attrib["timeLoss"]) + float(trip.attrib["departDelay"]) for trip in trips
+    )
 
 
 def coordinated(street: gw.corridor.Corridor, folder: Path) -> gw.corridor.Corridor:
@@ -52,13 +54,17 @@ def compare(street: gw.corridor.Corridor, volume: Volume, seeds: int) -> list[tu
     with tempfile.TemporaryDirectory() as folder:
 
         def both(plan: gw.corridor.Corridor, seed: int) -> tuple[float, float]:
-            return time_lost(plan, volume, seed, Path(folder)), gw.corridor.evaluate(plan, volume).delay
+            return time_lost(plan, volume, seed, Path(folder)), gw.corridor.evaluate(
+                plan, volume
+            ).delay
 
         runs = [
             (both(street, seed), both(coordinated(street, Path(folder)), seed), both(ours, seed))
             for seed in range(1, seeds + 1)
         ]
-    return [(fmean(a for a, _ in plan), fmean(b for _, b in plan)) for plan in zip(*runs, strict=True)]
+    return [
+        (fmean(a for a, _ in plan), fmean(b for _, b in plan)) for plan in zip(*runs, strict=True)
+    ]
 
 
 def main() -> None:

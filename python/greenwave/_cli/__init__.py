@@ -1,5 +1,6 @@
 """The ``greenwave`` command: its subcommands, and how it ends."""
 
+import io
 import sys
 import warnings
 from typing import Annotated, Any
@@ -56,6 +57,8 @@ def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. A user's mistake ends it with one message and status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may lie outside the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = _print_warning

@@ -10,10 +10,10 @@ from greenwave import _core
 from greenwave._checks import complaint, whole
 from greenwave._files import StrPath, as_path
 from greenwave._options import Options
+from greenwave._progress import progress_bar
 from greenwave._sweep.dataset import to_dataset
 from greenwave._sweep.grid import AXES, Grid
 from greenwave._sweep.pieces import cut
-from greenwave._sweep.progress import progress_bar
 from greenwave._sweep.store import Store
 from greenwave._sweep.workers import Pool, run_here
 
@@ -87,7 +87,7 @@ def sweep(
         values = kept.read(mend=True) if kept else grid.blank()
         missing = np.isnan(values[0])
         done, pieces = grid.size - int(missing.sum()), cut(grid, missing, threads)
-        show = stack.enter_context(progress_bar(progress, done, grid.size))
+        show = stack.enter_context(progress_bar(progress, done, grid.size, " points"))
         if pool:
             finished = pool.run(grid, pieces, threads)
         else:

@@ -168,16 +168,16 @@ class _Panel:
         if not way.volume:
             return
         filled = math.ceil(min(1.5 * way.travel_time, _LONGEST_WARM_UP) / seconds + 2) * seconds
-        run = replace(traffic, duration=filled + (self.cycles + 1) * seconds)
-        times, distances = paths(legs, self.cycle, run, direction, self.margin)
-        times += self.origin / 1000 - filled
-        sign = 1 if direction == "forward" else -1
-        places = (legs[0].signal.position + sign * distances) / self.metres
-        seen = np.flatnonzero((times[:, -1] > 0) & (times[:, 0] < self.cycles * seconds))
+        run = replace(traffic, duration=filled + (self.cycles + 2) * seconds)
+        start = filled - self.origin / 1000
+        window = (start, start + self.cycles * seconds)
         carried = min(way.volume, *(signal.capacity for signal in way.signals)) * seconds / 3600
+        every = math.ceil(carried / _MOST_PATHS_A_CYCLE)
+        shift = np.array([-start, legs[0].signal.position / self.metres])
+        scale = np.array([1, (1 if direction == "forward" else -1) / self.metres])
         lines = [
-            np.column_stack([times[at], places[at]])
-            for at in seen[:: math.ceil(carried / _MOST_PATHS_A_CYCLE)]
+            path * scale + shift
+            for path in paths(legs, self.cycle, run, direction, self.margin, window, every)
         ]
         style: dict[str, Any] = {"colors": _COLOURS[direction], "linewidths": 0.55, "alpha": 0.85}
         self.ax.add_collection(

@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from greenwave import _core, _machine, theory
 from greenwave._checks import complaint, whole
+from greenwave._progress import progress_bar
 from greenwave.corridor import _traffic
 from greenwave.corridor._clock import ms
 from greenwave.corridor._corridor import Corridor, checked
@@ -65,7 +66,7 @@ def optimize(
         corridor, volume, speeds, headway, startup_loss, duration: As for `evaluate`.
         seed: Picks the traffic and the course of the search. One seed gives one plan.
         threads: How many threads to use; by default, one a core. It does not affect the plan.
-        progress: Whether to show a progress bar; by default, only on a terminal.
+        progress: Whether to show a progress bar; by default, only on a terminal or in a notebook.
     """
     traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
     threads = _core.cores() if threads is None else whole("threads", threads, 1, 1024)
@@ -81,8 +82,6 @@ def optimize(
 def _search(
     corridor: Corridor, traffic: Traffic, threads: int, progress: bool | None
 ) -> list[float]:
-    from tqdm import tqdm
-
     cycle = ms(corridor.cycle)
     forward, reverse = (course(corridor, direction) for direction in DIRECTIONS)
     numbers: dict[str | int, int] = {}
@@ -99,9 +98,7 @@ def _search(
         _traffic.lane(forward, cycle, traffic, "forward"),
         _traffic.lane(reverse, cycle, traffic, "reverse"),
     )
-    hidden = None if progress is None else not progress
-    layout = "searching {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=100, disable=hidden, leave=False, bar_format=layout) as bar:
+    with progress_bar(progress, 0, 100, "%") as show:
         shifts = _core.corridor_search(
             lanes,
             [leg.offset for leg in forward],
@@ -110,7 +107,7 @@ def _search(
             traffic.seed,
             min(threads, 16),  # the search has sixteen plans
             _machine.tier(),
-            lambda done: bar.update(done - bar.n),
+            show,
         )
     return [
         round((offset + shifts[number] / 1000) % corridor.cycle, 6) % corridor.cycle

@@ -12,7 +12,7 @@ HEADWAY = 2.0
 STARTUP_LOSS = 2.0
 DURATION = 3600.0
 # The metres that a vehicle takes up in a queue.
-CELL = 7.5
+_CELL = 7.5
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,11 @@ def capacity(leg: Leg, cycle: int, traffic: Traffic) -> float:
     return min(3_600_000 * served / cycle, 3_600_000 / headway)
 
 
+def cells(length: float) -> int:
+    """The vehicles that a block of so many metres holds."""
+    return max(1, int(length / _CELL + 1e-9))
+
+
 def lane(legs: list[Leg], cycle: int, traffic: Traffic, direction: str) -> dict[str, object]:
     """One direction, for the core."""
     headway = ms(traffic.headway)
@@ -98,10 +103,10 @@ def lane(legs: list[Leg], cycle: int, traffic: Traffic, direction: str) -> dict[
         greens = effective_greens(leg, cycle, traffic)
         opens = greens[0][0]
         reds = [(start - opens, end - opens) for start, end in gaps(greens, cycle)]
-        cells = max(1, int(leg.length / CELL + 1e-9))
+        room = cells(leg.length)
         # A full block turns over in one headway a cell: the drive down it, then the gap's way back.
-        lag = max(0, cells * headway - round(leg.travel / traffic.speeds[0]))
-        stops.append((leg.travel, cells, lag, opens, reds))
+        lag = max(0, room * headway - round(leg.travel / traffic.speeds[0]))
+        stops.append((leg.travel, room, lag, opens, reds))
     return {
         "cycle": cycle,
         "headway": headway,

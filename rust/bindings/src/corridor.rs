@@ -9,9 +9,8 @@ use crate::call::{exception, interruptible};
 
 /// Travel, cells, lag, opens and reds.
 type StopFields = (i32, usize, i32, i32, Vec<(i32, i32)>);
-/// Free times, crossing times and holds.
-type Paths<'py> =
-    (Bound<'py, PyArray1<i32>>, Bound<'py, PyArray1<i32>>, Bound<'py, PyArray1<bool>>);
+/// Free times and crossing times.
+type Paths<'py> = (Bound<'py, PyArray1<i32>>, Bound<'py, PyArray1<i32>>);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -63,9 +62,9 @@ fn corridor_trace(
     offsets: Vec<i32>,
     key: Vec<u64>,
 ) -> PyResult<Paths<'_>> {
-    let corridor::Trace { free, crossed, held } =
+    let corridor::Trace { free, crossed } =
         interruptible(py, None, |watch| corridor::trace(&lane.into(), &offsets, &key, watch))?;
-    Ok((free.into_pyarray(py), crossed.into_pyarray(py), held.into_pyarray(py)))
+    Ok((free.into_pyarray(py), crossed.into_pyarray(py)))
 }
 
 #[pyfunction]

@@ -10,8 +10,8 @@ use crate::watch::Watch;
 
 /// Periods are repeated until this many vehicles have been measured.
 const MEASURED: usize = 20_000;
-/// A vehicle that is held no longer than this slows down without coming to rest.
-const SHORTEST_STOP: i32 = 3_000;
+/// About what it costs a car to brake to rest and pull away. One held for less only slows down.
+const SHORTEST_STOP: i32 = 5_000;
 /// Sets these draws apart from the search's, so that a plan is judged on traffic it has not seen.
 const STREAM: u64 = u64::from_be_bytes(*b"measured");
 
@@ -41,8 +41,6 @@ pub struct Trace {
     /// When the vehicle would have reached the line with nothing in its way.
     pub free: Vec<i32>,
     pub crossed: Vec<i32>,
-    /// Whether a red light or a queue held the vehicle back at all.
-    pub held: Vec<bool>,
 }
 
 /// Follows every vehicle to the end of the lane, and adds up what befell it.
@@ -79,14 +77,12 @@ pub fn trace(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result
     lane.check(offsets)?;
     let lines = lane.stops.len();
     let size = lane.demand.count() * lines;
-    let mut trace =
-        Trace { free: filled(0, size)?, crossed: filled(0, size)?, held: filled(false, size)? };
+    let mut trace = Trace { free: filled(0, size)?, crossed: filled(0, size)? };
     let origin = (offsets[0] + lane.stops[0].opens) % lane.cycle;
-    follow(lane, offsets, &draw(lane, 1, usize::MAX, key), watch, |_, crossing, held| {
+    follow(lane, offsets, &draw(lane, 1, usize::MAX, key), watch, |_, crossing, _| {
         let index = crossing.vehicle * lines + crossing.line;
         trace.free[index] = origin + crossing.free[0];
         trace.crossed[index] = origin + crossing.time[0];
-        trace.held[index] = held > 0;
     })?;
     Ok(trace)
 }

@@ -1,17 +1,19 @@
-"""The progress bar of a sweep."""
+"""The progress bar of long work."""
 
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# Left to itself, the bar appears only once a sweep has run this many seconds.
+# Left to itself, the bar appears only once the work has run this many seconds.
 _PATIENCE = 1.0
 
 
 @contextmanager
-def progress_bar(wanted: bool | None, done: int, total: int) -> Iterator[Callable[[int], object]]:
-    """Give a function that takes the number of points done so far."""
+def progress_bar(
+    wanted: bool | None, done: int, total: int, unit: str
+) -> Iterator[Callable[[int], object]]:
+    """Give a function that takes the number of units done so far."""
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not (watched if wanted is None else wanted):
         yield lambda _: None
@@ -20,5 +22,5 @@ def progress_bar(wanted: bool | None, done: int, total: int) -> Iterator[Callabl
         warnings.filterwarnings("ignore", "IProgress not found")  # it falls back to text
         from tqdm.auto import tqdm
     delay = 0 if wanted else _PATIENCE
-    with tqdm(initial=done, total=total, unit=" points", delay=delay, miniters=0) as bar:
-        yield lambda points: bar.update(points - bar.n)
+    with tqdm(initial=done, total=total, unit=unit, delay=delay, miniters=0) as bar:
+        yield lambda units: bar.update(units - bar.n)
