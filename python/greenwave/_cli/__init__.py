@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from greenwave import __version__
-from greenwave._cli import corridor, simulate, sweep, theory
+from greenwave._cli import corridor, reproduce, simulate, sweep, theory
 
 
 class _Commands(TyperGroup):
@@ -33,6 +33,7 @@ app = typer.Typer(
 app.add_typer(theory.app)
 app.add_typer(simulate.app)
 app.add_typer(sweep.app)
+app.add_typer(reproduce.app)
 app.add_typer(corridor.app, name="corridor")
 
 

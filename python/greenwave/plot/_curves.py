@@ -22,7 +22,6 @@ from greenwave.plot._results import Results
 COLOURS = (GREEN, BLUE, RED, PURPLE, ORANGE, SKY)
 
 _MARKERS = "os^Dv<>ph*XP"
-_LONE_STYLES = ("-", "--", "-.")
 _RATIOS = ("r_delta", "r_c")
 
 
@@ -52,24 +51,25 @@ def jamming(data: xr.Dataset, variable: str = "east", *, ax: Axes | None = None)
     """One lane's efficiency against density, with its jamming density and two estimates of it.
 
     A dot marks the paper's estimate from platoon segmentation, and an open square that from
-    coalescence. A bar marks the exact density. All three stand at the lone vehicle's efficiency.
+    coalescence. A bar marks the exact density. All three stand on the exact curve.
     """
     sign = 1 if choice("variable", variable, ("east", "west")) == "east" else -1
     results = Results.of(data, variable)
     _require(results, *_RATIOS)
-    ax = draw_curves(results, "density", ax, markers=".")
+    ax = draw_curves(results, "density", ax, markers=_MARKERS[2:])
     marks: dict[str, tuple[Any, dict[str, Any]]] = {
         "segmentation estimate": (theory.segmentation_density, {"marker": "o", "ms": 7}),
         "coalescence estimate": (
             theory.coalescence_density,
-            {"marker": "s", "ms": 10, "mfc": "none", "mew": 1.3},
+            {"marker": "s", "ms": 9.5, "mfc": "none", "mew": 1.3},
         ),
-        "exact jamming density": (theory.jamming_density, {"marker": "|", "ms": 17, "mew": 1.5}),
+        "exact jamming density": (theory.jamming_density, {"marker": "|", "ms": 14, "mew": 1.5}),
     }
     for _, curve, colour in _coloured(results, "density"):
         timing = sign * curve.as_run("r_delta")[0], curve.as_run("r_c")[0]
         for density, style in marks.values():
-            ax.plot(density(*timing), theory.efficiency(*timing), color=colour, **style)
+            at = density(*timing)
+            ax.plot(at, theory.efficiency(*timing, at), color=colour, zorder=4, **style)
     keys = [Line2D([], [], color=GREY, ls="", label=name, **x) for name, (_, x) in marks.items()]
     legend(ax, [*_keys(results, "density"), *keys])
     return ax
@@ -108,7 +108,7 @@ def draw_curves(
         )
         if results.seeds > 1:
             ax.vlines(x, least, most, colour, linewidth=0.7, alpha=0.5)
-    if along in _RATIOS and results.knows(*_RATIOS):
+    if along in _RATIOS:
         _draw_lone(ax, results, along, span)
     ax.set(
         xlabel=LABELS[along],
@@ -158,19 +158,13 @@ def _exact(curve: Results, along: str, flow: bool, x: Reals) -> Any:
 
 
 def _draw_lone(ax: Axes, results: Results, along: str, span: tuple[float, float]) -> None:
-    """One black curve for each value of the other ratio, if they are few enough to tell apart."""
-    other = [dim for dim in _RATIOS if dim != along and dim in results.sizes]
-    if results.count(other) > len(_LONE_STYLES):
-        return
-    timings = results.at({dim: 0 for dim in results.sizes if dim not in _RATIOS})
-    for (name, timing), style in zip(timings.split(other), _LONE_STYLES, strict=False):
-        label = ", ".join(filter(None, ["lone vehicle", name]))
-        lone = partial(_lone, timing, along)
-        draw_curve(ax, lone, *span, color=BLACK, lw=1.2, ls=style, label=label, zorder=2.5)
+    """The closed form, if all curves share it."""
+    if all(ratio == along or ratio in results.fixed for ratio in _RATIOS):
 
+        def lone(x: Reals) -> Any:
+            return results.exact(**{along: x}, density=0)
 
-def _lone(timing: Results, along: str, x: Reals) -> Any:
-    return timing.exact(**{along: x}, density=0)
+        draw_curve(ax, lone, *span, color=BLACK, lw=1.2, label="lone vehicle", zorder=2.5)
 
 
 def _keys(results: Results, along: str) -> list[Line2D]:

@@ -20,7 +20,7 @@ from greenwave.plot._heat import draw_mesh
 _PALE_RED = "#F2C4A0"
 _KINDS = {"green wave": GREEN, "unison": BLUE, "another timing": _PALE_RED}
 _SHOWN = {
-    "r_delta": (r"best offset / cycle, $r_\Delta$", "cividis"),
+    "r_delta": (r"best offset / cycle, $r_\Delta$", "viridis"),
     "efficiency": ("best two-way efficiency", "viridis"),
     "gain": ("efficiency gained over the green wave", "magma_r"),
 }

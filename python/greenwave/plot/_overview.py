@@ -19,8 +19,8 @@ _PANEL = (4.4, 3.3)
 def overview(data: xr.Dataset, variable: str = "total", *, figure: Figure | None = None) -> Figure:
     """Draw any sweep on a new figure, or on an empty one, which is resized. Returns the figure.
 
-    Seeds are averaged. The longest dimension runs along the x axis. The second longest gives a
-    curve for each value if it has up to six, and else the y axis of a heat map. Any further
+    Seeds are averaged. The longest dimension runs along the x axis. If another has more than six
+    values, it is the y axis of a heat map; if not, one gives a curve for each value. Any further
     dimensions give panels; past twelve, an even choice of their values is drawn, with a warning.
     A single point is drawn on the theory's curve against offset.
     """
@@ -29,6 +29,8 @@ def overview(data: xr.Dataset, variable: str = "total", *, figure: Figure | None
     results = Results.of(data, variable)
     dims = sorted(results.sizes, key=lambda dim: -results.sizes[dim])
     as_map = results.count(dims[1:2]) > len(COLOURS)
+    if not as_map:  # the curves of a panel should share their closed form
+        dims[1:] = sorted(dims[1:], key=lambda dim: dim in ("r_delta", "r_c"))
     panels = [panel for _, panel in _thinned(results, dims[2:]).split(dims[2:])]
 
     columns = 2 if len(panels) == 4 else min(len(panels), 3)

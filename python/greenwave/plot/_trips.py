@@ -47,10 +47,11 @@ def trip(r_delta: float, r_c: float, *, ax: Axes | None = None) -> Axes:
     beside = blocks / 45
     _measure(ax, (0, -0.25), (1, -0.25), r"$\Delta x$")
     _measure(ax, (-beside, 0), (-beside, 1), "$T_L$", left=True)
-    _measure(ax, (1 - beside, 0), (1 - beside, r_c), "$T_C$", left=True)
+    far = 1 + 6 * beside
+    _measure(ax, (far, 0), (far, r_c), "$T_C$")
     if r_delta:
         _measure(ax, (1 + beside, 0), (1 + beside, r_delta), r"$\Delta t$")
-    ax.plot([0, 1 + 2 * beside], [0, 0], color=GREY, lw=0.5)
+    ax.hlines([0, r_c], [0, 1], far + beside, GREY, lw=0.5)
     if lights <= _LONGEST_TRIP:
         stop, go = lights * r_c, lights * r_c + wait
         _measure(ax, (lights + beside, stop), (lights + beside, go), "$W$")
@@ -62,7 +63,7 @@ def trip(r_delta: float, r_c: float, *, ax: Axes | None = None) -> Axes:
 
 
 def green_wave(
-    r_delta: float, speeds: Sequence[float] = (0.6, 1.6), *, ax: Axes | None = None
+    r_delta: float, speeds: Sequence[float] = (0.6, 2), *, ax: Axes | None = None
 ) -> Axes:
     """Lone vehicles under a green wave: one at its speed each way, and eastbound ones at others.
 
