@@ -34,6 +34,11 @@ def paper(runs, tmp_path_factory):
     return folder, json.loads(out.getvalue())
 
 
+def read(path, *exact):
+    """Some versions of pandas lose the last bit of a float, which Python's own parser keeps."""
+    return pd.read_csv(path, converters=dict.fromkeys(exact, float))
+
+
 def test_every_picture_is_there_with_its_data(paper):
     folder, result = paper
     assert sorted(result["files"]) == sorted(path.name for path in folder.iterdir())
@@ -50,12 +55,10 @@ def test_every_picture_is_there_with_its_data(paper):
 
 def test_the_data_are_what_the_library_gives(paper):
     folder, _ = paper
-    drawn = pd.read_csv(folder / "fig2_theory.csv", float_precision="round_trip").dropna()
+    drawn = read(folder / "fig2_theory.csv", "r_delta", "value").dropna()
     curve = drawn[(drawn.panel == "b") & (drawn.line == "two-way")]
     assert (curve.value == gw.theory.total_efficiency(curve.r_delta.to_numpy(), 0.26)).all()
-    row = pd.read_csv(folder / "fig4_simulation_c_speed.csv", float_precision="round_trip").iloc[
-        -20
-    ]
+    row = read(folder / "fig4_simulation_c_speed.csv", "total").iloc[-20]
     run = gw.simulate(row.r_delta, row.r_c, row.density, seed=row.seed, speed_sd=row.speed_sd)
     assert row.total == run.total
     video = gw.load(folder / "video3_suboptimal.nc")

@@ -40,7 +40,7 @@ def test_green_wave_ranges_are_bars(ax):
         ("r_delta", [0.16, 0.34, 0]),
         ("kind", [2, 0, 1]),
         ("efficiency", [0.844595, 0.757576, 0.517778]),
-        ("gain", [0.087019, 0, 0.344108]),
+        ("gain", [0.087019, 0, 0.517778 - (17 / 72 + 1 / 9) / 2]),
     ],
 )
 def test_the_plane_of_optima(ax, show, expected):

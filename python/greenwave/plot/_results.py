@@ -110,5 +110,5 @@ class Results:
         for name in {"r_delta", "r_c", "density"} - set(changes):
             run = self.as_run(name)
             keep = np.ptp(run) == 0 and self.fixed[name] != 0  # density 0 is a lone vehicle
-            fixed[name] = run[0] if keep else self.fixed[name]
+            fixed[name] = run.flat[0] if keep else self.fixed[name]
         return theory.total_efficiency(**fixed, **changes, east_weight=self.east_weight)

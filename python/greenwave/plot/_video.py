@@ -61,14 +61,16 @@ def _write_gif(
     frames = (
         frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in chain([first], rest)
     )
-    next(frames).save(
-        path,
-        save_all=True,
-        append_images=frames,
-        duration=1000 // FRAMES_A_SECOND,
-        loop=0,
-        optimize=True,
-    )
+    with path.open("wb") as file:  # after Ctrl-C, Pillow would leave its own file open
+        next(frames).save(
+            file,
+            "GIF",
+            save_all=True,
+            append_images=frames,
+            duration=1000 // FRAMES_A_SECOND,
+            loop=0,
+            optimize=True,
+        )
 
 
 def _write_mp4(path: Path, first: Image.Image, rest: Iterator[Image.Image], ffmpeg: str) -> None:
