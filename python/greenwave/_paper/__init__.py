@@ -25,6 +25,7 @@ def reproduce(folder: Path, report: Callable[[str], object]) -> tuple[list[Claim
     """Write everything into a folder. Returns the claims, and the names that `report` heard."""
     experiments, names = Experiments.run(), []
     claims = [*theory_claims.judge(), *simulation_claims.judge(experiments)]
+    claims.sort(key=lambda claim: claim.where)
     with style.context("default"):  # the same figures for everyone
         for path in _write(folder, experiments, claims):
             names.append(path.name)

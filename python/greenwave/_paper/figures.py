@@ -17,7 +17,8 @@ from greenwave.plot._optima import draw_optima, find_optima
 Drawn = tuple[Figure, Mapping[str, Table | xr.Dataset]]
 """A figure, and its data by the ending of the file's name."""
 
-_PLANE = np.arange(1, 200, 2) / 200, np.arange(41) / 40  # r_c, density
+# r_c and density. A full ring is left out: it moves only if all lights are green at once.
+_PLANE = np.arange(1, 300, 2) / 300, np.arange(75) / 75
 
 
 def _space_time(_: Experiments) -> Drawn:
@@ -45,7 +46,7 @@ def _simulation(runs: Experiments) -> Drawn:
     sweeps = {"a_density": runs.density, "b_spacing": runs.spacing, "c_speed": runs.speed}
     for data, ax in zip(sweeps.values(), panels, strict=True):
         plot.against_offset(data, ax=ax)
-        ax.set_ylim(0 if data is runs.density else 0.4, 0.9)
+        ax.set_ylim(0 if data is runs.density else 0.45, 0.87)
     return figure, sweeps
 
 
@@ -86,7 +87,6 @@ def _best_offset(_: Experiments) -> Drawn:
     optima = find_optima(*_PLANE)
     for show, ax in zip(("r_delta", "kind", "gain"), panels, strict=True):
         draw_optima(optima, show, ax)
-    share_legend(figure, panels)
     return figure, {"": optima}
 
 

@@ -19,7 +19,7 @@ def judge(runs: Experiments) -> Iterator[Claim]:
 
 
 def _best(curve: xr.DataArray) -> tuple[float, float]:
-    """The highest point of a two-way curve at offsets up to 1/2. The rest mirror those."""
+    """The highest point of a two-way curve at offsets up to 1/2, where the wave runs east."""
     half = curve.to_numpy()[OFFSETS <= 0.5]
     return float(OFFSETS[half.argmax()]), float(half.max())
 
@@ -87,7 +87,7 @@ def _spreads(runs: Experiments) -> Iterator[Claim]:
         "Fig. 4b",
         "Uneven spacing raises efficiency at some offsets",
         f"with a spread of 5%, some offset gains more than {CLOSE} with every seed",
-        f"{int((gain > CLOSE).sum())} offsets do; {r_delta:g} gains at least {most:.3f}",
+        f"{int((gain > CLOSE).sum())} offsets gain; {r_delta:g} gains at least {most:.3f}",
         most > CLOSE,
     )
     steps = abs(speed.diff("r_delta")).max("r_delta").to_numpy()

@@ -52,7 +52,7 @@ def _one_way() -> Iterator[Claim]:
         ]
     error = float(max(map(abs, errors)))
     yield Claim(
-        "S2",
+        "Sec. S2",
         "The peaks and the minima beside them have the stated places and heights",
         f"within 1e-9, at the first {_COUNT} jumps for the four r_c of Fig. 2",
         f"the largest difference over {len(errors)} values is {error:.1e}",
@@ -60,7 +60,7 @@ def _one_way() -> Iterator[Claim]:
     )
     gaps = {r_c: _decay_error(r_c) for r_c in (R_C, 0.7, 1.3)}
     yield Claim(
-        "S2",
+        "Sec. S2",
         "Between peaks, efficiency follows the two-branch decay formula",
         "within 1e-9 of Eq. 5 at 100 offsets, for each r_c tried",
         "the largest difference is " + ", ".join(f"{y:.3f} at r_c {x}" for x, y in gaps.items()),
@@ -82,13 +82,13 @@ def _two_way() -> Iterator[Claim]:
     def share_won(r_delta: object) -> float:
         return float(np.mean(theory.total_efficiency(np.asarray(r_delta), ratios) > best - 1e-9))
 
-    symmetric, wave = max(share_won(0), share_won(0.5)), share_won(ratios)
+    unison, alternate, wave = share_won(0), share_won(0.5), share_won(ratios)
     yield Claim(
         "Eq. 6",
         "The symmetric offsets 0 and 1/2 are usually not the best",
         "each is best for under half of 200 values of r_c from 0 to 1",
-        f"neither is best for more than {symmetric:.0%} of the values of r_c tried",
-        symmetric < 0.5,
+        f"0 is best for {unison:.0%} of the values of r_c tried, and 1/2 for {alternate:.0%}",
+        max(unison, alternate) < 0.5,
     )
     yield Claim(
         "Fig. 3",
@@ -142,7 +142,7 @@ def _thresholds() -> Iterator[Claim]:
         "Fig. 5",
         "Near some jump peaks, jamming starts at a low density",
         f"below 0.1 at 0.01 past one of the first two peaks, at r_c {R_C}",
-        f"it starts at {near[0]:.3f} and {near[1]:.3f}",
+        f"0.01 past the first two peaks, it starts at {near[0]:.3f} and {near[1]:.3f}",
         near.min() < 0.1,
     )
 
@@ -157,11 +157,12 @@ def _estimates() -> Iterator[Claim]:
     misses = np.minimum(abs(split - exact), abs(merge - exact))
     worst = misses.argmax()
     yield Claim(
-        "S4",
+        "Sec. S4",
         "Segmentation or coalescence gives the density at which jamming starts",
         f"the nearer estimate is within {CLOSE} at nine offsets in ten, at r_c {R_C}",
-        f"one does at {np.sum(misses <= CLOSE)} of {misses.size} offsets; at {r_delta[worst]:g} "
-        f"they are {split[worst]:.3f} and {merge[worst]:.3f}, and it starts at {exact[worst]:.3f}",
+        f"one is within {CLOSE} at {np.sum(misses <= CLOSE)} of {misses.size} offsets; at offset "
+        f"{r_delta[worst]:g} they give {split[worst]:.3f} and {merge[worst]:.3f}, and jamming "
+        f"starts at {exact[worst]:.3f}",
         np.mean(misses <= CLOSE) >= 0.9,
     )
     # The exact flow is straight between its bends.
@@ -171,7 +172,7 @@ def _estimates() -> Iterator[Claim]:
     near = (bends & (abs(density[1:-1] - merge[:, None]) <= CLOSE)).any(axis=1)
     for words, among in (("up to 1/2", r_delta <= 0.5), ("above 1/2, mirrored", r_delta > 0.5)):
         yield Claim(
-            "S4",
+            "Sec. S4",
             f"The coalescence estimate marks a transition, at offsets {words}",
             f"the exact flow bends within {CLOSE} of it at nine offsets in ten, at r_c {R_C}",
             f"the flow bends there at {near[among].sum()} of {among.sum()} offsets",

@@ -26,6 +26,7 @@ _PALETTE = tuple(dict.fromkeys([*_SHADES, *_GREYS, ASPHALT, GREEN, RED]))
 
 _DPI = 100
 _MOST_FRAMES = 15_000
+_ROOM_FOR_A_GAP = 5  # a vehicle this many pixels long gives up one to stand apart
 
 
 def animate(
@@ -65,6 +66,8 @@ class _Painter:
             self._font = ImageFont.truetype(findfont("DejaVu Sans"), 10 * _DPI / 72)
         self._bare = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         self._scene, self._to_canvas = scene, ax.transData
+        west_end, _, east_end, _ = self._pixels([(0, 0), (1, 0)])
+        self._gap = int((east_end - west_end) / scene.block >= _ROOM_FOR_A_GAP)
         self._counters = [
             (self._pixels([x, y]), anchor, word, scene.lane(f"{word}flow", lane))
             for lane, y, words in (("east", -0.55, ("in", "out")), ("west", 2.55, ("out", "in")))
@@ -82,9 +85,8 @@ class _Painter:
         for (left, top, right, bottom), number in zip(
             np.reshape(self._pixels(boxes), (-1, 4)).tolist(), numbers, strict=True
         ):
-            draw.rectangle(
-                (left, top, max(left, right - 1), bottom), _SHADES[number % len(_SHADES)]
-            )
+            box = left, top, max(left, right - 1 - self._gap), bottom
+            draw.rectangle(box, _SHADES[number % len(_SHADES)])
         for (x, y), anchor, word, counts in self._counters:
             draw.text((x, y), f"{word} {counts[sample] - counts[0]}", BLACK, self._font, anchor)
         x, y = self._pixels([window[1], 3.12])

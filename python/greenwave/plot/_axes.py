@@ -1,6 +1,7 @@
 """Axes, their labels and their legends."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -54,7 +55,13 @@ def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
 
 def describe(values: Mapping[str, float]) -> str:
     """Parameters and their values, for a title or a legend."""
-    return ", ".join(f"{SYMBOLS[name]} = {value:.6g}" for name, value in values.items())
+    return ", ".join(f"{SYMBOLS[name]} = {_number(value)}" for name, value in values.items())
+
+
+def _number(value: float) -> str:
+    """Six digits, or a simple fraction such as 1/6 where the digits would not end."""
+    digits, simple = f"{value:.6g}", Fraction(value).limit_denominator(12)
+    return str(simple) if float(digits) != float(simple) == value else digits
 
 
 def street_axis(ax: Axes, window: tuple[float, float]) -> None:
