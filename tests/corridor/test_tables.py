@@ -207,7 +207,7 @@ def test_a_plan_saved_in_format_1_still_opens_and_a_later_format_is_refused(save
     assert (plan.cycle, plan.offsets) == (90, (10, 62.5, 31, 31))
     assert [signal.name for signal in plan.signals] == ["=1+1", "Café, north", "<a&b>", "$x_$"]
     greens = ((0, 40), (50, 20)), ((78, 45),)
-    assert plan.signals[3] == Signal("$x_$", 914.4, 31, 11.176, 22.352, *greens, "6")
+    assert plan.signals[3] == Signal("$x_$", 3000 * 0.3048, 31, 11.176, 22.352, *greens, "6")
     later = path.read_text(encoding="utf-8").replace(",1\n", ",2\n")
     with pytest.raises(ValueError, match="reads format 1, not '2'"):
         read(saved(later))

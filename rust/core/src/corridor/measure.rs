@@ -113,7 +113,7 @@ fn follow(
             || watch.check().is_ok(),
             |crossing| {
                 let ([free], [follow], [time]) = (crossing.free, crossing.follow, crossing.time);
-                let queued = (follow - free).clamp(0, held[crossing.line]);
+                let queued = (follow - free).min(held[crossing.line]).max(0);
                 held[crossing.line] = queued + time - free.max(follow);
                 latest = latest.max(time);
                 visit(period, crossing, held[crossing.line]);

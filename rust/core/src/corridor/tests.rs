@@ -164,6 +164,14 @@ fn work_stops_on_request() {
 }
 
 #[test]
+fn queues_that_outlast_the_clock_are_refused() {
+    let mut lane = lane(&three_lights(), 20_000.0);
+    lane.demand.duration = 100_000_000;
+    lane.stops[1].reds = vec![(STEP, lane.cycle)];
+    assert!(matches!(tally(&lane, &[0; 3], &[0], &Watch::default()), Err(Error::Invalid(_))));
+}
+
+#[test]
 fn a_broken_street_is_refused() {
     let breaks: [fn(&mut Street); 8] = [
         |street| street.offsets[1] = -1,
