@@ -7,7 +7,7 @@ use crate::kernels::{Span, tiles};
 use crate::lights::Lights;
 use crate::random::Random;
 use crate::rule::{Hold, Rule};
-use crate::simd::Tier;
+use crate::simd::{Kernel, Tier};
 use crate::street::Stream;
 use crate::watch::Watch;
 
@@ -62,10 +62,7 @@ impl Ring {
         let moves = match &mut self.engine {
             Engine::Bits { cells, lights, hold } => {
                 let span = Span { hold: *hold, time: self.time, steps, tier, watch };
-                let mut next = cells.copy()?;
-                let crossings = tiles::advance(&mut next, lights, span)?;
-                let before = std::mem::replace(cells, next).position_sum();
-                cells.moves_since(before, crossings)
+                tier.run(Step { cells, lights, span })?
             }
             Engine::Vehicles(fleet) => {
                 let mut next = fleet.clone();
@@ -77,5 +74,25 @@ impl Ring {
         };
         self.time += steps;
         Ok(moves)
+    }
+}
+
+/// Advances the cells, all or nothing. It is a kernel so that counting the moves may use the
+/// tier's instructions too.
+struct Step<'a> {
+    cells: &'a mut Cells,
+    lights: &'a Lights,
+    span: Span<'a>,
+}
+
+impl Kernel for Step<'_> {
+    type Output = Result<u128>;
+
+    #[inline(always)]
+    fn run<const N: usize>(self) -> Self::Output {
+        let mut next = self.cells.copy()?;
+        let crossings = tiles::advance(&mut next, self.lights, self.span)?;
+        let before = std::mem::replace(self.cells, next).position_sum();
+        Ok(self.cells.moves_since(before, crossings))
     }
 }

@@ -20,7 +20,7 @@ use crate::cells::Cells;
 use crate::error::{Result, filled, require, reserved};
 use crate::random::Random;
 use crate::rule::{Hold, Rule};
-use crate::simd::{Kernel, Tier};
+use crate::simd::{Kernel, Tier, Vector};
 use crate::watch::Watch;
 
 /// One cell, or one step, in fixed point.
@@ -162,7 +162,7 @@ impl Kernel for Advance<'_> {
         for _ in 0..self.steps {
             self.watch.check()?;
             match *rule {
-                Rule::Instant(Hold::Platoon) => step_as_platoon(cars, stops, self.watch)?,
+                Rule::Instant(Hold::Platoon) => step_as_platoon::<N>(cars, stops, self.watch)?,
                 Rule::Instant(Hold::Rule184) => {
                     step_by_gaps(cars, stops, AT_ONCE, 0.0, random, self.watch)?;
                 }
@@ -182,18 +182,29 @@ impl Kernel for Advance<'_> {
 }
 
 #[inline(always)]
-fn step_as_platoon(cars: &mut Cars, stops: &mut Stops, watch: &Watch) -> Result<()> {
+fn step_as_platoon<const N: usize>(
+    cars: &mut Cars,
+    stops: &mut Stops,
+    watch: &Watch,
+) -> Result<()> {
     stops.aim(cars, watch)?;
     let (slack, places, free) = (cars.slack(), &mut cars.places[..], &cars.free[..]);
     // Set a stopped vehicle back, so that its free move ends at its limit.
     stops.step(free, |car, limit| places[car] = places[car].min(limit - free[car]));
-    let mut ahead = i64::MAX;
-    for (place, free) in places.iter_mut().zip(free).rev() {
-        ahead = ahead.min(*place + free);
-        *place = ahead;
+    let ((groups, rest), (free_groups, free_rest)) = (places.as_chunks_mut(), free.as_chunks());
+    let mut least = i64::MAX;
+    for (place, free) in rest.iter_mut().zip(free_rest).rev() {
+        least = least.min(*place + free);
+        *place = least;
+    }
+    let vector = |numbers: &[i64; N]| Vector(numbers.map(i64::cast_unsigned));
+    let mut ahead = vector(&[least; N]);
+    for (group, free) in groups.iter_mut().zip(free_groups).rev() {
+        ahead = (vector(group) + vector(free)).least_onwards(ahead);
+        *group = ahead.0.map(u64::cast_signed);
     }
     // The last vehicles follow the first, across the wrap.
-    let limit = ahead + slack;
+    let limit = places[0] + slack;
     places.iter_mut().rev().take_while(|place| **place > limit).for_each(|place| *place = limit);
     Ok(())
 }

@@ -173,26 +173,10 @@ impl Leap {
                 }
             }
         }
-        // A cell holds at least no vehicle and at most one. Two laps each way carry that round.
         let (lines, vehicles) = (&mut self.behind[..len as usize], vehicles as i32);
-        let mut floor = i32::MIN;
-        for _ in 0..2 {
-            watch.check()?;
-            for line in lines.iter_mut() {
-                floor = floor.max(*line);
-                *line = floor;
-            }
-            floor -= vehicles;
-        }
-        floor = lines[0] + vehicles;
-        for _ in 0..2 {
-            watch.check()?;
-            for line in lines.iter_mut().rev() {
-                floor = (floor - 1).max(*line);
-                *line = floor;
-            }
-            floor += vehicles;
-        }
+        // A cell holds at least no vehicle, and at most one.
+        raise(lines, false, -vehicles, watch)?;
+        raise(lines, true, vehicles, watch)?;
 
         let first = (-self.steps).rem_euclid(len) as usize;
         let laps = -(-self.steps).div_euclid(len);
@@ -208,6 +192,30 @@ impl Leap {
         }
         Ok(crossings as u64)
     }
+}
+
+/// Raises each line to the one before it, round the ring; `backwards`, to the one after it less 1.
+/// The floor changes by `at_wrap` where the ring closes.
+#[inline(always)]
+fn raise(lines: &mut [i32], backwards: bool, at_wrap: i32, watch: &Watch) -> Result<()> {
+    watch.check()?;
+    let (count, fall) = (lines.len(), i32::from(backwards));
+    let nth = |n: usize| if backwards { count - 1 - n } else { n };
+    // With the fall added back, each floor waits only for one comparison.
+    let mut highest = i32::MIN;
+    for n in 0..count {
+        highest = highest.max(lines[nth(n)] + fall * n as i32);
+        lines[nth(n)] = highest - fall * n as i32;
+    }
+    let mut floor = lines[nth(count - 1)] + at_wrap;
+    for n in 0..count {
+        floor -= fall;
+        if floor <= lines[nth(n)] {
+            break;
+        }
+        lines[nth(n)] = floor;
+    }
+    Ok(())
 }
 
 /// Lowers `least` by way of a light whose latest red gives `passed`, and which has been green for

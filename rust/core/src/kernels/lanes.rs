@@ -160,17 +160,38 @@ fn step<'a, const N: usize, const PLATOON: bool>(
         held = car ^ moving;
         blocked = if PLATOON { held } else { car };
 
-        let cells = &mut road[block.first..block.end];
-        for cell in (1..cells.len()).rev() {
-            let car = Vector(cells[cell - 1]);
-            cells[cell] = if PLATOON { held | car } else { held | car & !blocked }.0;
-            held = car & blocked;
-            blocked = if PLATOON { held } else { car };
+        let (mut cell_ahead, cells) =
+            road[block.first..block.end].split_last_mut().expect("a cell");
+        // Fixed groups make the compiler unroll the walk.
+        let (rest, groups) = cells.as_rchunks_mut::<4>();
+        for group in groups.iter_mut().rev() {
+            for cell in group.iter_mut().rev() {
+                (*cell_ahead, held, blocked) = follow::<N, PLATOON>(Vector(*cell), held, blocked);
+                cell_ahead = cell;
+            }
+        }
+        for cell in rest.iter_mut().rev() {
+            (*cell_ahead, held, blocked) = follow::<N, PLATOON>(Vector(*cell), held, blocked);
+            cell_ahead = cell;
         }
         ahead = Some(block.first);
     }
     if let Some(cell) = ahead {
         road[cell] = (held | leaving).0;
+    }
+}
+
+/// Takes the walk past a cell with no light. Returns the cell ahead, then `held` and `blocked`.
+#[inline(always)]
+fn follow<const N: usize, const PLATOON: bool>(
+    car: Vector<N>,
+    held: Vector<N>,
+    blocked: Vector<N>,
+) -> ([u64; N], Vector<N>, Vector<N>) {
+    if PLATOON {
+        ((held | car).0, held & car, held & car)
+    } else {
+        ((held | car & !blocked).0, car & blocked, car)
     }
 }
 

@@ -1,0 +1,132 @@
+//! Vectors of 64-bit words.
+//!
+//! Each operation has a plain form, and names its AVX2 and AVX-512 instruction outright. Left to
+//! find those itself, the compiler drops to single words after small changes to a kernel.
+
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::*;
+#[cfg(target_arch = "x86_64")]
+use std::mem::transmute_copy as cast;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Deref, DerefMut, Not, Shl, Shr};
+
+use crate::error::{Result, filled};
+
+/// `N` words. Operators act on each word apart from the others.
+#[derive(Debug, Clone, Copy)]
+pub struct Vector<const N: usize>(pub [u64; N]);
+
+impl<const N: usize> Vector<N> {
+    pub const ZERO: Self = Self([0; N]);
+    pub const ONE: Self = Self([1; N]);
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: `N` proves the instructions (see `Kernel`), and makes the sizes of each cast equal.
+        unsafe {
+            match N {
+                8 => return _mm512_test_epi64_mask(cast(&self), cast(&self)) != 0,
+                4 => return _mm256_testz_si256(cast(&self), cast(&self)) == 0,
+                _ => {}
+            }
+        }
+        self.0.iter().fold(0, |all, word| all | word) != 0
+    }
+
+    /// Lowers each word to the least of itself, the later words and the first word of `next`.
+    /// Here words count as signed.
+    #[inline(always)]
+    pub fn least_onwards(mut self, next: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if N == 8 {
+            // SAFETY: as in `any`.
+            return unsafe {
+                let (mut least, none) = (cast(&self), _mm512_set1_epi64(i64::MAX));
+                least = _mm512_min_epi64(least, _mm512_alignr_epi64::<1>(none, least));
+                least = _mm512_min_epi64(least, _mm512_alignr_epi64::<2>(none, least));
+                least = _mm512_min_epi64(least, _mm512_alignr_epi64::<4>(none, least));
+                let next = _mm512_broadcastq_epi64(_mm512_castsi512_si128(cast(&next)));
+                cast(&_mm512_min_epi64(least, next))
+            };
+        }
+        let mut least = next.0[0] as i64;
+        for word in self.0.iter_mut().rev() {
+            least = least.min(*word as i64);
+            *word = least as u64;
+        }
+        self
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident::$method:ident($other:ident: $type:ty) = $right:expr,
+        $plain:path, $avx2:ident, $avx512:ident;)*) => {$(
+        impl<const N: usize> $name<$type> for Vector<N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(mut self, $other: $type) -> Self {
+                let right: Self = $right;
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: as in `Vector::any`.
+                unsafe {
+                    match N {
+                        8 => return cast(&$avx512(cast(&self), cast(&right))),
+                        4 => return cast(&$avx2(cast(&self), cast(&right))),
+                        _ => {}
+                    }
+                }
+                for index in 0..N {
+                    self.0[index] = $plain(self.0[index], right.0[index]);
+                }
+                self
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add::add(other: Self) = other, u64::wrapping_add, _mm256_add_epi64, _mm512_add_epi64;
+    BitAnd::bitand(other: Self) = other, u64::bitand, _mm256_and_si256, _mm512_and_epi64;
+    BitOr::bitor(other: Self) = other, u64::bitor, _mm256_or_si256, _mm512_or_epi64;
+    BitXor::bitxor(other: Self) = other, u64::bitxor, _mm256_xor_si256, _mm512_xor_epi64;
+    Shl::shl(count: u64) = Self([count; N]), u64::shl, _mm256_sllv_epi64, _mm512_sllv_epi64;
+    Shr::shr(count: u64) = Self([count; N]), u64::shr, _mm256_srlv_epi64, _mm512_srlv_epi64;
+}
+
+impl<const N: usize> Not for Vector<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self([u64::MAX; N])
+    }
+}
+
+/// A slice of vectors, zero at first, none of which straddles two cache lines.
+pub struct Aligned<const N: usize> {
+    words: Vec<u64>,
+    skip: usize,
+    len: usize,
+}
+
+impl<const N: usize> Aligned<N> {
+    pub fn zeros(len: usize) -> Result<Self> {
+        let words = filled(0u64, len * N + 7)?;
+        let skip = words.as_ptr().addr().wrapping_neg() % 64 / 8;
+        Ok(Self { words, skip, len })
+    }
+}
+
+impl<const N: usize> Deref for Aligned<N> {
+    type Target = [[u64; N]];
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.words[self.skip..].as_chunks().0[..self.len]
+    }
+}
+
+impl<const N: usize> DerefMut for Aligned<N> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.words[self.skip..].as_chunks_mut().0[..self.len]
+    }
+}
