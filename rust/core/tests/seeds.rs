@@ -1,0 +1,34 @@
+//! A seed means one result, on every processor and in every release. These values must not move.
+
+use greenwave_core::batch::{Protocol, efficiencies};
+use greenwave_core::random::Random;
+use greenwave_core::rule::Rule;
+use greenwave_core::simd::Tier;
+use greenwave_core::street::Street;
+use greenwave_core::watch::Watch;
+
+#[test]
+fn draws() {
+    let mut random = Random::new(&[1, 2, 3]);
+    let draws = (random.below(1000), random.uniform(), random.normal(), random.coins(1 << 62));
+    assert_eq!(draws, (287, 0.9684237212224458, 1.2743821474698418, 9442993733551317021));
+}
+
+#[test]
+fn runs() {
+    let cases = [
+        ("platoon", [0.0, 0.0], [0.7070470588235294, 0.5670823529411765]),
+        ("rule184", [0.0, 0.0], [0.6333176470588235, 0.4787764705882353]),
+        ("platoon", [0.05, 0.3], [0.4098551704395328, 0.39233885745586944]),
+        ("nasch", [0.0, 0.0], [0.4006882352941176, 0.3398470588235294]),
+    ];
+    for (name, spreads, expected) in cases {
+        let street = Street::new([100, 34, 12, 50, 425, 7], spreads).unwrap();
+        for tier in Tier::available() {
+            let rule = Rule::named(name, 2, 0.25).unwrap();
+            let protocol = Protocol { rule, warmup: 1, cycles: 2, tier };
+            let result = efficiencies(&[street], protocol, 2, &Watch::default()).unwrap();
+            assert_eq!(result, [expected], "{name} on {}", tier.name());
+        }
+    }
+}
