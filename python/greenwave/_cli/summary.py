@@ -41,8 +41,8 @@ def _is_mirrored(data: "xr.Dataset") -> "xr.DataArray":
     """The offsets past 1/2 whose mirror image is on the grid and, by symmetry, as good."""
     offsets = (data["r_delta"] % 1).round(9)
     symmetric = (data["spacing_sd"] == 0) & (data.attrs["east_weight"] == 0.5)
-    mirrored: xr.DataArray = (offsets > 0.5) & (1 - offsets).round(9).isin(offsets)
-    return mirrored & symmetric
+    mirrored: xr.DataArray = symmetric & (offsets > 0.5) & (1 - offsets).round(9).isin(offsets)
+    return mirrored
 
 
 def _print_points(data: "xr.Dataset", keys: tuple[object, ...], most: int) -> None:
