@@ -1,0 +1,94 @@
+"""What the benchmarks share: clocks, yardsticks, checks and the report's lines."""
+
+import functools
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+import greenwave as gw
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# The paper's ring, and 50 offsets that close on it.
+R_C, CELLS, STEPS = 0.34, 1700, 6000
+RING = {"lights": 50, "cycle_steps": 100}
+OFFSETS = [n / 50 for n in range(50)]
+
+
+def timed(call: Callable[[], Any], repeat: int = 3) -> tuple[float, Any]:
+    """The least wall time of a few calls, and the last result."""
+    return in_turn([call], repeat)[0]
+
+
+def in_turn(calls: list[Callable[[], Any]], repeat: int = 3) -> list[tuple[float, Any]]:
+    """`timed` for calls that are to be compared. They alternate, to share the machine's noise."""
+    best: list[tuple[float, Any]] = [(float("inf"), None)] * len(calls)
+    for _ in range(repeat):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            result = call()
+            best[index] = min(best[index][0], time.perf_counter() - start), result
+    return best
+
+
+def in_a_new_process(expression: str) -> tuple[float, float, Any]:
+    """The seconds, the whole process's peak bytes and the value of an expression in `gw`, `np`."""
+    script = f"""
+import json, re, time, numpy as np, greenwave as gw
+start = time.perf_counter()
+value = {expression}
+seconds = time.perf_counter() - start
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+print(json.dumps([seconds, 1024 * int(peak), value]))
+"""
+    return tuple(json.loads(subprocess.check_output([sys.executable, "-c", script])))
+
+
+def require(holds: bool, what: str) -> None:
+    if not holds:
+        sys.exit(f"wrong result: {what}")
+
+
+def require_theory(data: xr.Dataset) -> None:
+    """Thirty cycles leave up to a wait's worth of error at a point, and little on average."""
+    error = abs(data.total - data.theory)
+    require(error.max() < 0.03 and error.mean() < 0.002, f"{error.max():.4f} from the theory")
+
+
+def report(work: str, figure: str, ratio: str = "") -> None:
+    print(f"  {work:<50}{figure:>26}   {ratio}".rstrip(), flush=True)
+
+
+@functools.cache
+def _yardsticks() -> Path:
+    target = ROOT / "target" / "native"
+    build = ["cargo", "build", "--quiet", "--release", "--package", "yardsticks"]
+    flags = {"RUSTFLAGS": "-C target-cpu=native", "CARGO_TARGET_DIR": str(target)}
+    subprocess.run(build, check=True, cwd=ROOT, env=os.environ | flags)
+    return target / "release" / "yardsticks"
+
+
+def _best_yardstick(*arguments: object) -> list[float]:
+    command = [_yardsticks(), *map(str, arguments)]
+    return max([*map(float, subprocess.check_output(command).split())] for _ in range(5))
+
+
+@functools.cache
+def limit() -> float:
+    """Bits a second that are read, xored and written back."""
+    return _best_yardstick("limit")[0]
+
+
+@functools.cache
+def byte_loop(lights: int = 50, steps: int = 10 * STEPS) -> float:
+    """Cell-steps a second at a byte a cell."""
+    rate, efficiency = _best_yardstick("bytes", lights, steps)
+    require(abs(efficiency - gw.theory.efficiency(0.12, R_C, 0.25)) < 0.01, "the byte loop")
+    return rate
