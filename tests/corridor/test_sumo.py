@@ -70,7 +70,8 @@ def test_sumo_runs_the_scenario_and_agrees_on_the_sign(street, tmp_path, run_sum
 def test_a_fractional_cycle_does_not_drift_in_sumo(street, tmp_path, run_sumo):
     scenario = write_sumo(street(0, 20, cycle_s=73.2), (1, 0), tmp_path, duration=60)
     (tmp_path / "log.xml").write_text(
-        '<additional><timedEvent type="SaveTLSSwitchStates" source="s2" dest="s2.xml"/></additional>'
+        '<additional><timedEvent type="SaveTLSSwitchStates" source="s2" dest="s2.xml"/>'
+        "</additional>"
     )
     run_sumo(scenario, "--additional-files", tmp_path / "log.xml", "--end", "73250")
     switches = ElementTree.parse(tmp_path / "s2.xml").iter("tlsState")

@@ -181,7 +181,8 @@ def test_damaged_files(saved, data, message):
 
 
 def test_a_written_table_is_plain_csv_with_its_own_units_and_extra_columns(saved, tmp_path):
-    text = "Title\nName;Distance (ft);speed_mph;cycle_s;green_s;Notes\nA;0;30;60;22,5;é\nB;900;30;60;30;"
+    header = "Name;Distance (ft);speed_mph;cycle_s;green_s;Notes"
+    text = f"Title\n{header}\nA;0;30;60;22,5;é\nB;900;30;60;30;"
     read(saved(text, "utf-16")).with_offsets([0, 20.5]).write(tmp_path / "plan.csv")
     assert (tmp_path / "plan.csv").read_bytes().decode() == (
         "name,distance_ft,speed_mph,cycle_s,green_s,Notes,offset_s,greenwave_format\n"

@@ -68,11 +68,11 @@ def test_the_data_are_what_the_library_gives(paper):
 def test_the_verdicts_are_those_that_the_manual_explains(paper):
     folder, result = paper
     assert [claim["claim"] for claim in result["claims"] if not claim["held"]] == [
-        "Between peaks, efficiency follows the two-branch decay formula",
         "The green wave is a local maximum of two-way efficiency",
+        "At density 0.9 nothing but unison avoids gridlock",
+        "Between peaks, efficiency follows the two-branch decay formula",
         "Segmentation or coalescence gives the density at which jamming starts",
         "The coalescence estimate marks a transition, at offsets above 1/2, mirrored",
-        "At density 0.9 nothing but unison avoids gridlock",
     ]
     with (folder / "claims.csv").open() as file:
         saved = [(row["measured"], row["held"]) for row in csv.DictReader(file)]

@@ -18,7 +18,7 @@ Drawn = tuple[Figure, Mapping[str, Table | xr.Dataset]]
 """A figure, and its data by the ending of the file's name."""
 
 # r_c and density. A full ring is left out: it moves only if all lights are green at once.
-_PLANE = np.arange(1, 300, 2) / 300, np.arange(75) / 75
+_PLANE = np.arange(1, 240, 2) / 240, np.arange(50) / 50
 
 
 def _space_time(_: Experiments) -> Drawn:

@@ -90,7 +90,9 @@ def draw_optima(optima: xr.Dataset, show: str, ax: Axes) -> Axes:
         legend(ax, [Patch(color=colour, label=kind) for kind, colour in _KINDS.items()])
     else:
         label, colours = _SHOWN[show]
-        ax.figure.colorbar(draw_mesh(ax, optima[show], cmap=colours, vmin=0), ax=ax, label=label)
+        mesh = draw_mesh(ax, optima[show], cmap=colours, vmin=0)
+        # An inset stays beside its panel, whatever legends the other panels have.
+        ax.figure.colorbar(mesh, cax=ax.inset_axes((1.02, 0, 0.03, 1)), label=label)
     return ax
 
 
