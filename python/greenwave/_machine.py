@@ -1,4 +1,4 @@
-"""What this machine offers: an instruction set, and memory."""
+"""What this machine offers: threads, an instruction set, and memory."""
 
 import os
 from contextlib import suppress
@@ -6,11 +6,19 @@ from decimal import Decimal
 from pathlib import Path
 
 from greenwave import _core
-from greenwave._checks import choice
+from greenwave._checks import choice, whole
 
+_MOST_THREADS = 1024
 # Needs below this many bytes are not worth a look at the system.
 _SMALL = 1 << 24
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def checked_threads(threads: int | None, default: int | None = None) -> int:
+    """The argument `threads`. Without a default, None stands for one a core."""
+    if threads is None:
+        return default or _core.cores()
+    return whole("threads", threads, 1, _MOST_THREADS)
 
 
 def tier() -> str:

@@ -5,8 +5,21 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
+from greenwave._checks import complaint
+
 # Left to itself, the bar appears only once the work has run this many seconds.
 _PATIENCE = 1.0
+
+
+def checked_progress(progress: object) -> bool | None:
+    """The argument `progress`."""
+    if progress is None:
+        return None
+    if not isinstance(progress, bool | np.bool_):
+        raise TypeError(complaint("progress", "True, False or None", progress))
+    return bool(progress)
 
 
 @contextmanager

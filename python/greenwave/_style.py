@@ -1,4 +1,4 @@
-"""What all pictures share: their colours, and how they are saved."""
+"""What all pictures share: their colours, and how their figures are made and saved."""
 
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,23 @@ SKY = "#56B4E9"
 BLACK = "#000000"
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+
+Size = tuple[float, float]
+SIZE = (7.5, 4.2)
+
+
+def new_figure(size: Size) -> "Figure":
+    """A figure that pyplot knows, so that a notebook or ``show()`` displays it."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
+def file_figure(size: Size = SIZE) -> "Figure":
+    """A figure that is only to be saved. It needs no display, and no closing."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout="constrained")
 
 
 def save_figure(figure: "Figure", path: StrPath) -> None:

@@ -1,5 +1,4 @@
 import csv
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -200,18 +199,6 @@ def test_any_name_reads_back_the_same_and_is_no_formula(street, tmp_path_factory
     assert read(path).signals[0].name == name.strip()
     with path.open(encoding="utf-8", newline="") as file:
         assert not next(csv.DictReader(file))["name"].startswith(("=", "@"))
-
-
-def test_a_plan_saved_in_format_1_still_opens_and_a_later_format_is_refused(saved):
-    path = Path(__file__).with_name("plan_format_1.csv")
-    plan = read(path)
-    assert (plan.cycle, plan.offsets) == (90, (10, 62.5, 31, 31))
-    assert [signal.name for signal in plan.signals] == ["=1+1", "Café, north", "<a&b>", "$x_$"]
-    greens = ((0, 40), (50, 20)), ((78, 45),)
-    assert plan.signals[3] == Signal("$x_$", 3000 * 0.3048, 31, 11.176, 22.352, *greens, "6")
-    later = path.read_text(encoding="utf-8").replace(",1\n", ",2\n")
-    with pytest.raises(ValueError, match="reads format 1, not '2'"):
-        read(saved(later))
 
 
 def test_bad_arguments_are_named(clean, tmp_path):

@@ -1,8 +1,5 @@
-import matplotlib
 import pytest
 from matplotlib.figure import Figure
-
-matplotlib.use("agg")
 
 
 @pytest.fixture

@@ -157,7 +157,6 @@ def test_without_axes_there_is_one_new_figure_and_no_show(data, monkeypatch):
     monkeypatch.setattr(pyplot, "show", lambda: pytest.fail("show was called"))
     ax = gw.plot.against_density(data.sel(r_delta=0.2))
     assert pyplot.get_fignums() == [ax.figure.number]
-    pyplot.close(ax.figure)
 
 
 def test_bad_input_is_refused_and_leaves_no_figure(data, everything):

@@ -6,15 +6,15 @@ from typing import Annotated
 import typer
 
 from greenwave import corridor
-from greenwave._cli.output import JsonFlag, print_json, print_table
+from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
 from greenwave._files import as_path, writable
-from greenwave._style import PICTURE_SUFFIXES, save_figure
-from greenwave.corridor import _report, _traffic
+from greenwave._style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave.corridor import _diagram, _report, _traffic
 from greenwave.corridor._sumo import scenario_folder
 
 app = typer.Typer(help="Offsets for a real street.", no_args_is_help=True)
 
-Table = Annotated[Path, typer.Argument(help="A corridor table: CSV or .xlsx.")]
+Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A corridor table: CSV or .xlsx.")]
 Volume = Annotated[
     tuple[float, float],
     typer.Option(metavar="FORWARD REVERSE", help="Through vehicles an hour in one lane."),
@@ -27,7 +27,9 @@ Headway = Annotated[float, typer.Option(help="Seconds between vehicles that leav
 StartupLoss = Annotated[float, typer.Option(help="Seconds lost at the start of each green.")]
 Duration = Annotated[float, typer.Option(help="Seconds for which vehicles keep arriving.")]
 Seed = Annotated[int, typer.Option(help="Picks the random draws.")]
-Plot = Annotated[Path | None, typer.Option(help="Draw a time-space diagram: .png, .pdf or .svg.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw a time-space diagram: .png, .pdf or .svg.")
+]
 Sumo = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a SUMO scenario here.")]
 Encoding = Annotated[
     str | None, typer.Option(help="The file's encoding, if it is neither Unicode nor cp1252.")
@@ -37,17 +39,21 @@ Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook with se
 
 @app.command("import")
 def import_(
-    utdf: Annotated[Path, typer.Argument(help="A combined UTDF file, as Synchro exports it.")],
+    utdf: Annotated[
+        Path, typer.Argument(metavar="UTDF", help="A combined UTDF file, as Synchro exports it.")
+    ],
     start: Annotated[int | None, typer.Option("--from", metavar="NODE", help="First node.")] = None,
     end: Annotated[int | None, typer.Option("--to", metavar="NODE", help="Last node.")] = None,
-    out: Annotated[Path | None, typer.Option(help="Write the corridor table here: .csv.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the corridor table here: .csv.")
+    ] = None,
     encoding: Encoding = None,
-    json: JsonFlag = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Take a corridor from a Synchro export. Without nodes, list its streets and signals."""
     if start is None and end is None:
         streets = corridor.utdf_streets(utdf, encoding=encoding)
-        if json:
+        if as_json:
             print_json({"streets": list(map(_report.as_data, streets))})
         else:
             _print(_report.streets(streets))
@@ -60,10 +66,11 @@ def import_(
     street = corridor.read_utdf(utdf, start, end, encoding=encoding)
     if out is not None:
         street.write(out)
-    if json:
+    if as_json:
         print_json(_report.as_data(street))
     else:
         _print(_report.corridor(street))
+        print_saved(out)
 
 
 @app.command()
@@ -79,7 +86,7 @@ def evaluate(
     sumo: Sumo = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
-    json: JsonFlag = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Measure delay, stops and green bands under the table's offsets."""
     traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
@@ -87,17 +94,20 @@ def evaluate(
     _check_outputs(table, None, plot, sumo)
     result = corridor.evaluate(street, **vars(traffic))
     _draw_and_export(result, traffic, plot, sumo)
-    if json:
+    if as_json:
         print_json(_report.as_data(result))
     else:
         _print(_report.evaluation(result))
+        print_saved(plot, sumo)
 
 
 @app.command()
 def optimize(
     table: Table,
     volume: Volume,
-    out: Annotated[Path | None, typer.Option(help="Write the plan here: .csv.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plan here: .csv.")
+    ] = None,
     speeds: Speeds = _traffic.SPEEDS,
     headway: Headway = _traffic.HEADWAY,
     startup_loss: StartupLoss = _traffic.STARTUP_LOSS,
@@ -108,7 +118,7 @@ def optimize(
     sumo: Sumo = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
-    json: JsonFlag = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Search for the offsets with the least delay. The cycle and the greens are kept."""
     traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
@@ -118,12 +128,13 @@ def optimize(
     if out is not None:
         plan.corridor.write(out)
     _draw_and_export(plan, traffic, plot, sumo)
-    if json:
+    if as_json:
         print_json(
             {"improved": plan.improved, "offsets": plan.corridor.offsets, **_report.as_data(plan)}
         )
     else:
         _print(_report.plan(plan))
+        print_saved(out, plot, sumo)
 
 
 def _check_outputs(
@@ -146,7 +157,7 @@ def _draw_and_export(
     sumo: Path | None,
 ) -> None:
     if plot is not None:
-        save_figure(corridor.diagram(result), plot)
+        save_figure(_diagram.draw(result, file_figure), plot)
     if sumo is not None:
         corridor.write_sumo(
             result.corridor, traffic.volume, sumo, duration=traffic.duration, seed=traffic.seed

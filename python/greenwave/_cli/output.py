@@ -17,7 +17,8 @@ def print_json(result: object) -> None:
 def print_saved(*paths: object) -> None:
     """Name the files that were written. None stands for one that was not asked for."""
     if saved := [str(path) for path in paths if path is not None]:
-        print(f"\nSaved {' and '.join(saved)}")
+        listed = filter(None, [", ".join(saved[:-1]), saved[-1]])
+        print(f"\nSaved {' and '.join(listed)}")
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:

@@ -85,7 +85,8 @@ def simulate_command(
 
 def _draw(recording: "xr.Dataset", picture: Path | None, video: Path | None) -> None:
     from greenwave import plot
-    from greenwave.plot._axes import file_figure, share_legend
+    from greenwave._style import file_figure
+    from greenwave.plot._axes import share_legend
 
     if picture is not None:
         figure = file_figure((11, 5))

@@ -13,7 +13,7 @@ from greenwave._cli.options import HELP
 from greenwave._cli.output import JsonFlag, print_saved
 from greenwave._cli.summary import print_all_as_json, print_summary
 from greenwave._files import writable
-from greenwave._style import PICTURE_SUFFIXES, save_figure
+from greenwave._style import PICTURE_SUFFIXES, file_figure, save_figure
 from greenwave._sweep import save, sweep
 from greenwave._sweep.files import SUFFIXES
 
@@ -108,7 +108,6 @@ def sweep_command(
 
 def _draw(data: "xr.Dataset", path: Path) -> None:
     from greenwave.plot import overview
-    from greenwave.plot._axes import file_figure
 
     save_figure(overview(data, figure=file_figure()), path)
 

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from greenwave import plot, theory
 from greenwave._paper.experiments import EASTBOUND, R_C, TWO_WAY, Experiments
 from greenwave._paper.tables import Table
-from greenwave.plot._axes import Size, describe, file_figure, share_legend
+from greenwave._style import Size, file_figure
+from greenwave.plot._axes import describe, share_legend
 from greenwave.plot._optima import draw_optima, find_optima
 
 Drawn = tuple[Figure, Mapping[str, Table | xr.Dataset]]

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from greenwave import _core
-from greenwave._checks import complaint, whole
 from greenwave._files import StrPath, as_path
+from greenwave._machine import checked_threads
 from greenwave._options import Options
-from greenwave._progress import progress_bar
+from greenwave._progress import checked_progress, progress_bar
 from greenwave._sweep.dataset import to_dataset
 from greenwave._sweep.grid import AXES, Grid
 from greenwave._sweep.pieces import cut
@@ -22,8 +21,6 @@ if TYPE_CHECKING:
 
     import xarray as xr
     from distributed import Client
-
-MAX_THREADS = 1024
 
 
 def sweep(
@@ -69,15 +66,11 @@ def sweep(
     {'r_delta': 3, 'seed': 4}
     """
     grid = _grid({"r_delta": r_delta, "r_c": r_c, "density": density}, options)
-    if progress is not None and not isinstance(progress, bool | np.bool_):
-        raise TypeError(complaint("progress", "True, False or None", progress))
-    if threads is not None:
-        threads = whole("threads", threads, 1, MAX_THREADS)
+    progress = checked_progress(progress)
+    threads = checked_threads(threads, None if executor is None else 1)
     pool = None if executor is None else Pool.checked(executor)
-    if pool:
-        threads = threads or 1
-    else:
-        threads = grid.heaviest().threads_that_fit(grid.options, threads or _core.cores())
+    if not pool:
+        threads = grid.heaviest().threads_that_fit(grid.options, threads)
     grid.warn_of_changes()
 
     with ExitStack() as stack:

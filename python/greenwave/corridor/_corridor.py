@@ -16,8 +16,10 @@ from greenwave.corridor._table import Table
 class Corridor:
     """A street's signals in road order, under one cycle. It cannot be changed once made.
 
-    Args:
-        rows: One mapping a signal, with the headers of a corridor table as keys.
+    Parameters
+    ----------
+    rows
+        One mapping a signal, with the headers of a corridor table as keys.
     """
 
     def __init__(self, rows: Iterable[Mapping[str, Any]]) -> None:
@@ -79,10 +81,14 @@ class Corridor:
 def read(path: StrPath, *, encoding: str | None = None, sheet: str | None = None) -> Corridor:
     """Read a corridor table from a CSV file or an .xlsx workbook.
 
-    Args:
-        path: The file.
-        encoding: A text file's encoding, where it is neither Unicode nor cp1252.
-        sheet: The name of a workbook's sheet, where several hold a table.
+    Parameters
+    ----------
+    path
+        The file.
+    encoding
+        A text file's encoding, where it is neither Unicode nor cp1252.
+    sheet
+        The name of a workbook's sheet, where several hold a table.
     """
     return from_sheet(read_sheet(as_path("path", path), encoding, sheet))
 

@@ -1,7 +1,7 @@
 """The time-space diagram."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -38,13 +38,26 @@ def diagram(
 ) -> "Figure":
     """Draw greens, bands and vehicles' paths against time, and return the figure.
 
-    Args:
-        result: An evaluation, for one panel, or a plan, for before and after.
-        ax: Where to draw: one Axes for an evaluation, two for a plan. By default, a new figure.
-        cycles: How many cycles to show. By default, about one trip along the street.
+    Parameters
+    ----------
+    result
+        An evaluation, for one panel, or a plan, for before and after.
+    ax
+        Where to draw: one Axes for an evaluation, two for a plan. By default, a new figure.
+    cycles
+        How many cycles to show. By default, about one trip along the street.
     """
+    return draw(result, _style.new_figure, ax, cycles)
+
+
+def draw(
+    result: Plan | Evaluation,
+    make_figure: "Callable[[_style.Size], Figure]",
+    ax: "Axes | Sequence[Axes] | None" = None,
+    cycles: int | None = None,
+) -> "Figure":
+    """`diagram`, with a choice of how a new figure is made."""
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
     if isinstance(result, Plan):
         panels = [("Before: delay", result.before), ("After: delay", result.after)]
@@ -60,7 +73,7 @@ def diagram(
 
     if ax is None:
         height = min(max(2.4 + 0.3 * len(corridor.signals), 5.0), 40.0)
-        figure = Figure(figsize=(2.5 + 5.5 * len(panels), height), layout="constrained")
+        figure = make_figure((2.5 + 5.5 * len(panels), height))
         axes = list(figure.subplots(1, len(panels), sharey=True, squeeze=False)[0])
     else:
         axes = list(np.ravel(np.array(ax, dtype=object)))

@@ -17,15 +17,24 @@ class Approach:
     Times are seconds a vehicle. Measures of traffic are None in a direction without any. The
     first signal that a direction meets has no block, and so no efficiency.
 
-    Attributes:
-        name: The signal's name.
-        efficiency: The time at the drivers' own speeds, over the time taken.
-        travel_time: From crossing the signal before to crossing this one.
-        delay: The part of that time beyond the time at the drivers' own speeds.
-        stops: The share of vehicles that stop.
-        bandwidth: The green band through the signal before and this one.
-        capacity: The most vehicles an hour that the signal lets through one lane.
-        over_capacity: Whether the direction's volume is above that.
+    Attributes
+    ----------
+    name
+        The signal's name.
+    efficiency
+        The time at the drivers' own speeds, over the time taken.
+    travel_time
+        From crossing the signal before to crossing this one.
+    delay
+        The part of that time beyond the time at the drivers' own speeds.
+    stops
+        The share of vehicles that stop.
+    bandwidth
+        The green band through the signal before and this one.
+    capacity
+        The most vehicles an hour that the signal lets through one lane.
+    over_capacity
+        Whether the direction's volume is above that.
     """
 
     name: str
@@ -42,16 +51,25 @@ class Approach:
 class Direction:
     """One direction, from reaching its first signal to crossing its last.
 
-    Attributes:
-        volume: Vehicles an hour.
-        efficiency, travel_time, delay: As for an `Approach`, over the whole street.
-        stops: Stops a vehicle.
-        bandwidth: The longest span of a cycle in which to meet only greens at the posted speed.
-        periods: How many times the period of arrivals was run.
-        entered: The vehicles of all periods.
-        left, on_road, waiting: Those that were past the last signal, between the first and the
-            last, and before the first, when their period's arrivals stopped.
-        signals: One `Approach` a signal, in the table's order.
+    Attributes
+    ----------
+    volume
+        Vehicles an hour.
+    efficiency, travel_time, delay
+        As for an `Approach`, over the whole street.
+    stops
+        Stops a vehicle.
+    bandwidth
+        The longest span of a cycle in which to meet only greens at the posted speed.
+    periods
+        How many times the period of arrivals was run.
+    entered
+        The vehicles of all periods.
+    left, on_road, waiting
+        Those that were past the last signal, between the first and the last, and before the first,
+        when their period's arrivals stopped.
+    signals
+        One `Approach` a signal, in the table's order.
     """
 
     volume: float
@@ -76,11 +94,16 @@ class Direction:
 class Evaluation:
     """The result of `evaluate`.
 
-    Attributes:
-        corridor: The street that was run.
-        forward, reverse: Each `Direction`.
-        efficiency, travel_time, delay, stops: Over the vehicles of both directions.
-        over_capacity: The names of the signals that cannot carry a direction's volume.
+    Attributes
+    ----------
+    corridor
+        The street that was run.
+    forward, reverse
+        Each `Direction`.
+    efficiency, travel_time, delay, stops
+        Over the vehicles of both directions.
+    over_capacity
+        The names of the signals that cannot carry a direction's volume.
     """
 
     corridor: Corridor
@@ -115,15 +138,23 @@ def evaluate(
 ) -> Evaluation:
     """Run through traffic along a corridor, one lane each way.
 
-    Args:
-        corridor: The street.
-        volume: Vehicles an hour in one lane, forward and reverse. One of them may be 0.
-        speeds: Each driver keeps a speed of their own, drawn evenly between these two shares of
-            the posted speed.
-        headway: Seconds between vehicles that leave a queue.
-        startup_loss: Seconds of each green before the first vehicle crosses.
-        duration: Seconds for which vehicles keep arriving. Every one is followed to the end.
-        seed: Picks the arrivals and the drivers.
+    Parameters
+    ----------
+    corridor
+        The street.
+    volume
+        Vehicles an hour in one lane, forward and reverse. One of them may be 0.
+    speeds
+        Each driver keeps a speed of their own, drawn evenly between these two shares of the posted
+        speed.
+    headway
+        Seconds between vehicles that leave a queue.
+    startup_loss
+        Seconds of each green before the first vehicle crosses.
+    duration
+        Seconds for which vehicles keep arriving. Every one is followed to the end.
+    seed
+        Picks the arrivals and the drivers.
     """
     options = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
     return measure(checked(corridor), options)

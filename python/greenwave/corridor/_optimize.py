@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from greenwave import _core, _machine, theory
-from greenwave._checks import complaint, whole
-from greenwave._progress import progress_bar
+from greenwave._progress import checked_progress, progress_bar
 from greenwave.corridor import _traffic
 from greenwave.corridor._clock import ms
 from greenwave.corridor._corridor import Corridor, checked
@@ -22,8 +21,10 @@ _WORTHWHILE_SHARE, _WORTHWHILE_SECONDS = 0.01, 2.0
 class Plan:
     """The result of `optimize`.
 
-    Attributes:
-        before, after: The `Evaluation` of the given offsets and of the plan's, on the same traffic.
+    Attributes
+    ----------
+    before, after
+        The `Evaluation` of the given offsets and of the plan's, on the same traffic.
     """
 
     before: Evaluation
@@ -62,16 +63,19 @@ def optimize(
     The cycle, the greens and the first signal's offset are kept, and signals that share a
     controller move together. The plan is never worse than the given offsets.
 
-    Args:
-        corridor, volume, speeds, headway, startup_loss, duration: As for `evaluate`.
-        seed: Picks the traffic and the course of the search. One seed gives one plan.
-        threads: How many threads to use; by default, one a core. It does not affect the plan.
-        progress: Whether to show a progress bar; by default, only on a terminal or in a notebook.
+    Parameters
+    ----------
+    corridor, volume, speeds, headway, startup_loss, duration
+        As for `evaluate`.
+    seed
+        Picks the traffic and the course of the search. One seed gives one plan.
+    threads
+        How many threads to use; by default, one a core. It does not affect the plan.
+    progress
+        Whether to show a progress bar; by default, only on a terminal or in a notebook.
     """
     traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
-    threads = _core.cores() if threads is None else whole("threads", threads, 1, 1024)
-    if progress is not None and not isinstance(progress, bool):
-        raise TypeError(complaint("progress", "True, False or None", progress))
+    threads, progress = _machine.checked_threads(threads), checked_progress(progress)
     before = measure(checked(corridor), traffic)
     after = measure(corridor.with_offsets(_search(corridor, traffic, threads, progress)), traffic)
     if before.delay - after.delay > min(_WORTHWHILE_SHARE * before.delay, _WORTHWHILE_SECONDS):

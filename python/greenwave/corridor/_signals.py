@@ -21,13 +21,20 @@ Greens = tuple[tuple[float, float], ...]
 class Signal:
     """One signal, in metres and seconds.
 
-    Attributes:
-        name: Its name in the table, or "Signal 3" for a third signal without one.
-        position: Its place along the street.
-        offset: When its own cycle begins on the common clock.
-        speed_forward, speed_reverse: The posted speeds between the signal before and this one.
-        greens_forward, greens_reverse: The start after the offset, and the length, of each green.
-        controller: Signals with the same controller move together. Empty for one of its own.
+    Attributes
+    ----------
+    name
+        Its name in the table, or "Signal 3" for a third signal without one.
+    position
+        Its place along the street.
+    offset
+        When its own cycle begins on the common clock.
+    speed_forward, speed_reverse
+        The posted speeds between the signal before and this one.
+    greens_forward, greens_reverse
+        The start after the offset, and the length, of each green.
+    controller
+        Signals with the same controller move together. Empty for one of its own.
     """
 
     name: str

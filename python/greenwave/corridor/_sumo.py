@@ -33,12 +33,18 @@ def write_sumo(
     It has SUMO's default cars, 600 m of road before and after the signals, and 3 s of yellow after
     each green. SUMO itself is not needed to write it.
 
-    Args:
-        corridor: The street.
-        volume: Vehicles an hour, forward and reverse, which arrive at random.
-        folder: Where the three files go. It is made if it is missing.
-        duration: Seconds for which vehicles keep arriving.
-        seed: SUMO's seed, which takes the last 31 bits of it.
+    Parameters
+    ----------
+    corridor
+        The street.
+    volume
+        Vehicles an hour, forward and reverse, which arrive at random.
+    folder
+        Where the three files go. It is made if it is missing.
+    duration
+        Seconds for which vehicles keep arriving.
+    seed
+        SUMO's seed, which takes the last 31 bits of it.
     """
     traffic = _traffic.traffic(volume, duration=duration, seed=seed)
     documents = {

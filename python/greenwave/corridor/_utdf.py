@@ -16,9 +16,12 @@ from greenwave.corridor._utdf_network import Network, Street
 def utdf_streets(path: StrPath, *, encoding: str | None = None) -> list[Street]:
     """List the two-way streets of a UTDF file with their signals, longest first.
 
-    Args:
-        path: A combined UTDF 8 file, as Synchro exports it.
-        encoding: Its encoding, where it is neither Unicode nor cp1252.
+    Parameters
+    ----------
+    path
+        A combined UTDF 8 file, as Synchro exports it.
+    encoding
+        Its encoding, where it is neither Unicode nor cp1252.
     """
     return Network(Utdf(as_path("path", path), encoding)).streets()
 
@@ -26,10 +29,12 @@ def utdf_streets(path: StrPath, *, encoding: str | None = None) -> list[Street]:
 def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = None) -> Corridor:
     """Import the signals between two nodes of a UTDF file, read as a fixed-time plan.
 
-    Args:
-        path, encoding: As for `utdf_streets`.
-        start, end: Node numbers. Forward is from `start` to `end`, by the two-way route with the
-            fewest turns.
+    Parameters
+    ----------
+    path, encoding
+        As for `utdf_streets`.
+    start, end
+        Node numbers. Forward is from `start` to `end`, by the two-way route with the fewest turns.
     """
     start, end = whole("start", start, 0, 10**9), whole("end", end, 0, 10**9)
     network = Network(Utdf(as_path("path", path), encoding))

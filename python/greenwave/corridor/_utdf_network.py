@@ -17,11 +17,16 @@ _SHARPEST_STRAIGHT = math.radians(45)
 class Street:
     """A two-way road in a UTDF file, followed straight on as far as it goes.
 
-    Attributes:
-        name: The name of most of its links.
-        nodes: The node numbers of its signals, in road order.
-        names: The cross streets at those signals.
-        cycles: Their cycles in seconds, or None for a signal without a timing plan.
+    Attributes
+    ----------
+    name
+        The name of most of its links.
+    nodes
+        The node numbers of its signals, in road order.
+    names
+        The cross streets at those signals.
+    cycles
+        Their cycles in seconds, or None for a signal without a timing plan.
     """
 
     name: str

@@ -10,10 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from greenwave._checks import complaint
+from greenwave._style import SIZE, Size, new_figure
 
-Size = tuple[float, float]
-
-SIZE = (7.5, 4.2)
 GREY = "#777777"
 
 SYMBOLS = {
@@ -30,18 +28,6 @@ LABELS = {
     "spacing_sd": "relative spread of block lengths",
     "speed_sd": "relative spread of free speeds",
 }
-
-
-def new_figure(size: Size) -> Figure:
-    """A figure that pyplot knows, so that a notebook or ``show()`` displays it."""
-    from matplotlib import pyplot
-
-    return pyplot.figure(figsize=size, layout="constrained")
-
-
-def file_figure(size: Size = SIZE) -> Figure:
-    """A figure that is only to be saved. It needs no display, and no closing."""
-    return Figure(figsize=size, layout="constrained")
 
 
 def axes(ax: Axes | None, size: Size = SIZE) -> Axes:

@@ -7,7 +7,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from greenwave._checks import complaint, warn
-from greenwave.plot._axes import SIZE, new_figure, share_legend
+from greenwave._style import SIZE, new_figure
+from greenwave.plot._axes import share_legend
 from greenwave.plot._curves import COLOURS, draw_curves
 from greenwave.plot._heat import draw_heat
 from greenwave.plot._results import Results

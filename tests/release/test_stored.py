@@ -1,0 +1,72 @@
+"""Files that a release wrote. Never write them again: a new format gets new files beside them."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import greenwave as gw
+from greenwave._streets import Streets
+
+STORED = Path(__file__).with_name("stored")
+SWEEP = {
+    "r_delta": [0.11, 0.34],
+    "r_c": 0.34,
+    "density": [0.1, 0.9],
+    "seed": [0, 7],
+    "speed_sd": [0, 0.05],
+    "cycles": 5,
+    "east_weight": 0.25,
+}
+
+
+@pytest.fixture(scope="module")
+def fresh():
+    return gw.sweep(**SWEEP)
+
+
+@pytest.mark.parametrize("name", ["sweep_1.nc", "store_1"])
+def test_a_sweep_opens_whole(name, fresh):
+    data = gw.load(STORED / name)
+    xr.testing.assert_equal(data, fresh)
+    options = {"warmup": 30, "cycles": 5, "rule": "platoon", "east_weight": 0.25}
+    assert options.items() <= data.attrs.items()
+
+
+def test_a_store_resumes_with_no_work_redone(fresh, tmp_path, monkeypatch):
+    store = shutil.copytree(STORED / "store_1", tmp_path / "store")
+    monkeypatch.setattr(Streets, "run", lambda *_: pytest.fail("a stored point ran again"))
+    xr.testing.assert_identical(gw.sweep(**SWEEP, store=store), fresh)
+
+
+def test_a_csv_keeps_its_columns_and_rows(fresh, tmp_path):
+    def rows(path):
+        with path.open(newline="") as file:
+            return [row | {"greenwave_version": "any"} for row in csv.DictReader(file)]
+
+    gw.save(fresh, tmp_path / "sweep.csv")
+    assert rows(tmp_path / "sweep.csv") == rows(STORED / "sweep_1.csv")
+
+
+def test_a_recording_opens_and_draws():
+    recording = gw.load(STORED / "recording_1.nc")
+    xr.testing.assert_equal(recording, gw.record(0.25, 0.1, 0.2, lights=4, cycles=1, every=25))
+    assert gw.plot.snapshot(recording).get_xlim()[1] > 4
+
+
+def test_a_plan_opens_whole():
+    plan = gw.corridor.read(STORED / "plan_1.csv")
+    assert (plan.cycle, plan.offsets) == (90, (10, 62.5, 31, 31))
+    assert [signal.name for signal in plan.signals] == ["=1+1", "Café, north", "<a&b>", "$x_$"]
+    greens = ((0, 40), (50, 20)), ((78, 45),)
+    last = gw.corridor.Signal("$x_$", 3000 * 0.3048, 31, 11.176, 22.352, *greens, "6")
+    assert plan.signals[3] == last
+
+
+def test_a_plan_from_a_later_release_is_refused(tmp_path):
+    text = (STORED / "plan_1.csv").read_text(encoding="utf-8")
+    (tmp_path / "later.csv").write_text(text.replace(",1\n", ",2\n"), encoding="utf-8")
+    with pytest.raises(ValueError, match="reads format 1, not '2'"):
+        gw.corridor.read(tmp_path / "later.csv")
