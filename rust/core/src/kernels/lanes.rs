@@ -8,8 +8,11 @@
 //!     held       = held & car     # or just `car`, at a red stop line
 //! ```
 //!
-//! Nothing passes a red light, either way. So lights that stay red cut the ring into sections that
-//! need not wait for each other, and each section runs many steps while it is in the nearest cache.
+//! Several steps share one walk, each a cell behind the step before and fed by it, so a cell is
+//! read and written once for them all. Such a walk starts at a light that is red throughout, since
+//! nothing passes it either way.
+
+use std::cell::Cell;
 
 use super::Span;
 use crate::cells::Cells;
@@ -17,9 +20,6 @@ use crate::error::{Result, reserved};
 use crate::lights::{Light, Lights};
 use crate::rule::Hold;
 use crate::simd::{Aligned, Kernel, Vector};
-
-/// Sections are joined until they have this many bytes, which spreads the cost of starting one.
-const SECTION_BYTES: usize = 1 << 13;
 
 /// Advances up to `64 N` rings of one length.
 pub fn advance(rings: &mut [Cells], lights: &Lights, span: Span) -> Result<Vec<u64>> {
@@ -47,9 +47,11 @@ impl Kernel for Lanes<'_> {
         }
         let blocks = blocks(lights, rings[0].len() as usize)?;
         let mut tally = Tally::new();
+        let cycle = lights.cycle();
+        // With more steps in a walk, the compiler no longer keeps their walkers in registers.
         match span.hold {
-            Hold::Platoon => run::<N, true>(&mut road, &blocks, lights.cycle(), span, &mut tally)?,
-            Hold::Rule184 => run::<N, false>(&mut road, &blocks, lights.cycle(), span, &mut tally)?,
+            Hold::Platoon => run::<N, true, 6>(&mut road, &blocks, cycle, span, &mut tally)?,
+            Hold::Rule184 => run::<N, false, 4>(&mut road, &blocks, cycle, span, &mut tally)?,
         }
         for (word, square) in road.as_chunks_mut::<64>().0.iter_mut().enumerate() {
             transpose(square);
@@ -83,116 +85,136 @@ fn blocks(lights: &Lights, len: usize) -> Result<Vec<Block>> {
     Ok(blocks)
 }
 
+/// Takes `FUSED` steps a walk where the lights allow it, and else one.
 #[inline(always)]
-fn run<const N: usize, const PLATOON: bool>(
+fn run<const N: usize, const PLATOON: bool, const FUSED: usize>(
     road: &mut [[u64; N]],
     blocks: &[Block],
     cycle: u64,
     span: Span,
     tally: &mut Tally<N>,
 ) -> Result<()> {
-    let (mut time, mut left) = (span.time % cycle, span.steps);
+    let roomy = blocks.iter().all(|block| block.end - block.first >= FUSED);
+    let (mut time, mut left, mut start) = (span.time % cycle, span.steps, 0);
     while left > 0 {
-        let red_for = |block: &Block| match block.light.age(time, cycle) {
-            age if age >= block.light.green => cycle - age,
+        span.watch.check()?;
+        let red_for = |index: usize| match blocks[index].light.age(time, cycle) {
+            age if age >= blocks[index].light.green => cycle - age,
             _ => 0,
         };
-        // Start at the light that stays red longest. If none is red, take one step from anywhere.
-        let start = (0..blocks.len()).max_by_key(|&index| red_for(&blocks[index])).unwrap_or(0);
-        let steps = red_for(&blocks[start]).min(cycle / 4).min(left).max(1);
-        let mut walk = blocks[start..].iter().chain(&blocks[..start]);
-        while walk.size_hint().0 > 0 {
-            let mut bytes = 0;
-            let cut = |block: &&Block| {
-                let stop = bytes >= SECTION_BYTES && red_for(block) >= steps;
-                bytes += (block.end - block.first) * N * 8;
-                !stop
-            };
-            let count = walk.clone().take_while(cut).count();
-            let mut now = time;
-            for _ in 0..steps {
-                span.watch.check()?;
-                step::<N, PLATOON>(
-                    road,
-                    walk.clone().take(count),
-                    blocks[0].end,
-                    now,
-                    cycle,
-                    tally,
-                );
-                now = if now + 1 == cycle { 0 } else { now + 1 };
-            }
-            walk.nth(count - 1);
+        // Start at a light that stays red. If none is red, one step can start anywhere.
+        if red_for(start) < FUSED as u64 {
+            start = (0..blocks.len()).max_by_key(|&index| red_for(index)).unwrap_or(0);
         }
+        let steps = if roomy && red_for(start).min(left) >= FUSED as u64 {
+            walk::<N, PLATOON, FUSED>(road, blocks, start, time, cycle, tally)
+        } else {
+            walk::<N, PLATOON, 1>(road, blocks, start, time, cycle, tally)
+        };
         (time, left) = ((time + steps) % cycle, left - steps);
     }
     Ok(())
 }
 
-/// One step of a section: either the whole ring, or the blocks between two red lights. Under the
-/// platoon rule, a whole ring begins at a red light unless it has none.
+/// Takes `STEPS` steps in one walk round the ring from the block `start`, and returns that number.
 #[inline(always)]
-fn step<'a, const N: usize, const PLATOON: bool>(
+fn walk<const N: usize, const PLATOON: bool, const STEPS: usize>(
     road: &mut [[u64; N]],
-    section: impl Iterator<Item = &'a Block>,
-    len: usize,
+    blocks: &[Block],
+    start: usize,
     time: u64,
     cycle: u64,
     tally: &mut Tally<N>,
-) {
-    // `held` and `blocked` describe the cell ahead of the walk: its car stays; it cannot be entered.
-    let (mut held, mut blocked) = (Vector::ZERO, Vector::ZERO);
-    let (mut leaving, mut ahead) = (Vector::ZERO, None);
-    for block in section {
-        if !PLATOON && ahead.is_none() {
-            blocked = Vector(road[if block.end == len { 0 } else { block.end }]);
-        }
-        let red = u64::from(block.light.age(time, cycle) >= block.light.green).wrapping_neg();
-        let car = Vector(road[block.end - 1]);
-        let moving = car & !(blocked | Vector([red; N]));
-        match ahead {
-            Some(cell) => road[cell] = (held | moving).0,
-            None => leaving = moving,
-        }
-        if block.end == len {
-            tally.add(moving);
-        }
-        held = car ^ moving;
-        blocked = if PLATOON { held } else { car };
-
-        let (mut cell_ahead, cells) =
-            road[block.first..block.end].split_last_mut().expect("a cell");
-        // Fixed groups make the compiler unroll the walk.
-        let (rest, groups) = cells.as_rchunks_mut::<4>();
-        for group in groups.iter_mut().rev() {
-            for cell in group.iter_mut().rev() {
-                (*cell_ahead, held, blocked) = follow::<N, PLATOON>(Vector(*cell), held, blocked);
-                cell_ahead = cell;
-            }
-        }
-        for cell in rest.iter_mut().rev() {
-            (*cell_ahead, held, blocked) = follow::<N, PLATOON>(Vector(*cell), held, blocked);
-            cell_ahead = cell;
-        }
-        ahead = Some(block.first);
+) -> u64 {
+    let len = blocks[0].end;
+    let mut walkers = [Walker::<N, PLATOON> { held: Vector::ZERO, blocked: Vector::ZERO }; STEPS];
+    if !PLATOON {
+        walkers[0].blocked = Vector(road[blocks[start].end % len]);
     }
-    if let Some(cell) = ahead {
-        road[cell] = (held | leaving).0;
+    // What crosses the first stop line, and where the block ahead of the walk begins.
+    let (mut leaving, mut ahead) = (Vector::ZERO, None);
+    for block in blocks[start..].iter().chain(&blocks[..start]) {
+        // The walkers reach the stop line one by one, and so finish the block ahead.
+        let (mut age, mut finished) = (block.light.age(time, cycle), [[0; N]; STEPS]);
+        let last: &[_; STEPS] =
+            road[..block.end].last_chunk().expect("a block that is long enough");
+        for turn in 0..STEPS {
+            let mut car = Vector(last[STEPS - 1 - turn]);
+            for (step, walker) in walkers.iter_mut().enumerate() {
+                if step != turn {
+                    car = walker.pass(car);
+                    continue;
+                }
+                let moving;
+                (car, moving) = walker.pass_line(car, age >= block.light.green);
+                if block.end == len {
+                    tally.add(moving);
+                }
+                if STEPS == 1 && ahead.is_none() {
+                    leaving = moving;
+                }
+            }
+            finished[STEPS - 1 - turn] = car.0;
+            age = if age + 1 == cycle { 0 } else { age + 1 };
+        }
+        if let Some(first) = ahead.replace(block.first) {
+            road[first..first + STEPS].copy_from_slice(&finished);
+        }
+        let cells = Cell::from_mut(&mut road[block.first..block.end]).as_slice_of_cells();
+        for (to, from) in cells[STEPS..].iter().zip(&cells[..cells.len() - STEPS]).rev() {
+            to.set(pass_all(&mut walkers, Vector(from.get())).0);
+        }
+    }
+    let first = ahead.expect("a ring has a block");
+    for cell in road[first..first + STEPS].iter_mut().rev() {
+        *cell = pass_all(&mut walkers, leaving).0;
+    }
+    STEPS as u64
+}
+
+/// One step on its way upstream. It remembers the cell ahead.
+#[derive(Clone, Copy)]
+struct Walker<const N: usize, const PLATOON: bool> {
+    /// The car in that cell stays.
+    held: Vector<N>,
+    /// No car can enter that cell.
+    blocked: Vector<N>,
+}
+
+impl<const N: usize, const PLATOON: bool> Walker<N, PLATOON> {
+    /// Walks past a cell with no light. Returns the new state of the cell ahead.
+    #[inline(always)]
+    fn pass(&mut self, car: Vector<N>) -> Vector<N> {
+        let ahead = self.held | if PLATOON { car } else { car & !self.blocked };
+        self.leave(car, car & self.blocked);
+        ahead
+    }
+
+    /// `pass` for the cell at a stop line. It also returns the cars that cross.
+    #[inline(always)]
+    fn pass_line(&mut self, car: Vector<N>, red: bool) -> (Vector<N>, Vector<N>) {
+        let moving = car & !(self.blocked | Vector([u64::from(red).wrapping_neg(); N]));
+        let ahead = self.held | moving;
+        self.leave(car, car ^ moving);
+        (ahead, moving)
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, car: Vector<N>, held: Vector<N>) {
+        *self = Self { held, blocked: if PLATOON { held } else { car } };
     }
 }
 
-/// Takes the walk past a cell with no light. Returns the cell ahead, then `held` and `blocked`.
+/// Hands a cell from walker to walker.
 #[inline(always)]
-fn follow<const N: usize, const PLATOON: bool>(
-    car: Vector<N>,
-    held: Vector<N>,
-    blocked: Vector<N>,
-) -> ([u64; N], Vector<N>, Vector<N>) {
-    if PLATOON {
-        ((held | car).0, held & car, held & car)
-    } else {
-        ((held | car & !blocked).0, car & blocked, car)
+fn pass_all<const N: usize, const PLATOON: bool>(
+    walkers: &mut [Walker<N, PLATOON>],
+    mut car: Vector<N>,
+) -> Vector<N> {
+    for walker in walkers {
+        car = walker.pass(car);
     }
+    car
 }
 
 /// A counter for each run. Vector `k` holds binary digit `k` of them all.
