@@ -60,7 +60,7 @@ impl Choice {
             choice(Engine::Tiles, road, 1, bytes)
         }];
         if timing.cells() <= LANES_CELLS {
-            let each = 0.6 * cells * steps / runs.min(64 * width) as f64;
+            let each = 0.4 * cells * steps / runs.min(64 * width) as f64;
             let bytes = 16.0 * cells * width as f64 + 40.0 * lights;
             options.push(choice(Engine::Lanes, each, 64 * width, bytes));
         }

@@ -138,24 +138,26 @@ fn walk<const N: usize, const PLATOON: bool, const STEPS: usize>(
         let (mut age, mut finished) = (block.light.age(time, cycle), [[0; N]; STEPS]);
         let last: &[_; STEPS] =
             road[..block.end].last_chunk().expect("a block that is long enough");
+        let mut crossing = [Vector::ZERO; STEPS];
         for turn in 0..STEPS {
             let mut car = Vector(last[STEPS - 1 - turn]);
             for (step, walker) in walkers.iter_mut().enumerate() {
-                if step != turn {
+                if step == turn {
+                    (car, crossing[step]) = walker.pass_line(car, age >= block.light.green);
+                } else {
                     car = walker.pass(car);
-                    continue;
-                }
-                let moving;
-                (car, moving) = walker.pass_line(car, age >= block.light.green);
-                if block.end == len {
-                    tally.add(moving);
-                }
-                if STEPS == 1 && ahead.is_none() {
-                    leaving = moving;
                 }
             }
             finished[STEPS - 1 - turn] = car.0;
             age = if age + 1 == cycle { 0 } else { age + 1 };
+        }
+        if block.end == len {
+            for cars in crossing {
+                tally.add(cars);
+            }
+        }
+        if STEPS == 1 && ahead.is_none() {
+            leaving = crossing[0];
         }
         if let Some(first) = ahead.replace(block.first) {
             road[first..first + STEPS].copy_from_slice(&finished);
