@@ -1,11 +1,13 @@
 //! Vectors of 64-bit words.
 //!
-//! Each operation has a plain form, and names its AVX2 and AVX-512 instruction outright. Left to
-//! find those itself, the compiler drops to single words after small changes to a kernel.
+//! Each operation has a plain form, and names its instruction in each set outright. Left to find
+//! those itself, the compiler drops to single words after small changes to a kernel.
 
+#[cfg(target_arch = "aarch64")]
+use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use std::mem::transmute_copy as cast;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Deref, DerefMut, Not, Shl, Shr};
 
@@ -60,7 +62,7 @@ impl<const N: usize> Vector<N> {
 
 macro_rules! operators {
     ($($name:ident::$method:ident($other:ident: $type:ty) = $right:expr,
-        $plain:path, $avx2:ident, $avx512:ident;)*) => {$(
+        $plain:path, $neon:ident, $sse2:ident, $avx2:ident, $avx512:ident;)*) => {$(
         impl<const N: usize> $name<$type> for Vector<N> {
             type Output = Self;
             #[inline(always)]
@@ -72,8 +74,14 @@ macro_rules! operators {
                     match N {
                         8 => return cast(&$avx512(cast(&self), cast(&right))),
                         4 => return cast(&$avx2(cast(&self), cast(&right))),
+                        2 => return cast(&$sse2(cast(&self), cast(&right))),
                         _ => {}
                     }
+                }
+                #[cfg(target_arch = "aarch64")]
+                if N == 2 {
+                    // SAFETY: NEON is part of aarch64, and two words are the size of its vectors.
+                    return unsafe { cast(&$neon(cast(&self), cast(&right))) };
                 }
                 for index in 0..N {
                     self.0[index] = $plain(self.0[index], right.0[index]);
@@ -85,12 +93,26 @@ macro_rules! operators {
 }
 
 operators! {
-    Add::add(other: Self) = other, u64::wrapping_add, _mm256_add_epi64, _mm512_add_epi64;
-    BitAnd::bitand(other: Self) = other, u64::bitand, _mm256_and_si256, _mm512_and_epi64;
-    BitOr::bitor(other: Self) = other, u64::bitor, _mm256_or_si256, _mm512_or_epi64;
-    BitXor::bitxor(other: Self) = other, u64::bitxor, _mm256_xor_si256, _mm512_xor_epi64;
-    Shl::shl(count: u64) = Self([count; N]), u64::shl, _mm256_sllv_epi64, _mm512_sllv_epi64;
-    Shr::shr(count: u64) = Self([count; N]), u64::shr, _mm256_srlv_epi64, _mm512_srlv_epi64;
+    Add::add(other: Self) = other,
+        u64::wrapping_add, vaddq_u64, _mm_add_epi64, _mm256_add_epi64, _mm512_add_epi64;
+    BitAnd::bitand(other: Self) = other,
+        u64::bitand, vandq_u64, _mm_and_si128, _mm256_and_si256, _mm512_and_epi64;
+    BitOr::bitor(other: Self) = other,
+        u64::bitor, vorrq_u64, _mm_or_si128, _mm256_or_si256, _mm512_or_epi64;
+    BitXor::bitxor(other: Self) = other,
+        u64::bitxor, veorq_u64, _mm_xor_si128, _mm256_xor_si256, _mm512_xor_epi64;
+    Shl::shl(count: u64) = Self([count; N]),
+        u64::shl, vshlq_u64, _mm_sll_epi64, _mm256_sllv_epi64, _mm512_sllv_epi64;
+    Shr::shr(count: u64) = Self([count; N]),
+        u64::shr, vshrq_u64, _mm_srl_epi64, _mm256_srlv_epi64, _mm512_srlv_epi64;
+}
+
+/// NEON shifts right by shifting left by a negative count.
+#[cfg(target_arch = "aarch64")]
+#[target_feature(enable = "neon")]
+#[inline]
+fn vshrq_u64(words: uint64x2_t, counts: int64x2_t) -> uint64x2_t {
+    vshlq_u64(words, vnegq_s64(counts))
 }
 
 impl<const N: usize> Not for Vector<N> {
