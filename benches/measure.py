@@ -42,6 +42,8 @@ def in_a_new_process(expression: str) -> tuple[float, float, Any]:
     """The seconds, the whole process's peak bytes and the value of an expression in `gw`, `np`."""
     script = f"""
 import json, re, time, numpy as np, greenwave as gw
+if {"sweep" in expression}:
+    gw.sweep(0, 1, 0)  # loads xarray, whose cost would hide the growth
 start = time.perf_counter()
 value = {expression}
 seconds = time.perf_counter() - start

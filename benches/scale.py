@@ -13,7 +13,7 @@ from greenwave._sweep.grid import Grid
 from greenwave._sweep.store import Store
 from measure import OFFSETS, R_C, in_a_new_process, in_turn, report, require, require_theory, timed
 
-long_sweep = partial(gw.sweep, OFFSETS, R_C, np.linspace(0.005, 0.995, 128), seed=range(96))
+long_sweep = partial(gw.sweep, OFFSETS, R_C, np.linspace(0.005, 0.995, 128), seed=range(192))
 
 
 def store() -> None:
@@ -26,6 +26,8 @@ def store() -> None:
     (plain, first), (kept, second) = in_turn([long_sweep, stored])
     require_theory(first)
     require(first.identical(second), "a store changes the result")
+    if plain < 10:
+        print("  This sweep is meant to take ten seconds or more: give long_sweep more seeds.")
     report(f"{first.total.size:,} points, all threads", f"{plain:.1f} s")
     report("the same with a store", f"{kept:.1f} s", f"{kept / plain - 1:+.1%}")
 
