@@ -200,8 +200,10 @@ fn step_as_platoon<const N: usize>(
     let vector = |numbers: &[i64; N]| Vector(numbers.map(i64::cast_unsigned));
     let mut ahead = vector(&[least; N]);
     for (group, free) in groups.iter_mut().zip(free_groups).rev() {
-        ahead = (vector(group) + vector(free)).least_onwards(ahead);
-        *group = ahead.0.map(u64::cast_signed);
+        // Most of this need not wait for the group ahead.
+        let own = (vector(group) + vector(free)).least_onwards();
+        *group = own.min(ahead).0.map(u64::cast_signed);
+        ahead = ahead.min(Vector([own.0[0]; N]));
     }
     // The last vehicles follow the first, across the wrap.
     let limit = places[0] + slack;

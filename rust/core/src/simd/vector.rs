@@ -35,26 +35,51 @@ impl<const N: usize> Vector<N> {
         self.0.iter().fold(0, |all, word| all | word) != 0
     }
 
-    /// Lowers each word to the least of itself, the later words and the first word of `next`.
-    /// Here words count as signed.
+    /// The lesser of each pair of words. Here and in `least_onwards`, words count as signed.
     #[inline(always)]
-    pub fn least_onwards(mut self, next: Self) -> Self {
+    pub fn min(mut self, other: Self) -> Self {
         #[cfg(target_arch = "x86_64")]
-        if N == 8 {
-            // SAFETY: as in `any`.
-            return unsafe {
-                let (mut least, none) = (cast(&self), _mm512_set1_epi64(i64::MAX));
-                least = _mm512_min_epi64(least, _mm512_alignr_epi64::<1>(none, least));
-                least = _mm512_min_epi64(least, _mm512_alignr_epi64::<2>(none, least));
-                least = _mm512_min_epi64(least, _mm512_alignr_epi64::<4>(none, least));
-                let next = _mm512_broadcastq_epi64(_mm512_castsi512_si128(cast(&next)));
-                cast(&_mm512_min_epi64(least, next))
-            };
+        // SAFETY: as in `any`.
+        unsafe {
+            match N {
+                8 => return cast(&_mm512_min_epi64(cast(&self), cast(&other))),
+                4 => {
+                    let greater = _mm256_cmpgt_epi64(cast(&self), cast(&other));
+                    return cast(&_mm256_blendv_epi8(cast(&self), cast(&other), greater));
+                }
+                _ => {}
+            }
         }
-        let mut least = next.0[0] as i64;
-        for word in self.0.iter_mut().rev() {
-            least = least.min(*word as i64);
-            *word = least as u64;
+        for (word, other) in self.0.iter_mut().zip(other.0) {
+            *word = word.cast_signed().min(other.cast_signed()).cast_unsigned();
+        }
+        self
+    }
+
+    /// Lowers each word to the least of itself and the later words.
+    #[inline(always)]
+    pub fn least_onwards(mut self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: as in `any`.
+        unsafe {
+            match N {
+                8 => {
+                    let none = _mm512_set1_epi64(i64::MAX);
+                    self = self.min(cast(&_mm512_alignr_epi64::<1>(none, cast(&self))));
+                    self = self.min(cast(&_mm512_alignr_epi64::<2>(none, cast(&self))));
+                    return self.min(cast(&_mm512_alignr_epi64::<4>(none, cast(&self))));
+                }
+                4 => {
+                    // The words 1, 1, 3, 3, and then 2, 2, 2, 3.
+                    self = self.min(cast(&_mm256_unpackhi_epi64(cast(&self), cast(&self))));
+                    return self.min(cast(&_mm256_permute4x64_epi64::<0b11_10_10_10>(cast(&self))));
+                }
+                _ => {}
+            }
+        }
+        for index in (1..N).rev() {
+            let least = self.0[index - 1].cast_signed().min(self.0[index].cast_signed());
+            self.0[index - 1] = least.cast_unsigned();
         }
         self
     }
