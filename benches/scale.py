@@ -2,14 +2,12 @@
 
 import tempfile
 from functools import partial
-from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import xarray as xr
 
 import greenwave as gw
-from greenwave._options import Options
-from greenwave._sweep.grid import Grid
 from greenwave._sweep.store import Store
 from measure import OFFSETS, R_C, in_a_new_process, in_turn, report, require, require_theory, timed
 
@@ -18,35 +16,27 @@ long_sweep = partial(gw.sweep, OFFSETS, R_C, np.linspace(0.005, 0.995, 128), see
 
 def store() -> None:
     """A store"""
+    writes = []  # seconds and points
+
+    def timed_write(self: Store, piece: range, result: np.ndarray, write=Store.write) -> None:
+        writes.append((timed(partial(write, self, piece, result), 1)[0], len(piece)))
 
     def stored() -> xr.Dataset:
         with tempfile.TemporaryDirectory(dir=".") as folder:
             return long_sweep(store=folder)
 
-    (plain, first), (kept, second) = in_turn([long_sweep, stored])
+    with mock.patch.object(Store, "write", timed_write):
+        (plain, first), (kept, second) = in_turn([long_sweep, stored], 5)
     require_theory(first)
     require(first.identical(second), "a store changes the result")
     if plain < 10:
         print("  This sweep is meant to take ten seconds or more: give long_sweep more seeds.")
     report(f"{first.total.size:,} points, all threads", f"{plain:.1f} s")
     report("the same with a store", f"{kept:.1f} s", f"{kept / plain - 1:+.1%}")
-
-    axes = {
-        "r_delta": 0,
-        "r_c": R_C,
-        "density": 0,
-        "seed": range(8192),
-        "spacing_sd": 0,
-        "speed_sd": 0,
-    }
-    with (
-        tempfile.TemporaryDirectory(dir=".") as folder,
-        Store.for_writing(Path(folder), Grid.checked(axes, Options.checked())) as writer,
-    ):
-        seconds, _ = timed(
-            lambda: [writer.write(range(8192), np.zeros((8192, 2))) for _ in range(100)]
-        )
-    report("writing a piece of 8,192 points", f"{seconds * 10:.1f} ms")
+    # That difference carries all of the machine's noise, so the writes are also timed alone.
+    seconds, points = np.mean(writes, axis=0)
+    share = seconds * len(writes) / 5 / plain
+    report(f"writing a piece of {points:,.0f} points", f"{seconds * 1e3:.1f} ms", f"{share:+.1%}")
 
 
 def dask() -> None:
