@@ -1,13 +1,12 @@
 """How long the exact theory takes. Run with ``python benches/theory.py``."""
 
-import timeit
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from greenwave import theory
+from measure import in_turn, timed
 
 POINTS = 1_000_000
 
@@ -17,11 +16,6 @@ def naive(r_delta: NDArray[np.float64], r_c: NDArray[np.float64] | float) -> NDA
     slip = r_c - r_delta
     lights = np.ceil(0.5 / (slip - np.floor(slip)))
     return r_c * lights / (np.ceil(lights * slip) + r_delta * lights)
-
-
-def seconds(call: Callable[[], object], repeat: int) -> float:
-    """The least time of several runs."""
-    return min(timeit.repeat(call, number=1, repeat=repeat))
 
 
 def arrays() -> None:
@@ -35,8 +29,9 @@ def arrays() -> None:
     }
     print(f"{f'efficiency at {POINTS:,} points':<34}{'ms':>8}{'x naive':>9}")
     for name, case in cases.items():
-        ours = seconds(partial(theory.efficiency, *case), 7)
-        print(f"{name:<34}{ours * 1e3:8.1f}{ours / seconds(partial(naive, *case[:2]), 7):9.2f}")
+        calls = [partial(theory.efficiency, *case), partial(naive, *case[:2])]
+        (ours, _), (bare, _) = in_turn(calls, 30)
+        print(f"{name:<34}{ours * 1e3:8.1f}{ours / bare:9.2f}")
 
 
 def optima() -> None:
@@ -44,7 +39,7 @@ def optima() -> None:
     print(f"\n{'optimum, ms':<34}{'median':>8}{'slowest':>9}")
     for density, margin in ((0, 0), (0.1, 0), (0.7, 0), (0, 0.01), (0.1, 0.01)):
         times = [
-            1e3 * seconds(partial(theory.optimum, r_c, density, margin=margin), 2)
+            1e3 * timed(partial(theory.optimum, r_c, density, margin=margin), 2)[0]
             for r_c in np.geomspace(0.001, 100, 200)
         ]
         print(
@@ -60,7 +55,7 @@ def long_calls() -> None:
     }
     print(f"\n{'long calls':<34}{'ms':>8}")
     for name, call in calls.items():
-        print(f"{name:<34}{seconds(call, 3) * 1e3:8.1f}")
+        print(f"{name:<34}{timed(call)[0] * 1e3:8.1f}")
 
 
 if __name__ == "__main__":

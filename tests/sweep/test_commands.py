@@ -91,3 +91,9 @@ def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
         outcome = cli("sweep", *STREET, "--scheduler", address)
     assert outcome.status == 2
     assert outcome.err.startswith(f"error: cannot reach a Dask scheduler at {address}")
+
+
+@pytest.mark.parametrize("rule", ["platoon", "rule184", "nasch"])
+def test_the_theory_stands_only_beside_its_own_rule(cli, rule):
+    outcome = cli("sweep", "--r-c", 0.34, "--r-delta", "0,0.1", "--density", 0.1, "--rule", rule)
+    assert (outcome.status, "theory" in outcome.out) == (0, rule == "platoon")

@@ -47,7 +47,9 @@ def _is_mirrored(data: "xr.Dataset") -> "xr.DataArray":
 
 def _print_points(data: "xr.Dataset", keys: tuple[object, ...], most: int) -> None:
     table = columns(data)
-    names = [*map(str, keys), "east", "west", "total", "theory"]
+    names = [*map(str, keys), "east", "west", "total"]
+    if data.attrs["rule"] == "platoon":  # the theory is not that of the other rules
+        names.append("theory")
     print()
     print_table([names, *zip(*(table[name].flat[:most].tolist() for name in names), strict=True)])
     if data.total.size > most:

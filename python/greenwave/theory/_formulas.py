@@ -26,7 +26,7 @@ def slip_of(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
 
 def steps_to_red(ops: Arithmetic, step: Number) -> Number:
     """How many steps of a phase it takes to use up the green: ``ceil(1 / (2 step))``."""
-    steps = 1 / (2 * step)
+    steps = ops.number(1) / 2 / step
     return ops.ceil(steps - allowance(ops, steps))
 
 

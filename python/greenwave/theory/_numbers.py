@@ -28,7 +28,9 @@ _RANGES = {
     "high": POSITIVE,
     "count": POSITIVE,
 }
-_CHUNK = 12_000  # points at a time, so that a formula's temporaries stay in the cache
+# Points at a time. A formula's temporaries then stay in the cache, and under the 128 KiB from
+# which the allocator maps fresh pages.
+_CHUNK = 16_000
 _HUGE_R_C = 1e200  # no result changes past this, and products with it cannot overflow
 
 
