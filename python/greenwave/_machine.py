@@ -14,11 +14,9 @@ _SMALL = 1 << 24
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def checked_threads(threads: int | None, default: int | None = None) -> int:
-    """The argument `threads`. Without a default, None stands for one a core."""
-    if threads is None:
-        return default or _core.cores()
-    return whole("threads", threads, 1, _MOST_THREADS)
+def checked_threads(threads: int | None) -> int:
+    """The argument `threads`. None stands for one a core."""
+    return _core.cores() if threads is None else whole("threads", threads, 1, _MOST_THREADS)
 
 
 def tier() -> str:

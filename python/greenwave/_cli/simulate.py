@@ -13,7 +13,7 @@ from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
 from greenwave._files import writable
 from greenwave._record import DIRECTIONS, record
 from greenwave._simulate import Run, simulate
-from greenwave._style import PICTURE_SUFFIXES, save_figure
+from greenwave._style import PICTURE_SUFFIXES, file_figure, save_figure
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -85,7 +85,6 @@ def simulate_command(
 
 def _draw(recording: "xr.Dataset", picture: Path | None, video: Path | None) -> None:
     from greenwave import plot
-    from greenwave._style import file_figure
     from greenwave.plot._axes import share_legend
 
     if picture is not None:

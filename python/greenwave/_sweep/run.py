@@ -67,7 +67,7 @@ def sweep(
     """
     grid = _grid({"r_delta": r_delta, "r_c": r_c, "density": density}, options)
     progress = checked_progress(progress)
-    threads = checked_threads(threads, None if executor is None else 1)
+    threads = 1 if threads is None and executor is not None else checked_threads(threads)
     pool = None if executor is None else Pool.checked(executor)
     if not pool:
         threads = grid.heaviest().threads_that_fit(grid.options, threads)

@@ -48,7 +48,7 @@ impl Kernel for Lanes<'_> {
         let blocks = blocks(lights, rings[0].len() as usize)?;
         let mut tally = Tally::new();
         let cycle = lights.cycle();
-        // With more steps in a walk, the compiler no longer keeps their walkers in registers.
+        // The steps in a walk are tuned on AVX2. Any number gives the same cells.
         match span.hold {
             Hold::Platoon => run::<N, true, 6>(&mut road, &blocks, cycle, span, &mut tally)?,
             Hold::Rule184 => run::<N, false, 4>(&mut road, &blocks, cycle, span, &mut tally)?,
