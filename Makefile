@@ -4,6 +4,9 @@ BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 
+# The folders of the Rust core that nothing else in it may import.
+SUBJECTS := ring corridor network
+
 .PHONY: build demo test lint
 
 # Compiles the extension and installs the package, editable, into .venv.
@@ -28,7 +31,11 @@ test: build
 lint: build
 	cargo fmt --all --check
 	cargo clippy --locked --quiet --workspace --all-targets -- --deny warnings
+	@for subject in $(SUBJECTS); do \
+		! grep -rnE "\b(crate|super)::$$subject\b" rust/core/src --exclude-dir=$$subject || exit 1; \
+	done
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest greenwave._core

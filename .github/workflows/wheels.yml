@@ -17,11 +17,15 @@ defaults:
 jobs:
   checks:
     runs-on: ubuntu-latest
+    env:
+      RUSTUP_TOOLCHAIN: "1.95.0"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      # A newer clippy brings new lints, so the toolchain changes only by a commit here.
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - run: .ci/run
 
   package:
@@ -55,7 +59,7 @@ jobs:
           --out sweep.nc --plot sweep.png
       # The other tests use POSIX signals and limits.
       - name: Test the kernels, the theory and the release's promises
-        run: python -m pytest tests/automaton tests/theory tests/release
+        run: python -m pytest tests/ring --ignore tests/ring/test_interrupt.py tests/theory tests/release
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.kind }}-${{ matrix.runner }}

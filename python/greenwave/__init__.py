@@ -5,14 +5,15 @@ trajectories, and `plot` draws. `theory` gives exact answers with no simulation,
 finds offsets for a real street.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from greenwave import corridor, theory
 from greenwave._core import __version__
-from greenwave._record import record
 from greenwave._ring import Ring
-from greenwave._simulate import Run, simulate
+from greenwave._ring.record import record
+from greenwave._ring.simulate import Run, simulate
 from greenwave._sweep import load, save, sweep
 
 __all__ = [
@@ -28,6 +29,14 @@ __all__ = [
     "sweep",
     "theory",
 ]
+
+# A pickle names the module in which its class or function lay. These have moved since.
+for _then, _now in {
+    "_record": "_ring.record",
+    "_simulate": "_ring.simulate",
+    "corridor._utdf_network": "corridor._utdf",
+}.items():
+    sys.modules[f"greenwave.{_then}"] = sys.modules[f"greenwave.{_now}"]
 
 if TYPE_CHECKING:
     from greenwave import plot

@@ -17,7 +17,7 @@ __all__ = [
     "MAX_CYCLES",
     "MAX_SD",
     "MAX_SPEED",
-    "Lane",
+    "Fleet",
     "Ring",
     "__version__",
     "advance_by",
@@ -46,7 +46,7 @@ class Ring:
     def step(self, steps: int, tier: str) -> int: ...
 
 @final
-class Lane:
+class Fleet:
     def __new__(
         cls, numbers: Sequence[int], spreads: Sequence[float], west: bool, rule: _Rule, tier: str
     ) -> Self: ...
@@ -78,13 +78,13 @@ def estimates(
 ) -> _Reals: ...
 def tiers() -> list[str]: ...
 def corridor_tally(
-    lane: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
+    course: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
 ) -> dict[str, Any]: ...
 def corridor_trace(
-    lane: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
+    course: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]: ...
 def corridor_search(
-    lanes: tuple[Mapping[str, object], Mapping[str, object]],
+    courses: tuple[Mapping[str, object], Mapping[str, object]],
     offsets: Sequence[int],
     controllers: Sequence[int],
     starts: Sequence[Sequence[int]],

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import greenwave as gw
-from greenwave._streets import Streets
+from greenwave._ring.points import Points
 
 STORED = Path(__file__).with_name("stored")
 SWEEP = {
@@ -37,7 +37,7 @@ def test_a_sweep_opens_whole(name, fresh):
 
 def test_a_store_resumes_with_no_work_redone(fresh, tmp_path, monkeypatch):
     store = shutil.copytree(STORED / "store_1", tmp_path / "store")
-    monkeypatch.setattr(Streets, "run", lambda *_: pytest.fail("a stored point ran again"))
+    monkeypatch.setattr(Points, "run", lambda *_: pytest.fail("a stored point ran again"))
     xr.testing.assert_identical(gw.sweep(**SWEEP, store=store), fresh)
 
 

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import greenwave as gw
-from greenwave._streets import Streets
+from greenwave._ring.points import Points
 from processes import hear_ctrl_c, posix_only, python, wait_until
 
 SMALL = {"r_delta": [0.1, 0.2, 0.3], "r_c": 0.34, "density": [0.2, 0.6], "warmup": 1, "cycles": 1}
@@ -43,10 +43,8 @@ def unbroken():
 @pytest.fixture
 def points_run(monkeypatch):
     """The size of every piece that this process runs."""
-    sizes, run = [], Streets.run
-    monkeypatch.setattr(
-        Streets, "run", lambda self, *a: sizes.append(len(self[0])) or run(self, *a)
-    )
+    sizes, run = [], Points.run
+    monkeypatch.setattr(Points, "run", lambda self, *a: sizes.append(len(self[0])) or run(self, *a))
     return sizes
 
 

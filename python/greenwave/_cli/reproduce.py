@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from greenwave._base.files import folder
 from greenwave._cli.output import JsonFlag, print_json, print_saved
-from greenwave._files import folder
 
 app = typer.Typer()
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from greenwave import theory
+from greenwave._base.files import writable
+from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
 from greenwave._cli import options
 from greenwave._cli.options import HELP
 from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
-from greenwave._files import writable
-from greenwave._record import DIRECTIONS, record
-from greenwave._simulate import Run, simulate
-from greenwave._style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave._ring.record import DIRECTIONS, record
+from greenwave._ring.simulate import Run, simulate
 
 if TYPE_CHECKING:
     import xarray as xr

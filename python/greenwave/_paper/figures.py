@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from greenwave import plot, theory
+from greenwave._base.style import Size, file_figure
 from greenwave._paper.experiments import EASTBOUND, R_C, TWO_WAY, Experiments
 from greenwave._paper.tables import Table
-from greenwave._style import Size, file_figure
 from greenwave.plot._axes import describe, share_legend
 from greenwave.plot._optima import draw_optima, find_optima
 

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import AxLine
 
-from greenwave._files import atomic
+from greenwave._base.files import atomic
 
 
 class Table(NamedTuple):

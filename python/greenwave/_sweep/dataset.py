@@ -5,16 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from greenwave import _core, theory
-from greenwave._lattice import Reals, vehicles
-from greenwave._simulate import two_way
+from greenwave import theory
+from greenwave._ring.lattice import Reals, vehicles
+from greenwave._ring.provenance import versions
+from greenwave._ring.simulate import two_way
 from greenwave._sweep.grid import AXES, Grid
 
 if TYPE_CHECKING:
     import xarray as xr
-
-# The layout of the dataset, and so of the netCDF and CSV files that hold it.
-FORMAT_VERSION = 1
 
 _LONG_NAMES = {
     "r_delta": "offset / cycle",
@@ -71,8 +69,7 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
     }
     attributes = {
         **{name: value for name, value in grid.options.keywords().items() if name not in timings},
-        "greenwave_version": _core.__version__,
-        "format_version": FORMAT_VERSION,
+        **versions(),
     }
     variables = {name: variable(name, data, AXES) for name, data in results.items()}
     return xr.Dataset(variables, coordinates, attributes)

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from greenwave._checks import complaint
-from greenwave._files import StrPath, as_path, atomic, writable
-from greenwave._sweep.dataset import FORMAT_VERSION, to_dataset
+from greenwave._base.checks import complaint
+from greenwave._base.files import StrPath, as_path, atomic, writable
+from greenwave._ring.provenance import FORMAT_VERSION
+from greenwave._sweep.dataset import to_dataset
 from greenwave._sweep.grid import AXES
 from greenwave._sweep.store import Store, require_version
 

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from greenwave._checks import reals, wholes
-from greenwave._lattice import Lattice, Reals
-from greenwave._machine import require_memory
-from greenwave._options import MAX_SEED, RANGES, Options
-from greenwave._streets import Streets
+from greenwave._base.checks import reals, wholes
+from greenwave._base.machine import require_memory
+from greenwave._ring.lattice import Lattice, Reals
+from greenwave._ring.options import MAX_SEED, RANGES, Options
+from greenwave._ring.points import Points
 
 AXES = ("r_delta", "r_c", "density", "seed", "spacing_sd", "speed_sd")
 
@@ -52,16 +52,16 @@ class Grid:
     def warn_of_changes(self) -> None:
         self.lattice.warn_of_changes(*_pairs(self.axes))
 
-    def streets(self, points: range) -> Streets:
+    def streets(self, points: range) -> Points:
         shape = (self.lattice.cycle.size, *self.shape[2:])
         timing, *indices = np.unravel_index(np.arange(points.start, points.stop), shape)
         rest = (self.axes[name].ravel()[at] for name, at in zip(AXES[2:], indices, strict=True))
-        return Streets.on(self.lattice, timing, *rest)
+        return Points.on(self.lattice, timing, *rest)
 
-    def heaviest(self) -> Streets:
+    def heaviest(self) -> Points:
         """For each timing, the street that takes the most time and memory."""
         largest = (self.axes[name].max() for name in AXES[2:])
-        return Streets.on(self.lattice, np.arange(self.lattice.cycle.size), *largest)
+        return Points.on(self.lattice, np.arange(self.lattice.cycle.size), *largest)
 
     def blank(self) -> Reals:
         """The efficiencies east and west of every point, all still missing."""

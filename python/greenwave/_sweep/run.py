@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from greenwave._files import StrPath, as_path
-from greenwave._machine import checked_threads
-from greenwave._options import Options
-from greenwave._progress import checked_progress, progress_bar
+from greenwave._base.files import StrPath, as_path
+from greenwave._base.machine import checked_threads
+from greenwave._base.progress import checked_progress, progress_bar
+from greenwave._ring.options import Options
 from greenwave._sweep.dataset import to_dataset
 from greenwave._sweep.grid import AXES, Grid
 from greenwave._sweep.pieces import cut

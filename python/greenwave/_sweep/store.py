@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenwave import _core
-from greenwave._checks import warn
-from greenwave._files import DRAFT_PREFIX, atomic, folder, reworded
-from greenwave._lattice import Reals
-from greenwave._options import Options
+from greenwave._base.checks import warn
+from greenwave._base.files import DRAFT_PREFIX, atomic, folder, reworded
+from greenwave._ring.lattice import Reals
+from greenwave._ring.options import Options
 from greenwave._sweep.grid import AXES, Grid
 
 FORMAT_VERSION = 1

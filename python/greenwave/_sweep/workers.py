@@ -10,8 +10,8 @@ from itertools import islice
 from typing import Any, Self
 
 from greenwave import _core
-from greenwave._checks import complaint, warn
-from greenwave._lattice import Reals
+from greenwave._base.checks import complaint, warn
+from greenwave._ring.lattice import Reals
 from greenwave._sweep.grid import Grid
 
 Finished = Generator[tuple[range, Reals], None, None]

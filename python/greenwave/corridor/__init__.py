@@ -10,8 +10,7 @@ from greenwave.corridor._evaluate import Approach, Direction, Evaluation, evalua
 from greenwave.corridor._optimize import Plan, optimize
 from greenwave.corridor._signals import Signal
 from greenwave.corridor._sumo import write_sumo
-from greenwave.corridor._utdf import read_utdf, utdf_streets
-from greenwave.corridor._utdf_network import Street
+from greenwave.corridor._utdf import Street, read_utdf, utdf_streets
 
 __all__ = [
     "Approach",

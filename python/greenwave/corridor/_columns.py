@@ -4,9 +4,12 @@ import difflib
 import re
 import unicodedata
 
+from greenwave._formats.table.sheet import Sought
+
 VERSION = 1
 VERSION_COLUMN = "greenwave_format"
 MOST_GREENS = 8
+MOST_SIGNALS = 500
 
 METRES = {"m": 1.0, "ft": 0.3048}
 METRES_A_SECOND = {"kmh": 1 / 3.6, "mph": 0.44704}
@@ -82,7 +85,13 @@ def resembled(header: str) -> str | None:
     return next(iter(difflib.get_close_matches(header[:40], KNOWN, 1, 0.85)), None)
 
 
-def is_header(cells: list[str]) -> bool:
-    """Whether a row names at least three of the table's columns, with or without units."""
+def _is_header(cells: list[str]) -> bool:
+    """Whether a row names the version, or three of the table's columns with or without units."""
     headers = {tidy(cell) for cell in cells if len(cell) < 60}
-    return sum(each in KNOWN or stem_without_unit(each) is not None for each in headers) >= 3
+    named = sum(each in KNOWN or stem_without_unit(each) is not None for each in headers)
+    return named >= 3 or VERSION_COLUMN in headers
+
+
+TABLE = Sought(
+    "corridor table", "name, position_m, speed_kmh, cycle_s and green_s", _is_header, MOST_SIGNALS
+)

@@ -6,9 +6,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from greenwave._checks import complaint, reals
-from greenwave._files import StrPath, as_path, atomic, writable
-from greenwave.corridor._sheet import MOST_SIGNALS, Sheet, as_cell, read_sheet
+from greenwave._base.checks import complaint, reals
+from greenwave._base.files import StrPath, as_path, atomic, writable
+from greenwave._formats.table.sheet import Sheet, as_cell, read_sheet
+from greenwave.corridor._columns import MOST_SIGNALS, TABLE
 from greenwave.corridor._signals import CLOCK, Signal, read_cycle, read_signals
 from greenwave.corridor._table import Table
 
@@ -90,7 +91,7 @@ def read(path: StrPath, *, encoding: str | None = None, sheet: str | None = None
     sheet
         The name of a workbook's sheet, where several hold a table.
     """
-    return from_sheet(read_sheet(as_path("path", path), encoding, sheet))
+    return from_sheet(read_sheet(as_path("path", path), encoding, sheet, TABLE))
 
 
 def from_sheet(sheet: Sheet) -> Corridor:

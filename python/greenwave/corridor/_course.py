@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from greenwave.corridor._clock import Span, gaps, merged, ms
+from greenwave._base.clock import Span, gaps, merged, ms
 from greenwave.corridor._corridor import Corridor
 from greenwave.corridor._signals import Signal
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from greenwave import _style
-from greenwave._checks import complaint, whole
-from greenwave.corridor._clock import Span, gaps, ms
+from greenwave._base import style as _style
+from greenwave._base.checks import complaint, whole
+from greenwave._base.clock import Span, gaps, ms
+from greenwave._base.text import printable
 from greenwave.corridor._columns import METRES
 from greenwave.corridor._corridor import Corridor, length_unit
 from greenwave.corridor._course import DIRECTIONS, Leg, band, course
 from greenwave.corridor._evaluate import Evaluation
 from greenwave.corridor._optimize import Plan
 from greenwave.corridor._paths import paths
-from greenwave.corridor._text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from greenwave import _core
+from greenwave._base.clock import ms
 from greenwave.corridor import _traffic
-from greenwave.corridor._clock import ms
 from greenwave.corridor._corridor import Corridor, checked
 from greenwave.corridor._course import DIRECTIONS, Leg, band, course
 from greenwave.corridor._traffic import Traffic

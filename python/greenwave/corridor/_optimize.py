@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from itertools import accumulate
 
-from greenwave import _core, _machine, theory
-from greenwave._progress import checked_progress, progress_bar
+from greenwave import _core, theory
+from greenwave._base import machine
+from greenwave._base.clock import ms
+from greenwave._base.progress import checked_progress, progress_bar
 from greenwave.corridor import _traffic
-from greenwave.corridor._clock import ms
 from greenwave.corridor._corridor import Corridor, checked
 from greenwave.corridor._course import DIRECTIONS, Leg, course
 from greenwave.corridor._evaluate import Evaluation, measure
@@ -75,7 +76,7 @@ def optimize(
         Whether to show a progress bar; by default, only on a terminal or in a notebook.
     """
     traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
-    threads, progress = _machine.checked_threads(threads), checked_progress(progress)
+    threads, progress = machine.checked_threads(threads), checked_progress(progress)
     before = measure(checked(corridor), traffic)
     after = measure(corridor.with_offsets(_search(corridor, traffic, threads, progress)), traffic)
     if before.delay - after.delay > min(_WORTHWHILE_SHARE * before.delay, _WORTHWHILE_SECONDS):
@@ -110,7 +111,7 @@ def _search(
             starts,
             traffic.seed,
             min(threads, 16),  # the search has sixteen plans
-            _machine.tier(),
+            machine.tier(),
             show,
         )
     return [

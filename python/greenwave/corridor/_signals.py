@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from greenwave._checks import Range
+from greenwave._base.checks import Range
+from greenwave._formats.table.numbers import spell
 from greenwave.corridor._columns import MOST_GREENS, UNITS, green_stems, spellings
-from greenwave.corridor._numbers import spell
 from greenwave.corridor._table import Table
 
 CYCLE = Range(10, 600)

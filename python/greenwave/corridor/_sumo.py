@@ -1,23 +1,13 @@
 """A corridor as a scenario for the SUMO traffic simulator."""
 
-from contextlib import ExitStack
-from itertools import pairwise
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from greenwave import _files
-from greenwave._files import StrPath
+from greenwave._base.clock import ms
+from greenwave._base.files import StrPath
+from greenwave._formats.sumo import straight
 from greenwave.corridor import _traffic
-from greenwave.corridor._clock import Span, ms
 from greenwave.corridor._corridor import Corridor, checked
-from greenwave.corridor._course import DIRECTIONS, course
-from greenwave.corridor._numbers import spell
-from greenwave.corridor._text import printable
-
-_NETWORK, _ROUTES, _CONFIGURATION = "corridor.net.xml", "corridor.rou.xml", "corridor.sumocfg"
-_APPROACH = 600.0
-_YELLOW = 3000
-_HALF_LANE = 1.6
+from greenwave.corridor._course import course
 
 
 def write_sumo(
@@ -47,127 +37,17 @@ def write_sumo(
         SUMO's seed, which takes the last 31 bits of it.
     """
     traffic = _traffic.traffic(volume, duration=duration, seed=seed)
-    documents = {
-        _NETWORK: _network(checked(corridor)),
-        _ROUTES: _routes(len(corridor.signals), traffic),
-        _CONFIGURATION: _configuration(traffic),
-    }
-    target = scenario_folder(folder)
-    with ExitStack() as drafts:
-        for name, document in documents.items():
-            indent(document)
-            text = tostring(document, encoding="UTF-8", xml_declaration=True)
-            drafts.enter_context(_files.atomic(target / name)).write_bytes(text + b"\n")
-    return target / _CONFIGURATION
-
-
-def scenario_folder(folder: StrPath) -> Path:
-    """Make the folder, and check that the scenario's files can be written in it."""
-    target = _files.folder(folder)
-    for name in (_NETWORK, _ROUTES, _CONFIGURATION):
-        _files.writable(target / name, [".xml", ".sumocfg"])
-    return target
-
-
-def _add(parent: Element, tag: str, **values: str | float) -> Element:
-    texts = {
-        key.rstrip("_"): value if isinstance(value, str) else spell(round(value, 6))
-        for key, value in values.items()
-    }
-    return SubElement(parent, tag, texts)
-
-
-def _network(corridor: Corridor) -> Element:
-    """Signals s1, s2... lie on the x axis. Edge forward0 ends at s1, and reverse0 starts there."""
-    signals = corridor.signals
-    nodes = ["start", *(f"s{row + 1}" for row in range(len(signals))), "end"]
-    inner = [_APPROACH + signal.position - signals[0].position for signal in signals]
-    places = [0.0, *inner, inner[-1] + _APPROACH]
-    net = Element("net", version="1.20")
-    box = f"0,0,{places[-1]:.2f},0"
-    _add(net, "location", netOffset="0,0", convBoundary=box, origBoundary=box, projParameter="!")
-
-    for block, signal in enumerate([*signals, signals[-1]]):
-        ways = (
-            ("forward", block, block + 1, signal.speed_forward, -_HALF_LANE),
-            ("reverse", block + 1, block, signal.speed_reverse, _HALF_LANE),
-        )
-        for way, tail, head, speed, side in ways:
-            edge = _add(
-                net, "edge", id=f"{way}{block}", from_=nodes[tail], to=nodes[head], priority=1
-            )
-            shape = f"{places[tail]:.2f},{side} {places[head]:.2f},{side}"
-            length = abs(places[head] - places[tail])
-            _add(
-                edge, "lane", id=f"{way}{block}_0", index=0, speed=speed, length=length, shape=shape
-            )
-
-    cycle = ms(corridor.cycle)
+    cycle = ms(checked(corridor).cycle)
     legs = zip(course(corridor, "forward"), course(corridor, "reverse")[::-1], strict=True)
-    for node, (there, back) in zip(nodes[1:-1], legs, strict=True):
-        offset = ms(there.signal.offset) % cycle / 1000
-        logic = _add(net, "tlLogic", id=node, type="static", programID="0", offset=offset)
-        for length, state in _phases([there.greens, back.greens], cycle):
-            _add(logic, "phase", duration=length / 1000, state=state)
-
-    for at, (node, x) in enumerate(zip(nodes, places, strict=True)):
-        lanes = [f"forward{at - 1}_0"] * (node != "start") + [f"reverse{at}_0"] * (node != "end")
-        kind = "traffic_light" if len(lanes) == 2 else "dead_end"
-        junction = _add(
-            net, "junction", id=node, type=kind, x=x, y=0, incLanes=" ".join(lanes), intLanes=""
+    lights = [
+        straight.Light(
+            name=there.signal.name,
+            position=there.signal.position,
+            speed_forward=there.signal.speed_forward,
+            speed_reverse=there.signal.speed_reverse,
+            offset=ms(there.signal.offset) % cycle,
+            greens=[there.greens, back.greens],
         )
-        junction.set("shape", f"{x:.2f},{2 * _HALF_LANE} {x:.2f},{-2 * _HALF_LANE}")
-        if kind == "traffic_light":
-            junction.set("name", printable(signals[at - 1].name))
-            for index in range(2):
-                _add(junction, "request", index=index, response="00", foes="00")
-
-    for at, node in enumerate(nodes[1:-1]):
-        ways_through = ((f"forward{at}", f"forward{at + 1}"), (f"reverse{at + 1}", f"reverse{at}"))
-        for index, (into, out) in enumerate(ways_through):
-            link = _add(net, "connection", from_=into, to=out, fromLane=0, toLane=0)
-            link.attrib.update(tl=node, linkIndex=str(index), dir="s", state="O")
-    return net
-
-
-def _phases(greens: list[list[Span]], cycle: int) -> list[tuple[int, str]]:
-    """The length and the lights of each phase. The first begins with the signal's own cycle."""
-
-    def light(spans: list[Span], time: int) -> str:
-        for colour, extra in (("G", 0), ("y", _YELLOW)):
-            if any((time - start) % cycle < end + extra - start for start, end in spans):
-                return colour
-        return "r"
-
-    changes = {time % cycle for spans in greens for a, b in spans for time in (a, b, b + _YELLOW)}
-    return [
-        (end - start, "".join(light(spans, start) for spans in greens))
-        for start, end in pairwise(sorted({0, cycle} | changes))
+        for there, back in legs
     ]
-
-
-def _routes(signals: int, traffic: _traffic.Traffic) -> Element:
-    routes = Element("routes")
-    for way, order in zip(DIRECTIONS, (1, -1), strict=True):
-        if volume := traffic.volume_of(way):
-            rate = f"exp({volume / 3600:.6g})"
-            flow = _add(routes, "flow", id=way, begin=0, end=traffic.duration, period=rate)
-            flow.set("departSpeed", "max")
-            edges = [f"{way}{block}" for block in range(signals + 1)]
-            _add(flow, "route", edges=" ".join(edges[::order]))
-    return routes
-
-
-def _configuration(traffic: _traffic.Traffic) -> Element:
-    configuration = Element("configuration")
-    sections: dict[str, dict[str, str | float]] = {
-        "input": {"net-file": _NETWORK, "route-files": _ROUTES},
-        "processing": {"time-to-teleport": -1},
-        "report": {"duration-log.statistics": "true", "no-step-log": "true"},
-        "random_number": {"seed": traffic.seed % 2**31},
-    }
-    for title, options in sections.items():
-        section = SubElement(configuration, title)
-        for option, value in options.items():
-            _add(section, option, value=value)
-    return configuration
+    return straight.write(folder, lights, cycle, traffic.volume, traffic.duration, traffic.seed)

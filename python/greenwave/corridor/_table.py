@@ -4,12 +4,12 @@ import csv
 from collections.abc import Sequence
 from pathlib import Path
 
-from greenwave._checks import Range, warn
+from greenwave._base.checks import Range, warn
+from greenwave._base.text import guard
+from greenwave._formats.table.numbers import Numbers, readings, spell
+from greenwave._formats.table.sheet import Cell, Sheet
 from greenwave.corridor import _columns
-from greenwave.corridor._columns import KNOWN, UNITS, VERSION, VERSION_COLUMN
-from greenwave.corridor._numbers import Numbers, readings, spell
-from greenwave.corridor._sheet import MOST_SIGNALS, Cell, Sheet
-from greenwave.corridor._text import guard
+from greenwave.corridor._columns import KNOWN, MOST_SIGNALS, UNITS, VERSION, VERSION_COLUMN
 
 
 class Table:

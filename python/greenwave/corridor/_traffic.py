@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from greenwave._checks import Range, complaint, real, whole
-from greenwave.corridor._clock import Span, gaps, merged, ms
+from greenwave._base.checks import Range, complaint, real, whole
+from greenwave._base.clock import Span, gaps, merged, ms
 from greenwave.corridor._course import DIRECTIONS, Leg
 
 SPEEDS = (0.75, 1.1)

@@ -1,16 +1,43 @@
 """Importing a corridor from a UTDF file."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
-from greenwave._checks import FINITE, warn, whole
-from greenwave._files import StrPath, as_path
-from greenwave.corridor import _utdf_timing
-from greenwave.corridor._clock import ms
+from greenwave._base.checks import FINITE, warn, whole
+from greenwave._base.clock import ms
+from greenwave._base.files import StrPath, as_path
+from greenwave._formats.table.sheet import Cell, Sheet
+from greenwave._formats.utdf import timing
+from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.roads import Roads
 from greenwave.corridor._columns import KNOWN, MOST_GREENS, green_stems
 from greenwave.corridor._corridor import Corridor, from_sheet
-from greenwave.corridor._sheet import Cell, Sheet
-from greenwave.corridor._utdf_file import Utdf
-from greenwave.corridor._utdf_network import Network, Street
+
+
+@dataclass(frozen=True)
+class Street:
+    """A two-way road in a UTDF file, followed straight on as far as it goes.
+
+    Attributes
+    ----------
+    name
+        The name of most of its links.
+    nodes
+        The node numbers of its signals, in road order.
+    names
+        The cross streets at those signals.
+    cycles
+        Their cycles in seconds, or None for a signal without a timing plan.
+    """
+
+    name: str
+    nodes: tuple[int, ...]
+    names: tuple[str, ...]
+    cycles: tuple[float | None, ...]
+
+    def __repr__(self) -> str:
+        ends = f"from node {self.nodes[0]} to {self.nodes[-1]}"
+        return f"<Street {self.name!r}: {len(self.nodes)} signals {ends}>"
 
 
 def utdf_streets(path: StrPath, *, encoding: str | None = None) -> list[Street]:
@@ -23,7 +50,15 @@ def utdf_streets(path: StrPath, *, encoding: str | None = None) -> list[Street]:
     encoding
         Its encoding, where it is neither Unicode nor cp1252.
     """
-    return Network(Utdf(as_path("path", path), encoding)).streets()
+    roads = Roads(Utdf(as_path("path", path), encoding))
+    streets = [_street(roads, route) for route in roads.streets()]
+    return sorted(streets, key=lambda street: (-len(street.nodes), street.name))
+
+
+def _street(roads: Roads, route: list[int]) -> Street:
+    nodes = tuple(node for node in route if node in roads.signals)
+    names = tuple(roads.cross_street(node, route) for node in nodes)
+    return Street(roads.name(route), nodes, names, tuple(map(roads.cycle, nodes)))
 
 
 def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = None) -> Corridor:
@@ -37,18 +72,18 @@ def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = Non
         Node numbers. Forward is from `start` to `end`, by the two-way route with the fewest turns.
     """
     start, end = whole("start", start, 0, 10**9), whole("end", end, 0, 10**9)
-    network = Network(Utdf(as_path("path", path), encoding))
-    source = f"{network.file.path}, nodes {start} to {end}"
-    route = network.route(start, end)
-    stops = [at for at, node in enumerate(route) if node in network.signals]
+    roads = Roads(Utdf(as_path("path", path), encoding))
+    source = f"{roads.file.path}, nodes {start} to {end}"
+    route = roads.route(start, end)
+    stops = [at for at, node in enumerate(route) if node in roads.signals]
     if len(stops) < 2:
         raise ValueError(f"{source}: a corridor needs two signals, and this has {len(stops)}")
-    cycle = _common_cycle(network, [route[at] for at in stops], source)
-    rows = [_timing(network, route, at, cycle) for at in stops]
-    _add_blocks(network, route, stops, rows)
+    cycle = _common_cycle(roads, [route[at] for at in stops], source)
+    rows = [_timing(roads, route, at, cycle) for at in stops]
+    _add_blocks(roads, route, stops, rows)
 
     triples = zip(route, route[1:], route[2:], strict=False)
-    if turns := [str(node) for a, node, b in triples if network.onward(a, node) != b]:
+    if turns := [str(node) for a, node, b in triples if roads.onward(a, node) != b]:
         warn(f"{source}: the route turns at node {', '.join(turns)}")
     order = ["name", "position", "speed", "speed_reverse", "cycle", "offset"]
     for index in range(MOST_GREENS):
@@ -59,11 +94,11 @@ def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = Non
     return from_sheet(Sheet(source, 1, header, list(enumerate(cells, 1))))
 
 
-def _common_cycle(network: Network, nodes: list[int], source: str) -> int:
+def _common_cycle(roads: Roads, nodes: list[int], source: str) -> int:
     """The longest cycle, which each of the others must divide."""
     cycles: dict[int, list[str]] = {}
     for node in nodes:
-        if not (cycle := ms(network.cycle(node) or 0)):
+        if not (cycle := ms(roads.cycle(node) or 0)):
             raise ValueError(f"{source}: the signal at node {node} has no timing plan")
         cycles.setdefault(cycle, []).append(str(node))
     longest = max(cycles)
@@ -77,21 +112,21 @@ def _common_cycle(network: Network, nodes: list[int], source: str) -> int:
     return longest
 
 
-def _timing(network: Network, route: list[int], at: int, cycle: int) -> dict[str, Cell]:
-    node, plan = route[at], network.plans[route[at]]
+def _timing(roads: Roads, route: list[int], at: int, cycle: int) -> dict[str, Cell]:
+    node, plan = route[at], roads.plans[route[at]]
     before, after = route[at - 1] if at else None, route[at + 1] if at + 1 < len(route) else None
-    offset = ms(network.file.number("timeplans", "Offset", plan, "DATA", FINITE))
+    offset = ms(roads.file.number("timeplans", "Offset", plan, "DATA", FINITE))
     row: dict[str, Cell] = {
-        "name": network.cross_street(node, route),
+        "name": roads.cross_street(node, route),
         "cycle_s": cycle / 1000,
         "offset_s": offset / 1000,
         "node": str(node),
     }
-    if sum(network.plans.get(each) == plan for each in network.signals.intersection(route)) > 1:
+    if sum(roads.plans.get(each) == plan for each in roads.signals.intersection(route)) > 1:
         row["controller"] = str(plan)
     for direction, (tail, head) in (("forward", (before, after)), ("reverse", (after, before))):
-        serving = _utdf_timing.phases(network.file, tail, node, head)
-        greens = _utdf_timing.greens(network, node, serving, cycle)
+        serving = timing.phases(roads.file, tail, node, head)
+        greens = timing.greens(roads, node, serving, cycle)
         if len(greens) > MOST_GREENS:
             raise ValueError(f"node {node} has more than {MOST_GREENS} greens a cycle")
         longest_first = sorted(
@@ -105,15 +140,14 @@ def _timing(network: Network, route: list[int], at: int, cycle: int) -> dict[str
 
 
 def _add_blocks(
-    network: Network, route: list[int], stops: list[int], rows: list[dict[str, Cell]]
+    roads: Roads, route: list[int], stops: list[int], rows: list[dict[str, Cell]]
 ) -> None:
     """Add positions and speeds. A block of several links takes the speed that keeps its time."""
-    length, speed = ("m", "kmh") if network.file.metric else ("ft", "mph")
+    length, speed = ("m", "kmh") if roads.file.metric else ("ft", "mph")
 
     def mean_speed(nodes: list[int]) -> float:
         links = [
-            (network.link("Distance", *each), network.link("Speed", *each))
-            for each in pairwise(nodes)
+            (roads.link("Distance", *each), roads.link("Speed", *each)) for each in pairwise(nodes)
         ]
         return round(sum(far for far, _ in links) / sum(far / fast for far, fast in links), 3)
 
@@ -123,7 +157,7 @@ def _add_blocks(
     rows[0] |= {f"position_{length}": position, f"speed_{speed}": mean_speed(approach)}
     for row, (a, b) in zip(rows[1:], pairwise(stops), strict=True):
         block = route[a : b + 1]
-        position += sum(network.link("Distance", *link) for link in pairwise(block))
+        position += sum(roads.link("Distance", *link) for link in pairwise(block))
         row |= {f"position_{length}": round(position, 3), f"speed_{speed}": mean_speed(block)}
         if mean_speed(block[::-1]) != mean_speed(block):
             row[f"speed_reverse_{speed}"] = mean_speed(block[::-1])

@@ -11,10 +11,10 @@ from matplotlib.font_manager import findfont
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
-from greenwave._checks import Range, real
-from greenwave._files import StrPath
-from greenwave._record import DIRECTIONS
-from greenwave._style import BLACK, BLUE, GREEN, RED
+from greenwave._base.checks import Range, real
+from greenwave._base.files import StrPath
+from greenwave._base.style import BLACK, BLUE, GREEN, RED
+from greenwave._ring.record import DIRECTIONS
 from greenwave.plot._road import ASPHALT, SIZE, Road
 from greenwave.plot._scene import Scene
 from greenwave.plot._video import FRAMES_A_SECOND, writable_video, write_video

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from greenwave._checks import complaint
-from greenwave._style import SIZE, Size, new_figure
+from greenwave._base.checks import complaint
+from greenwave._base.style import SIZE, Size, new_figure
 
 GREY = "#777777"
 

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from greenwave import theory
-from greenwave._checks import choice
-from greenwave._lattice import Reals
-from greenwave._style import BLACK, BLUE, GREEN, ORANGE, PURPLE, RED, SKY
+from greenwave._base.checks import choice
+from greenwave._base.style import BLACK, BLUE, GREEN, ORANGE, PURPLE, RED, SKY
+from greenwave._ring.lattice import Reals
 from greenwave.plot._axes import GREY, LABELS, axes, legend
 from greenwave.plot._jumps import draw_curve
 from greenwave.plot._results import Results

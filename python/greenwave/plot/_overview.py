@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from greenwave._checks import complaint, warn
-from greenwave._style import SIZE, new_figure
+from greenwave._base.checks import complaint, warn
+from greenwave._base.style import SIZE, new_figure
 from greenwave.plot._axes import share_legend
 from greenwave.plot._curves import COLOURS, draw_curves
 from greenwave.plot._heat import draw_heat

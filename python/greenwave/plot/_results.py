@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from greenwave import theory
-from greenwave._checks import choice, complaint
-from greenwave._lattice import Reals
-from greenwave._options import RULES
+from greenwave._base.checks import choice, complaint
+from greenwave._ring.lattice import Reals
+from greenwave._ring.options import RULES
 from greenwave.plot._axes import SYMBOLS, describe
 
 _LANES = {"total": "two-way", "east": "eastbound", "west": "westbound"}

@@ -5,8 +5,8 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from greenwave import theory
-from greenwave._checks import POSITIVE, SHARE, real, whole
-from greenwave._style import BLACK, BLUE, GREEN, RED
+from greenwave._base.checks import POSITIVE, SHARE, real, whole
+from greenwave._base.style import BLACK, BLUE, GREEN, RED
 from greenwave.plot._axes import LABELS, axes, describe, legend
 from greenwave.plot._jumps import draw_curve
 

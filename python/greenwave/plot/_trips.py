@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from greenwave import theory
-from greenwave._checks import Range, complaint, real, reals
-from greenwave._style import BLACK, BLUE, ORANGE, PURPLE, SKY
+from greenwave._base.checks import Range, complaint, real, reals
+from greenwave._base.style import BLACK, BLUE, ORANGE, PURPLE, SKY
 from greenwave.plot._axes import GREY, axes, describe, legend
 from greenwave.plot._space_time import SIZE, draw_lights
 

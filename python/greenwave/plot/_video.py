@@ -11,8 +11,8 @@ from pathlib import Path
 from matplotlib import rcParams
 from PIL import Image, ImageColor
 
-from greenwave._files import StrPath, atomic, writable
-from greenwave._machine import require_memory
+from greenwave._base.files import StrPath, atomic, writable
+from greenwave._base.machine import require_memory
 
 FRAMES_A_SECOND = 25
 

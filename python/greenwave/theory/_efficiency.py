@@ -1,6 +1,6 @@
 """Long-run efficiency, one way and both ways."""
 
-from greenwave._checks import choice
+from greenwave._base.checks import choice
 from greenwave.theory._formulas import lane_efficiency, street_efficiency
 from greenwave.theory._numbers import Arithmetic, Number, Values, evaluate
 

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from greenwave._checks import FINITE, POSITIVE, SHARE, Range, as_array, complaint, reals
+from greenwave._base.checks import FINITE, POSITIVE, SHARE, Range, as_array, complaint, reals
 
 Values: TypeAlias = ArrayLike | Fraction
 """What a caller may pass: a number, a fraction, or an array of either."""

@@ -9,7 +9,7 @@ from typing import Literal
 from greenwave.theory._formulas import phase, slip_of
 from greenwave.theory._numbers import Arithmetic, Number, scalars
 from greenwave.theory._search import Candidate, Search
-from greenwave.theory._stretch import Street
+from greenwave.theory._stretch import Objective
 
 Kind = Literal["green wave", "unison", "jump peak", "other"]
 
@@ -108,7 +108,7 @@ def _search(
 ) -> Search:
     lanes = [(sign, weight) for sign, weight in ((1, east_weight), (-1, 1 - east_weight)) if weight]
     resolved = margin if margin > 2 * ops.tolerance else ops.number(0)
-    return Search(Street(ops, r_c, density, lanes), resolved)
+    return Search(Objective(ops, r_c, density, lanes), resolved)
 
 
 def _describe(search: Search, best: Candidate) -> Optimum:

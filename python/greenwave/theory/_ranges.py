@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-from greenwave._checks import complaint
+from greenwave._base.checks import complaint
 from greenwave.theory._curves import bracket
 from greenwave.theory._formulas import steps_to_red
 from greenwave.theory._numbers import Arithmetic, Number, scalars

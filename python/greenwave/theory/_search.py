@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from greenwave.theory._curves import bracket
 from greenwave.theory._numbers import EXACT, Number
-from greenwave.theory._stretch import Street, Stretch
+from greenwave.theory._stretch import Objective, Stretch
 
 # Efficiencies that differ by less than this share are a tie.
 _FLOAT_TIE = 1e-13
@@ -38,7 +38,7 @@ class Candidate(NamedTuple):
 class Search:
     """The best candidate so far. Of two that tie, the earlier stays."""
 
-    def __init__(self, street: Street, margin: Number) -> None:
+    def __init__(self, street: Objective, margin: Number) -> None:
         self.street, self.margin = street, margin
         self.best = Candidate(0, 0, -1)
         self.tie: Number = _EXACT_TIE if street.ops is EXACT else _FLOAT_TIE

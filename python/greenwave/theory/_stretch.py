@@ -16,7 +16,7 @@ from greenwave.theory._numbers import Arithmetic, Number
 
 
 @dataclass(frozen=True)
-class Street:
+class Objective:
     """Everything but the offset."""
 
     ops: Arithmetic
@@ -80,10 +80,10 @@ class _Saw:
         return self.sign * (1 / self._number(2 * steps) - self.middle)
 
 
-class _Lane:
+class _Way:
     """One direction over a stretch: its efficiency lies between min(under) and min(over)."""
 
-    def __init__(self, street: Street, middle: Number, change: Number) -> None:
+    def __init__(self, street: Objective, middle: Number, change: Number) -> None:
         ops, r_c, density = street.ops, street.r_c, street.density
         self.top = 1 / (2 * density) if 2 * density > 1 else ops.number(1)
         self.over, self.under = [Curve.level(self.top)], [Curve.level(self.top)]
@@ -97,7 +97,7 @@ class _Lane:
         lines = [line for curve in self.over for line in curve.lines_above()]
         return {min(lines), min(lines, key=lambda line: line[::-1]), (self.top, self.top)}
 
-    def _add_trips(self, street: Street, saw: _Saw) -> None:
+    def _add_trips(self, street: Objective, saw: _Saw) -> None:
         r_c, density, blocks = street.r_c, street.density, saw.first - 1
         lowest = 2 * blocks * r_c / (2 * blocks * r_c + 1)
         if lowest >= self.top:
@@ -125,7 +125,7 @@ class _Lane:
         self.under.append(waiting(1) if stays_under_top else Curve.level(lowest))
         self.jumps.append(saw.jump())
 
-    def _add_lights_behind(self, street: Street, saw: _Saw) -> None:
+    def _add_lights_behind(self, street: Objective, saw: _Saw) -> None:
         r_c, density, blocks = street.r_c, street.density, saw.first
         least_flow = 2 * (blocks - 1) * (1 - density) * r_c
         if least_flow >= self.top * density:
@@ -151,14 +151,14 @@ class _Lane:
 
 
 class Stretch:
-    """The offsets strictly between `low` and `high`, within one gap of `Street.cut`."""
+    """The offsets strictly between `low` and `high`, within one gap of `Objective.cut`."""
 
-    def __init__(self, street: Street, low: Number, high: Number) -> None:
+    def __init__(self, street: Objective, low: Number, high: Number) -> None:
         self.low, self.high = low, high
         self._half = street.ops.number(1) / 2
         middle, width = (low + high) / 2, high - low
         self._weights = [weight for _, weight in street.lanes]
-        self._lanes = [_Lane(street, sign * middle, sign * width) for sign, _ in street.lanes]
+        self._lanes = [_Way(street, sign * middle, sign * width) for sign, _ in street.lanes]
         self.jumps = [jump for lane in self._lanes for jump in lane.jumps]
         """Some corners of teeth, measured from the middle. With none, `turns` may be called."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenwave._checks import whole
+from greenwave._base.checks import whole
 from greenwave.theory._formulas import lone, phase, slip_of, steps_to_red
 from greenwave.theory._numbers import Arithmetic, Number, Values, checked, evaluate
 

@@ -1,6 +1,6 @@
 //! The open road and the search for offsets.
 
-use greenwave_core::corridor::{self, Demand, Lane, Stop, Street};
+use greenwave_core::corridor::{self, Course, Demand, Problem, Stop};
 use greenwave_core::simd::Tier;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -14,7 +14,7 @@ type Paths<'py> = (Bound<'py, PyArray1<i32>>, Bound<'py, PyArray1<i32>>);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct LaneFields {
+struct CourseFields {
     cycle: i32,
     headway: i32,
     stops: Vec<StopFields>,
@@ -23,8 +23,10 @@ struct LaneFields {
     speeds: (f64, f64),
 }
 
-impl From<LaneFields> for Lane {
-    fn from(LaneFields { cycle, headway, stops, volume, duration, speeds }: LaneFields) -> Self {
+impl From<CourseFields> for Course {
+    fn from(
+        CourseFields { cycle, headway, stops, volume, duration, speeds }: CourseFields,
+    ) -> Self {
         let stop = |(travel, cells, lag, opens, reds)| Stop { travel, cells, lag, opens, reds };
         let stops = stops.into_iter().map(stop).collect();
         Self { cycle, headway, stops, demand: Demand { volume, duration, speeds } }
@@ -46,24 +48,24 @@ struct Tally {
 #[pyfunction]
 fn corridor_tally(
     py: Python<'_>,
-    lane: LaneFields,
+    course: CourseFields,
     offsets: Vec<i32>,
     key: Vec<u64>,
 ) -> PyResult<Tally> {
     let corridor::Tally { periods, entered, left, on_road, waiting, free_time, delay, stops } =
-        interruptible(py, None, |watch| corridor::tally(&lane.into(), &offsets, &key, watch))?;
+        interruptible(py, None, |watch| corridor::tally(&course.into(), &offsets, &key, watch))?;
     Ok(Tally { periods, entered, left, on_road, waiting, free_time, delay, stops })
 }
 
 #[pyfunction]
 fn corridor_trace(
     py: Python<'_>,
-    lane: LaneFields,
+    course: CourseFields,
     offsets: Vec<i32>,
     key: Vec<u64>,
 ) -> PyResult<Paths<'_>> {
     let corridor::Trace { free, crossed } =
-        interruptible(py, None, |watch| corridor::trace(&lane.into(), &offsets, &key, watch))?;
+        interruptible(py, None, |watch| corridor::trace(&course.into(), &offsets, &key, watch))?;
     Ok((free.into_pyarray(py), crossed.into_pyarray(py)))
 }
 
@@ -71,7 +73,7 @@ fn corridor_trace(
 #[allow(clippy::too_many_arguments)]
 fn corridor_search(
     py: Python<'_>,
-    lanes: (LaneFields, LaneFields),
+    courses: (CourseFields, CourseFields),
     offsets: Vec<i32>,
     controllers: Vec<usize>,
     starts: Vec<Vec<i32>>,
@@ -81,10 +83,10 @@ fn corridor_search(
     report: Py<PyAny>,
 ) -> PyResult<Vec<i32>> {
     let tier = Tier::named(tier).map_err(exception)?;
-    let (forward, reverse) = (lanes.0.into(), lanes.1.into());
-    let street = Street { forward, reverse, offsets, controllers, tier };
+    let (forward, reverse) = (courses.0.into(), courses.1.into());
+    let problem = Problem { forward, reverse, offsets, controllers, tier };
     interruptible(py, Some(&report), |watch| {
-        corridor::search(&street, &starts, seed, threads, watch)
+        corridor::search(&problem, &starts, seed, threads, watch)
     })
 }
 

@@ -1,10 +1,10 @@
 //! Every kernel and tier against a naive twin. These need no Python, so they also run under an
 //! emulator for another processor.
 
-use greenwave_core::cells::Cells;
-use greenwave_core::kernels::{Span, advance_by};
-use greenwave_core::lights::Lights;
-use greenwave_core::rule::Hold;
+use greenwave_core::ring::cells::Cells;
+use greenwave_core::ring::kernels::{Span, advance_by};
+use greenwave_core::ring::lights::Lights;
+use greenwave_core::ring::rule::Hold;
 use greenwave_core::simd::Tier;
 use greenwave_core::watch::Watch;
 use proptest::collection::{btree_map, vec};
@@ -76,7 +76,7 @@ proptest! {
             (packed(&road), moves)
         }).unzip();
         let leaps = (hold == Hold::Platoon).then_some("counts");
-        for kernel in ["lanes", "road", "tiles"].into_iter().chain(leaps) {
+        for kernel in ["sliced", "road", "tiles"].into_iter().chain(leaps) {
             for tier in Tier::available() {
                 let mut rings: Vec<Cells> = roads.iter().map(|road| packed(road)).collect();
                 let span = Span { hold, time, steps, tier, watch: &Watch::default() };

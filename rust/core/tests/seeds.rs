@@ -1,10 +1,11 @@
 //! A seed means one result, on every processor and in every release. These values must not move.
 
-use greenwave_core::batch::{Protocol, efficiencies};
 use greenwave_core::random::Random;
-use greenwave_core::rule::Rule;
+use greenwave_core::ring::batch::efficiencies;
+use greenwave_core::ring::point::Point;
+use greenwave_core::ring::protocol::Protocol;
+use greenwave_core::ring::rule::Rule;
 use greenwave_core::simd::Tier;
-use greenwave_core::street::Street;
 use greenwave_core::watch::Watch;
 
 #[test]
@@ -23,7 +24,7 @@ fn runs() {
         ("nasch", [0.0, 0.0], [0.4006882352941176, 0.3398470588235294]),
     ];
     for (name, spreads, expected) in cases {
-        let street = Street::new([100, 34, 12, 50, 425, 7], spreads).unwrap();
+        let street = Point::new([100, 34, 12, 50, 425, 7], spreads).unwrap();
         for tier in Tier::available() {
             let rule = Rule::named(name, 2, 0.25).unwrap();
             let protocol = Protocol { rule, warmup: 1, cycles: 2, tier };

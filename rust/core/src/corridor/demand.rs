@@ -1,6 +1,6 @@
 //! Who enters a lane, when, and how fast they like to drive.
 
-use super::lane::LONGEST;
+use super::course::LONGEST;
 use crate::error::{Result, require};
 use crate::random::Random;
 

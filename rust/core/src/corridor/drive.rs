@@ -19,8 +19,8 @@
 
 use std::array::from_fn;
 
+use super::course::{HORIZON, Stop};
 use super::demand::Driver;
-use super::lane::{HORIZON, Stop};
 
 /// One vehicle at one stop line, under each plan.
 pub(super) struct Crossing<const PLANS: usize> {

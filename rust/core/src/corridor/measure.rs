@@ -1,9 +1,9 @@
 //! What happens in one lane under one plan: totals by stop line, or every vehicle's path.
 
-use super::Lane;
+use super::Course;
+use super::course::HORIZON;
 use super::demand::Period;
 use super::drive::{Crossing, Road};
-use super::lane::HORIZON;
 use crate::error::{Result, filled, require};
 use crate::random::Random;
 use crate::watch::Watch;
@@ -44,10 +44,10 @@ pub struct Trace {
 }
 
 /// Follows every vehicle to the end of the lane, and adds up what befell it.
-pub fn tally(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result<Tally> {
-    lane.check(offsets)?;
-    let periods = draw(lane, MEASURED, usize::MAX, key);
-    let lines = lane.stops.len();
+pub fn tally(course: &Course, offsets: &[i32], key: &[u64], watch: &Watch) -> Result<Tally> {
+    course.check(offsets)?;
+    let periods = draw(course, MEASURED, usize::MAX, key);
+    let lines = course.stops.len();
     let mut tally = Tally {
         periods: periods.len() as u64,
         entered: periods.iter().map(|period| period.drivers.len() as u64).sum(),
@@ -56,7 +56,7 @@ pub fn tally(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result
         stops: vec![0; lines],
         ..Tally::default()
     };
-    follow(lane, offsets, &periods, watch, |period, crossing, held| {
+    follow(course, offsets, &periods, watch, |period, crossing, held| {
         let (line, [free], [time]) = (crossing.line, crossing.free, crossing.time);
         tally.free_time[line] += i64::from(crossing.travel);
         tally.delay[line] += i64::from(time - free);
@@ -73,13 +73,13 @@ pub fn tally(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result
 }
 
 /// The paths of one period's vehicles.
-pub fn trace(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result<Trace> {
-    lane.check(offsets)?;
-    let lines = lane.stops.len();
-    let size = lane.demand.count() * lines;
+pub fn trace(course: &Course, offsets: &[i32], key: &[u64], watch: &Watch) -> Result<Trace> {
+    course.check(offsets)?;
+    let lines = course.stops.len();
+    let size = course.demand.count() * lines;
     let mut trace = Trace { free: filled(0, size)?, crossed: filled(0, size)? };
-    let origin = (offsets[0] + lane.stops[0].opens) % lane.cycle;
-    follow(lane, offsets, &draw(lane, 1, usize::MAX, key), watch, |_, crossing, _| {
+    let origin = (offsets[0] + course.stops[0].opens) % course.cycle;
+    follow(course, offsets, &draw(course, 1, usize::MAX, key), watch, |_, crossing, _| {
         let index = crossing.vehicle * lines + crossing.line;
         trace.free[index] = origin + crossing.free[0];
         trace.crossed[index] = origin + crossing.time[0];
@@ -87,9 +87,9 @@ pub fn trace(lane: &Lane, offsets: &[i32], key: &[u64], watch: &Watch) -> Result
     Ok(trace)
 }
 
-fn draw(lane: &Lane, vehicles: usize, longest: usize, key: &[u64]) -> Vec<Period> {
+fn draw(course: &Course, vehicles: usize, longest: usize, key: &[u64]) -> Vec<Period> {
     let mut random = Random::new(&[key, &[STREAM]].concat());
-    lane.demand.draw(lane.cycle, vehicles, longest, &mut random)
+    course.demand.draw(course.cycle, vehicles, longest, &mut random)
 }
 
 /// Shows `visit` every crossing, and how long the vehicle was held before it.
@@ -97,14 +97,14 @@ fn draw(lane: &Lane, vehicles: usize, longest: usize, key: &[u64]) -> Vec<Period
 /// A vehicle is held by a red light, by a full block ahead, or behind a vehicle that was held.
 /// Time lost behind a slower one that is moving does not count.
 fn follow(
-    lane: &Lane,
+    course: &Course,
     offsets: &[i32],
     periods: &[Period],
     watch: &Watch,
     mut visit: impl FnMut(&Period, &Crossing<1>, i32),
 ) -> Result<()> {
     let offsets: Vec<_> = offsets.iter().map(|&offset| [offset]).collect();
-    let mut road = Road::new(lane.cycle, lane.headway, &lane.stops, &offsets);
+    let mut road = Road::new(course.cycle, course.headway, &course.stops, &offsets);
     let mut held = vec![0; offsets.len()];
     let mut latest = 0;
     for period in periods {

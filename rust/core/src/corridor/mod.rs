@@ -2,17 +2,17 @@
 //!
 //! All times are whole milliseconds, so a cycle such as 73.2 s is exact and nothing drifts.
 
+mod course;
 mod demand;
 mod drive;
-mod lane;
 mod measure;
 mod score;
 mod search;
 #[cfg(test)]
 mod tests;
 
+pub use course::{Course, Stop};
 pub use demand::Demand;
-pub use lane::{Lane, Stop};
 pub use measure::{Tally, Trace, tally, trace};
-pub use score::Street;
+pub use score::Problem;
 pub use search::search;

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::Lane;
+use super::Course;
 use super::demand::Period;
 use super::drive::Road;
 use crate::error::{Result, require};
@@ -18,10 +18,10 @@ pub(super) const PLANS: usize = 16;
 ///
 /// A plan gives each controller a shift, which is added to the offsets of all its signals.
 #[derive(Debug, Clone)]
-pub struct Street {
-    pub forward: Lane,
+pub struct Problem {
+    pub forward: Course,
     /// The same signals, last to first.
-    pub reverse: Lane,
+    pub reverse: Course,
     /// The offsets before any shift, in forward order.
     pub offsets: Vec<i32>,
     /// Each signal's controller. They are numbered from 0, in the order of their first signals.
@@ -33,11 +33,11 @@ pub struct Street {
 /// Traffic in both directions, on which plans are compared.
 pub(super) struct Sample([Vec<Period>; 2]);
 
-impl Street {
+impl Problem {
     pub(super) fn check(&self) -> Result<()> {
         self.forward.check(&self.offsets)?;
         self.reverse.check(&self.offsets)?;
-        require(self.forward.cycle == self.reverse.cycle, "both lanes need the same cycle")?;
+        require(self.forward.cycle == self.reverse.cycle, "both courses need the same cycle")?;
         require(self.controllers.len() == self.offsets.len(), "every signal needs a controller")?;
         let mut count = 0;
         for &controller in &self.controllers {
@@ -49,9 +49,9 @@ impl Street {
 
     /// About `vehicles` vehicles in each direction that has any.
     pub(super) fn sample(&self, vehicles: usize, random: &mut Random) -> Sample {
-        Sample([&self.forward, &self.reverse].map(|lane| {
-            let periods = vehicles.div_ceil(lane.demand.count().max(1));
-            lane.demand.draw(lane.cycle, vehicles, vehicles.div_ceil(periods), random)
+        Sample([&self.forward, &self.reverse].map(|course| {
+            let periods = vehicles.div_ceil(course.demand.count().max(1));
+            course.demand.draw(course.cycle, vehicles, vehicles.div_ceil(periods), random)
         }))
     }
 
@@ -81,15 +81,16 @@ impl Street {
             .map(|signal| from_fn(|plan| self.offsets[signal] + shift(signal)[plan]))
             .collect();
         let mut costs = [0.0; PLANS];
-        let lanes = [(&self.forward, start..end), (&self.reverse, count - end..count - start)];
-        for ((lane, stretch), periods) in lanes.into_iter().zip(&sample.0) {
+        let courses = [(&self.forward, start..end), (&self.reverse, count - end..count - start)];
+        for ((course, stretch), periods) in courses.into_iter().zip(&sample.0) {
             let vehicles: usize = periods.iter().map(|period| period.drivers.len()).sum();
             if vehicles > 0 {
-                let road = Road::new(lane.cycle, lane.headway, &lane.stops[stretch], &offsets);
+                let road =
+                    Road::new(course.cycle, course.headway, &course.stops[stretch], &offsets);
                 let totals =
                     self.tier.run(ExitTimes { road, last: end - start - 1, periods, watch });
                 for (cost, total) in costs.iter_mut().zip(totals) {
-                    *cost += lane.demand.volume * total as f64 / vehicles as f64;
+                    *cost += course.demand.volume * total as f64 / vehicles as f64;
                 }
             }
             offsets.reverse();

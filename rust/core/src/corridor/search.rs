@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::score::{PLANS, Sample, Street};
+use super::score::{PLANS, Problem, Sample};
 use crate::error::{Result, require};
 use crate::random::Random;
 use crate::watch::{Watch, with_threads};
@@ -60,15 +60,15 @@ type Plan = Vec<i32>;
 ///
 /// The first controller's shift is 0. `watch` counts up to 100.
 pub fn search(
-    street: &Street,
+    problem: &Problem,
     starts: &[Plan],
     seed: u64,
     threads: usize,
     watch: &Watch,
 ) -> Result<Plan> {
-    street.check()?;
-    let cycle = street.forward.cycle;
-    let controllers = street.controllers.iter().max().map_or(0, |last| last + 1);
+    problem.check()?;
+    let cycle = problem.forward.cycle;
+    let controllers = problem.controllers.iter().max().map_or(0, |last| last + 1);
     let fits = |plan: &Plan| {
         plan.len() == controllers && plan.iter().all(|shift| (0..cycle).contains(shift))
     };
@@ -84,13 +84,13 @@ pub fn search(
         for (number, round) in ROUNDS.iter().enumerate() {
             let improve = |rank: usize| {
                 let mut random = Random::new(&[seed, STREAM, number as u64, rank as u64]);
-                let sample = street.sample(round.vehicles, &mut random);
+                let sample = problem.sample(round.vehicles, &mut random);
                 let plan = plans[rank].clone();
-                Pass { street, round, sample, random, plan, watch }.run(&plans)
+                Pass { problem, round, sample, random, plan, watch }.run(&plans)
             };
             let improved = (0..round.plans).into_par_iter().map(improve);
             plans.splice(..round.plans, improved.collect::<Result<Vec<_>>>()?);
-            plans = ranked(street, &plans, &street.sample(RANKED, &mut random), watch)?;
+            plans = ranked(problem, &plans, &problem.sample(RANKED, &mut random), watch)?;
             watch.advance(100 / ROUNDS.len() as u64);
         }
         Ok(plans[0].iter().map(|shift| (shift - plans[0][0]).rem_euclid(cycle)).collect())
@@ -98,9 +98,9 @@ pub fn search(
 }
 
 /// The plans from best to worst, over the whole street.
-fn ranked(street: &Street, plans: &[Plan], sample: &Sample, watch: &Watch) -> Result<Vec<Plan>> {
+fn ranked(problem: &Problem, plans: &[Plan], sample: &Sample, watch: &Watch) -> Result<Vec<Plan>> {
     let shifts: Vec<_> = (0..plans[0].len()).map(|at| from_fn(|plan| plans[plan][at])).collect();
-    let costs = street.costs(&shifts, sample, street.offsets.len(), watch)?;
+    let costs = problem.costs(&shifts, sample, problem.offsets.len(), watch)?;
     let mut order: [usize; PLANS] = from_fn(|plan| plan);
     order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
     Ok(order.map(|plan| plans[plan].clone()).into())
@@ -108,7 +108,7 @@ fn ranked(street: &Street, plans: &[Plan], sample: &Sample, watch: &Watch) -> Re
 
 /// One plan on its way through one round.
 struct Pass<'a> {
-    street: &'a Street,
+    problem: &'a Problem,
     round: &'a Round,
     sample: Sample,
     random: Random,
@@ -140,7 +140,7 @@ impl Pass<'_> {
 
     /// Tries moving the controllers in `stretch` together.
     fn slide(&mut self, stretch: Range<usize>) -> Result<()> {
-        let seconds = f64::from(self.street.forward.cycle / SECOND);
+        let seconds = f64::from(self.problem.forward.cycle / SECOND);
         let jitter = self.random.uniform();
         let amounts: [i32; PLANS] = from_fn(|choice| match choice as i32 {
             0 => 0,
@@ -167,11 +167,11 @@ impl Pass<'_> {
 
     /// Makes the best of the changes `change(choice, controller)`. Choice 0 is none, and wins ties.
     fn keep_best(&mut self, change: impl Fn(usize, usize) -> i32) -> Result<()> {
-        let cycle = self.street.forward.cycle;
+        let cycle = self.problem.forward.cycle;
         let shifts: Vec<[i32; PLANS]> = (self.plan.iter().enumerate())
             .map(|(at, shift)| from_fn(|choice| (shift + change(choice, at)).rem_euclid(cycle)))
             .collect();
-        let costs = self.street.costs(&shifts, &self.sample, self.round.reach, self.watch)?;
+        let costs = self.problem.costs(&shifts, &self.sample, self.round.reach, self.watch)?;
         let best = (0..PLANS).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
         self.plan = shifts.iter().map(|choices| choices[best]).collect();
         Ok(())

@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::course::HORIZON;
 use super::demand::Driver;
 use super::drive::{Road, modulo};
-use super::lane::HORIZON;
 use super::*;
 use crate::error::Error;
 use crate::simd::Tier;
@@ -70,15 +70,15 @@ fn lights(cycle: i32) -> impl Strategy<Value = Vec<Light>> {
     )
 }
 
-fn lane(lights: &[Light], volume: f64) -> Lane {
+fn course(lights: &[Light], volume: f64) -> Course {
     let demand = Demand { volume, duration: 600_000, speeds: (0.8, 1.1) };
-    Lane { cycle: 40 * STEP, headway: 2 * STEP, stops: stops(lights, 40, STEP), demand }
+    Course { cycle: 40 * STEP, headway: 2 * STEP, stops: stops(lights, 40, STEP), demand }
 }
 
-fn street(lights: &[Light]) -> Street {
-    Street {
-        forward: lane(lights, 400.0),
-        reverse: lane(lights, 150.0),
+fn problem(lights: &[Light]) -> Problem {
+    Problem {
+        forward: course(lights, 400.0),
+        reverse: course(lights, 150.0),
         offsets: lights.iter().map(|light| light.offset * STEP).collect(),
         controllers: (0..lights.len()).collect(),
         tier: Tier::available()[0],
@@ -124,17 +124,17 @@ proptest! {
 
     #[test]
     fn plans_side_by_side_cost_what_each_costs_alone(lights in lights(40), seed: u64) {
-        let street = Street { reverse: lane(&lights, 0.0), ..street(&lights) };
+        let problem = Problem { reverse: course(&lights, 0.0), ..problem(&lights) };
         let random = &mut crate::random::Random::new(&[seed]);
         let shifts: Vec<[i32; 16]> =
             lights.iter().map(|_| std::array::from_fn(|_| random.below(20_000) as i32)).collect();
-        let periods = street.forward.demand.draw(20_000, 50, 50, &mut random.clone());
-        let costs = street.costs(&shifts, &street.sample(50, random), 9, &Watch::default()).unwrap();
+        let periods = problem.forward.demand.draw(20_000, 50, 50, &mut random.clone());
+        let costs = problem.costs(&shifts, &problem.sample(50, random), 9, &Watch::default()).unwrap();
         for (plan, cost) in costs.iter().enumerate() {
-            let shifted = street.offsets.iter().zip(&shifts);
+            let shifted = problem.offsets.iter().zip(&shifts);
             let offsets: Vec<_> = shifted.map(|(offset, shift)| [offset + shift[plan]]).collect();
             let mut total = 0.0;
-            let mut road = Road::new(20_000, 2 * STEP, &street.forward.stops, &offsets);
+            let mut road = Road::new(20_000, 2 * STEP, &problem.forward.stops, &offsets);
             road.drive(&periods[0].drivers, || true, |crossing| {
                 if crossing.line > 0 && crossing.line == lights.len() - 1 {
                     total += f64::from(crossing.time[0]);
@@ -147,45 +147,45 @@ proptest! {
 
 #[test]
 fn neither_threads_nor_instruction_sets_change_the_plan() {
-    let street = street(&three_lights());
-    let plan = |street: &Street, threads| search(street, &[], 7, threads, &Watch::default());
-    let expected = plan(&street, 1).unwrap();
+    let problem = problem(&three_lights());
+    let plan = |problem: &Problem, threads| search(problem, &[], 7, threads, &Watch::default());
+    let expected = plan(&problem, 1).unwrap();
     for tier in Tier::available() {
-        assert_eq!(plan(&Street { tier, ..street.clone() }, 3).unwrap(), expected);
+        assert_eq!(plan(&Problem { tier, ..problem.clone() }, 3).unwrap(), expected);
     }
 }
 
 #[test]
 fn work_stops_on_request() {
-    let (street, watch) = (street(&three_lights()), Watch::default());
+    let (problem, watch) = (problem(&three_lights()), Watch::default());
     watch.stop();
-    assert_eq!(search(&street, &[], 0, 1, &watch), Err(Error::Stopped));
-    assert_eq!(tally(&street.forward, &street.offsets, &[0], &watch), Err(Error::Stopped));
+    assert_eq!(search(&problem, &[], 0, 1, &watch), Err(Error::Stopped));
+    assert_eq!(tally(&problem.forward, &problem.offsets, &[0], &watch), Err(Error::Stopped));
 }
 
 #[test]
 fn queues_that_outlast_the_clock_are_refused() {
-    let mut lane = lane(&three_lights(), 20_000.0);
-    lane.demand.duration = 100_000_000;
-    lane.stops[1].reds = vec![(STEP, lane.cycle)];
-    assert!(matches!(tally(&lane, &[0; 3], &[0], &Watch::default()), Err(Error::Invalid(_))));
+    let mut course = course(&three_lights(), 20_000.0);
+    course.demand.duration = 100_000_000;
+    course.stops[1].reds = vec![(STEP, course.cycle)];
+    assert!(matches!(tally(&course, &[0; 3], &[0], &Watch::default()), Err(Error::Invalid(_))));
 }
 
 #[test]
 fn a_broken_street_is_refused() {
-    let breaks: [fn(&mut Street); 8] = [
-        |street| street.offsets[1] = -1,
-        |street| street.offsets.truncate(2),
-        |street| street.controllers[1] = 2,
-        |street| street.reverse.cycle += 1,
-        |street| street.forward.stops[1].cells = 0,
-        |street| street.forward.stops[1].reds = vec![(5, 9), (7, 12)],
-        |street| street.forward.demand.volume = f64::NAN,
-        |street| street.forward.demand.speeds = (0.0, 1.0),
+    let breaks: [fn(&mut Problem); 8] = [
+        |problem| problem.offsets[1] = -1,
+        |problem| problem.offsets.truncate(2),
+        |problem| problem.controllers[1] = 2,
+        |problem| problem.reverse.cycle += 1,
+        |problem| problem.forward.stops[1].cells = 0,
+        |problem| problem.forward.stops[1].reds = vec![(5, 9), (7, 12)],
+        |problem| problem.forward.demand.volume = f64::NAN,
+        |problem| problem.forward.demand.speeds = (0.0, 1.0),
     ];
     for change in breaks {
-        let mut street = street(&three_lights());
-        change(&mut street);
-        assert!(matches!(search(&street, &[], 0, 1, &Watch::default()), Err(Error::Invalid(_))));
+        let mut problem = problem(&three_lights());
+        change(&mut problem);
+        assert!(matches!(search(&problem, &[], 0, 1, &Watch::default()), Err(Error::Invalid(_))));
     }
 }

@@ -1,0 +1,1 @@
+"""What every subject needs, and what knows nothing of traffic."""

@@ -1,0 +1,175 @@
+"""The ``corridor`` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from greenwave import corridor
+from greenwave._base.files import as_path, writable
+from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave._cli.corridor import report
+from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
+from greenwave._formats.sumo.straight import scenario_folder
+from greenwave.corridor import _diagram, _traffic
+
+app = typer.Typer(help="Offsets for a real street.", no_args_is_help=True)
+
+Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A corridor table: CSV or .xlsx.")]
+Volume = Annotated[
+    tuple[float, float],
+    typer.Option(metavar="FORWARD REVERSE", help="Through vehicles an hour in one lane."),
+]
+Speeds = Annotated[
+    tuple[float, float],
+    typer.Option(metavar="LOW HIGH", help="Drivers' own speeds, as shares of the posted speed."),
+]
+Headway = Annotated[float, typer.Option(help="Seconds between vehicles that leave a queue.")]
+StartupLoss = Annotated[float, typer.Option(help="Seconds lost at the start of each green.")]
+Duration = Annotated[float, typer.Option(help="Seconds for which vehicles keep arriving.")]
+Seed = Annotated[int, typer.Option(help="Picks the random draws.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw a time-space diagram: .png, .pdf or .svg.")
+]
+Sumo = Annotated[Path | None, typer.Option(metavar="DIR", help="Write a SUMO scenario here.")]
+Encoding = Annotated[
+    str | None, typer.Option(help="The file's encoding, if it is neither Unicode nor cp1252.")
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook with several tables.")]
+
+
+@app.command("import")
+def import_(
+    utdf: Annotated[
+        Path, typer.Argument(metavar="UTDF", help="A combined UTDF file, as Synchro exports it.")
+    ],
+    start: Annotated[int | None, typer.Option("--from", metavar="NODE", help="First node.")] = None,
+    end: Annotated[int | None, typer.Option("--to", metavar="NODE", help="Last node.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the corridor table here: .csv.")
+    ] = None,
+    encoding: Encoding = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Take a corridor from a Synchro export. Without nodes, list its streets and signals."""
+    if start is None and end is None:
+        streets = corridor.utdf_streets(utdf, encoding=encoding)
+        if as_json:
+            print_json({"streets": list(map(report.as_data, streets))})
+        else:
+            _print(report.streets(streets))
+        if out is not None:
+            raise ValueError(f"{out} was not written: choose two nodes, with --from and --to")
+        return
+    if start is None or end is None:
+        raise ValueError("give both --from and --to, or neither to list the file's streets")
+    _check_outputs(utdf, out)
+    street = corridor.read_utdf(utdf, start, end, encoding=encoding)
+    if out is not None:
+        street.write(out)
+    if as_json:
+        print_json(report.as_data(street))
+    else:
+        _print(report.corridor(street))
+        print_saved(out)
+
+
+@app.command()
+def evaluate(
+    table: Table,
+    volume: Volume,
+    speeds: Speeds = _traffic.SPEEDS,
+    headway: Headway = _traffic.HEADWAY,
+    startup_loss: StartupLoss = _traffic.STARTUP_LOSS,
+    duration: Duration = _traffic.DURATION,
+    seed: Seed = 0,
+    plot: Plot = None,
+    sumo: Sumo = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Measure delay, stops and green bands under the table's offsets."""
+    traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
+    street = corridor.read(table, encoding=encoding, sheet=sheet)
+    _check_outputs(table, None, plot, sumo)
+    result = corridor.evaluate(street, **vars(traffic))
+    _draw_and_export(result, traffic, plot, sumo)
+    if as_json:
+        print_json(report.as_data(result))
+    else:
+        _print(report.evaluation(result))
+        print_saved(plot, sumo)
+
+
+@app.command()
+def optimize(
+    table: Table,
+    volume: Volume,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plan here: .csv.")
+    ] = None,
+    speeds: Speeds = _traffic.SPEEDS,
+    headway: Headway = _traffic.HEADWAY,
+    startup_loss: StartupLoss = _traffic.STARTUP_LOSS,
+    duration: Duration = _traffic.DURATION,
+    seed: Seed = 0,
+    threads: Annotated[int | None, typer.Option(help="By default, one a core.")] = None,
+    plot: Plot = None,
+    sumo: Sumo = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Search for the offsets with the least delay. The cycle and the greens are kept."""
+    traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
+    street = corridor.read(table, encoding=encoding, sheet=sheet)
+    _check_outputs(table, out, plot, sumo)
+    plan = corridor.optimize(street, **vars(traffic), threads=threads)
+    if out is not None:
+        plan.corridor.write(out)
+    _draw_and_export(plan, traffic, plot, sumo)
+    if as_json:
+        print_json(
+            {"improved": plan.improved, "offsets": plan.corridor.offsets, **report.as_data(plan)}
+        )
+    else:
+        _print(report.plan(plan))
+        print_saved(out, plot, sumo)
+
+
+def _check_outputs(
+    source: Path, out: Path | None, plot: Path | None = None, sumo: Path | None = None
+) -> None:
+    if out is not None:
+        target, given = writable(out, [".csv"]), as_path("path", source)
+        if target.exists() and given.exists() and target.samefile(given):
+            raise ValueError(f"cannot write {out}: it is the input, which would be lost")
+    if plot is not None:
+        writable(plot, PICTURE_SUFFIXES)
+    if sumo is not None:
+        scenario_folder(sumo)
+
+
+def _draw_and_export(
+    result: corridor.Plan | corridor.Evaluation,
+    traffic: _traffic.Traffic,
+    plot: Path | None,
+    sumo: Path | None,
+) -> None:
+    if plot is not None:
+        save_figure(_diagram.draw(result, file_figure), plot)
+    if sumo is not None:
+        corridor.write_sumo(
+            result.corridor, traffic.volume, sumo, duration=traffic.duration, seed=traffic.seed
+        )
+
+
+def _print(blocks: report.Blocks) -> None:
+    for number, block in enumerate(blocks):
+        if number:
+            print()
+        if isinstance(block, str):
+            print(block)
+        else:
+            print_table(block)

@@ -1,0 +1,126 @@
+"""Results as the command shows them: sentences and tables for people, plain data for programs."""
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from greenwave._base.text import printable
+from greenwave.corridor._columns import METRES
+from greenwave.corridor._corridor import Corridor, length_unit
+from greenwave.corridor._course import DIRECTIONS
+from greenwave.corridor._evaluate import Approach, Direction, Evaluation
+from greenwave.corridor._optimize import Plan
+from greenwave.corridor._signals import Greens
+from greenwave.corridor._utdf import Street
+
+Blocks = Iterator[str | list[list[str]]]
+
+_MEASURES = ["efficiency", "travel time (s)", "delay (s)", "stops", "band (s)"]
+
+
+def as_data(value: Any) -> Any:
+    """A result as dicts and lists, under the names of its attributes."""
+    if isinstance(value, Corridor):
+        return {"cycle": value.cycle, "signals": as_data(value.signals)}
+    if is_dataclass(value):
+        names = (each.name for each in fields(value) if each.repr and each.name != "corridor")
+        return {name: as_data(getattr(value, name)) for name in names}
+    return list(map(as_data, value)) if isinstance(value, tuple) else value
+
+
+def streets(found: list[Street]) -> Blocks:
+    for street in found:
+        yield f"{printable(street.name)}: --from {street.nodes[0]} --to {street.nodes[-1]}"
+        yield [["  node", "cycle (s)", "cross street"]] + [
+            [f"  {node}", _figure(cycle, "g"), printable(name)]
+            for node, cycle, name in zip(street.nodes, street.cycles, street.names, strict=True)
+        ]
+    if not found:
+        yield "No two-way street in this file has two signals."
+
+
+def corridor(street: Corridor) -> Blocks:
+    def spans(greens: Greens) -> str:
+        return ", ".join(f"{length:g} from {start:g}" for start, length in greens)
+
+    unit = length_unit(street)
+    yield f"{len(street.signals)} signals, cycle {street.cycle:g} s"
+    yield [
+        ["signal", f"position ({unit})", "offset (s)", "forward green (s)", "reverse green (s)"]
+    ] + [
+        [
+            printable(signal.name),
+            f"{signal.position / METRES[unit]:.0f}",
+            f"{signal.offset:g}",
+            spans(signal.greens_forward),
+            spans(signal.greens_reverse),
+        ]
+        for signal in street.signals
+    ]
+
+
+def evaluation(result: Evaluation) -> Blocks:
+    ways = {name: getattr(result, name) for name in DIRECTIONS}
+    yield [
+        ["direction", "veh/h", *_MEASURES],
+        *([name, f"{way.volume:g}", *_measures(way)] for name, way in ways.items()),
+        ["both", f"{result.forward.volume + result.reverse.volume:g}", *_measures(result)],
+    ]
+    for name, way in ways.items():
+        yield [[f"{name}, by signal", *_MEASURES, "capacity (veh/h)"]] + [
+            [printable(signal.name), *_measures(signal), f"{signal.capacity:.0f}"]
+            for signal in (way.signals if name == "forward" else way.signals[::-1])
+        ]
+    counts = ["periods", "entered", "left", "on_road", "waiting"]
+    yield [["vehicles", *(count.replace("_", " ") for count in counts)]] + [
+        [name, *(str(getattr(way, count)) for count in counts)] for name, way in ways.items()
+    ]
+    yield from _over_capacity(result)
+
+
+def plan(result: Plan) -> Blocks:
+    before, after = result.before, result.after
+    if result.improved:
+        saved = 1 - after.delay / before.delay
+        change = f"from {before.delay:.1f} s to {after.delay:.1f} s a vehicle"
+        yield f"Delay falls by {saved:.0%}, {change}."
+    else:
+        yield "The table's offsets were already the best found, and are unchanged."
+    yield [["direction", "plan", *_MEASURES]] + [
+        [name, when, *_measures(getattr(each, name, each))]
+        for name in (*DIRECTIONS, "both")
+        for when, each in (("before", before), ("after", after))
+    ]
+    yield [["signal", "offset before (s)", "offset after (s)"]] + [
+        [printable(old.name), f"{old.offset:g}", f"{new.offset:g}"]
+        for old, new in zip(before.corridor.signals, after.corridor.signals, strict=True)
+    ]
+    yield from _over_capacity(after)
+
+
+def _measures(of: Approach | Direction | Evaluation) -> list[str]:
+    return [
+        _figure(of.efficiency, ".3f"),
+        _figure(of.travel_time, ".1f"),
+        _figure(of.delay, ".1f"),
+        _figure(of.stops, ".2f"),
+        _figure(getattr(of, "bandwidth", None), ".1f"),
+    ]
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _over_capacity(result: Evaluation) -> Blocks:
+    lines = [
+        f"Over capacity: {printable(signal.name)} passes {signal.capacity:.0f} "
+        f"of {getattr(result, name).volume:g} veh/h {name}."
+        for name in DIRECTIONS
+        for signal in getattr(result, name).signals
+        if signal.over_capacity
+    ]
+    if lines:
+        yield "\n".join(
+            [*lines, "No offsets can clear such a queue: it grows while vehicles arrive."]
+        )

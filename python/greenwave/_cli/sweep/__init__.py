@@ -1,0 +1,133 @@
+"""The ``sweep`` command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from greenwave._base.files import writable
+from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave._cli import options
+from greenwave._cli.options import HELP
+from greenwave._cli.output import JsonFlag, print_saved
+from greenwave._cli.sweep.axes import read_axes
+from greenwave._cli.sweep.summary import print_all_as_json, print_summary
+from greenwave._sweep import save, sweep
+from greenwave._sweep.files import SUFFIXES
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from distributed import Client
+
+app = typer.Typer()
+
+_CONNECT_SECONDS = 10
+
+
+@app.command("sweep")
+def sweep_command(
+    r_c: Annotated[str, typer.Option(metavar="AXIS", help=HELP["r_c"])],
+    r_delta: Annotated[str, typer.Option(metavar="AXIS", help=HELP["r_delta"])],
+    density: Annotated[str, typer.Option(metavar="AXIS", help=HELP["density"])],
+    spacing_sd: Annotated[str, typer.Option(metavar="AXIS", help=HELP["spacing_sd"])] = "0",
+    speed_sd: Annotated[str, typer.Option(metavar="AXIS", help=HELP["speed_sd"])] = "0",
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="Run each point with seeds 0 to N - 1.")
+    ] = None,
+    seed: Annotated[
+        str | None, typer.Option(metavar="LIST", help="One seed, or a list.  [default: 0]")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the sweep, as .nc or .csv.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the sweep, as .png, .pdf or .svg.")
+    ] = None,
+    store: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep finished work here, and resume from it."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(help="[default: all cores; with --scheduler, 1 a task]")
+    ] = None,
+    progress: Annotated[
+        bool | None, typer.Option(help="Show a bar.  [default: only in a terminal]")
+    ] = None,
+    lights: options.Lights = None,
+    cycle_steps: options.CycleSteps = None,
+    warmup: options.Warmup = 30,
+    cycles: options.Cycles = 30,
+    rule: options.Rule = "platoon",
+    v_max: options.VMax = None,
+    slowdown: options.Slowdown = None,
+    east_weight: options.EastWeight = 0.5,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a grid of streets.
+
+    An AXIS is a number, a list such as 0.1,0.5,0.9, or a:b:n for n values from a to b.
+    """
+    ratios = {"r_delta": r_delta, "r_c": r_c, "density": density}
+    axes = read_axes(ratios | {"spacing_sd": spacing_sd, "speed_sd": speed_sd}, seed, seeds)
+    if out is not None:
+        writable(out, SUFFIXES)
+    if plot is not None:
+        writable(plot, PICTURE_SUFFIXES)
+    with _client(scheduler) as executor:
+        data = sweep(
+            **axes,
+            threads=threads,
+            progress=progress,
+            store=store,
+            executor=executor,
+            lights=lights,
+            cycle_steps=cycle_steps,
+            warmup=warmup,
+            cycles=cycles,
+            rule=rule,
+            v_max=v_max,
+            slowdown=slowdown,
+            east_weight=east_weight,
+        )
+    if out is not None:
+        save(data, out)
+    if as_json:
+        print_all_as_json(data)
+    else:
+        print_summary(data, every_point=out is None and store is None)
+    if plot is not None:
+        _draw(data, plot)
+    if not as_json:
+        print_saved(out, store, plot)
+
+
+def _draw(data: "xr.Dataset", path: Path) -> None:
+    from greenwave.plot import overview
+
+    save_figure(overview(data, figure=file_figure()), path)
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator["Client | None"]:
+    """A connection to the Dask scheduler at `address`, if there is one."""
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise ValueError("--scheduler must be an address such as tcp://127.0.0.1:8786, got ''")
+    try:
+        from distributed import Client
+    except ImportError:
+        hint = "in greenwave's source folder, run: pip install '.[dask]'"
+        raise ImportError(f"--scheduler needs Dask; {hint}") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        yield client

@@ -1,0 +1,1 @@
+"""UTDF, the format in which Synchro exports a network."""

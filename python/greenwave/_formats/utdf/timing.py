@@ -1,0 +1,69 @@
+"""When a route's movement through a UTDF signal is green."""
+
+from greenwave._base.checks import FINITE
+from greenwave._base.clock import Span, merged, ms
+from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.roads import Roads
+
+_PHASE_RECORDS = [f"{kind}{number}" for kind in ("Phase", "PermPhase") for number in range(1, 5)]
+UNCONTROLLED = -1
+
+
+def phases(file: Utdf, before: int | None, node: int, after: int | None) -> set[int]:
+    """The phases that serve the movement from `before` to `after`.
+
+    At a route's end one of them is None. The through movement is taken then, and where the street
+    does not go on, the busiest turn.
+    """
+    ups, downs, volumes = (
+        file.integers("lanes", record, node) for record in ("Up Node", "Dest Node", "Volume")
+    )
+    columns = [
+        column
+        for column, up in ups.items()
+        if before in (None, up) and column in downs and after in (None, downs[column])
+    ]
+    columns.sort(key=lambda column: (column[2:] != "T", -volumes.get(column, 0)))
+    for column in columns:
+        if found := _own_phases(file, node, column) or _shared_phases(file, node, column, ups):
+            return found
+    movement = f"from node {before} " * (before is not None) + f"to node {after} " * (
+        after is not None
+    )
+    raise ValueError(f"{file.path}: no phase at node {node} serves traffic {movement.strip()}")
+
+
+def _own_phases(file: Utdf, node: int, column: str) -> set[int]:
+    return {file.integers("lanes", record, node).get(column, 0) for record in _PHASE_RECORDS} - {0}
+
+
+def _shared_phases(file: Utdf, node: int, column: str, ups: dict[str, int]) -> set[int]:
+    """A movement with no lane of its own goes with the nearest lane of its approach."""
+    lanes = file.integers("lanes", "Lanes", node)
+    if lanes.get(column) != 0:
+        return set()
+    approach = [each for each, up in ups.items() if up == ups[column]]
+    beside = [each for each in approach if lanes.get(each)]
+    beside.sort(key=lambda each: abs(approach.index(each) - approach.index(column)))
+    return _own_phases(file, node, beside[0]) if beside else set()
+
+
+def greens(roads: Roads, node: int, serving: set[int], cycle: int) -> list[Span]:
+    """The greens of some phases on the common clock, repeated to fill the corridor's cycle."""
+    if UNCONTROLLED in serving:
+        return [(0, cycle)]
+    file, plan = roads.file, roads.plans[node]
+    own_cycle = ms(roads.cycle(node) or 0)
+    spans = []
+    for column in (f"D{phase}" for phase in sorted(serving)):
+        if any(column in file.cells("phases", record, plan) for record in ("Start", "Yield")):
+            start, end = (
+                ms(file.number("phases", record, plan, column, FINITE))
+                for record in ("Start", "Yield")
+            )
+            length = own_cycle if end - start == own_cycle else (end - start) % own_cycle
+            spans += [(at, at + length) for at in range(start, start + cycle, own_cycle)]
+    if not (joined := merged(spans, cycle)):
+        listed = ", ".join(map(str, sorted(serving)))
+        raise ValueError(f"{file.path}: node {node} is never green: phase {listed} has no timing")
+    return joined

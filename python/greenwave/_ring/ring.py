@@ -1,0 +1,130 @@
+"""One lane, stepped by hand."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from greenwave import _core
+from greenwave._base.checks import as_array, complaint, whole, wholes
+from greenwave._base.machine import require_memory, tier
+from greenwave._ring.options import MAX_SEED, Rule
+
+_MAX_INT = 2**63 - 1
+
+
+class Ring:
+    """A ring of cells with any start and any lights. Vehicles move towards higher cell numbers.
+
+    Light ``n`` has its stop line between cells ``positions[n] - 1`` and ``positions[n]``. During
+    step ``t`` it is green when ``(t - offsets[n]) % cycle < green[n]``.
+
+    Parameters
+    ----------
+    occupancy
+        For each cell, 1 or True if it holds a vehicle. The ring keeps a copy.
+    positions
+        The lights' distinct positions, from 0 to one less than the number of cells.
+    offsets
+        The step at which each light turns green, or one step for all.
+    cycle
+        Steps in a cycle.
+    green
+        Steps of green for each light, or one number for all. By default, half the cycle.
+    rule
+        ``"platoon"``, ``"rule184"`` or ``"nasch"``.
+    v_max, slowdown, seed
+        For ``"nasch"``, as in `simulate`. Its vehicles start at rest.
+
+    Examples
+    --------
+    >>> ring = Ring([1, 1, 0, 0, 0], positions=[3], offsets=[2], cycle=4)
+    >>> ring.step(2)
+    2
+    >>> ring.occupancy.astype(int).tolist()
+    [0, 1, 1, 0, 0]
+    """
+
+    def __init__(
+        self,
+        occupancy: ArrayLike,
+        positions: ArrayLike,
+        offsets: ArrayLike,
+        cycle: int,
+        green: ArrayLike | None = None,
+        *,
+        rule: str = "platoon",
+        v_max: int | None = None,
+        slowdown: float | None = None,
+        seed: int = 0,
+    ) -> None:
+        driving, seed = Rule.checked(rule, v_max, slowdown), whole("seed", seed, 0, MAX_SEED)
+        cells = _occupancy(occupancy)
+        lights = _lights(positions, offsets, cycle, green, cells.size)
+        self._cells, count = cells.size, int(np.count_nonzero(cells))
+        if rule == "nasch":
+            require_memory(f"a ring of {count:,} vehicles", 48 * count + 160 * lights[0].size)
+        bits = np.packbits(cells, bitorder="little")
+        self._ring = _core.Ring(bits, cells.size, lights, driving, seed)
+        self._summary = (
+            f"{cells.size:,} cells, {count:,} vehicles, {lights[0].size:,} lights, rule {rule!r}"
+        )
+
+    @property
+    def occupancy(self) -> NDArray[np.bool_]:
+        """A new array that says which cells hold a vehicle now."""
+        return np.unpackbits(self._ring.bits(), count=self._cells, bitorder="little").view(np.bool_)
+
+    @property
+    def time(self) -> int:
+        """The steps taken so far."""
+        return self._ring.time
+
+    def step(self, steps: int = 1) -> int:
+        """Take `steps` steps, and return the number of moves: the cells driven by all vehicles.
+
+        Ctrl-C leaves the ring as it was before the call.
+        """
+        return self._ring.step(whole("steps", steps, 0, _MAX_INT - self.time), tier())
+
+    def __repr__(self) -> str:
+        return f"<Ring at step {self.time:,}: {self._summary}>"
+
+
+def _occupancy(occupancy: ArrayLike) -> NDArray[np.bool_]:
+    cells = as_array("occupancy", occupancy, "0 or 1")
+    if cells.dtype.kind not in "biuf":
+        raise TypeError(complaint("occupancy", "a sequence of 0s and 1s", occupancy))
+    if cells.ndim != 1 or not 1 <= cells.size <= _core.MAX_CELLS:
+        allowed = f"one-dimensional, with 1 to {_core.MAX_CELLS:,} cells"
+        raise ValueError(f"occupancy must be {allowed}, got shape {cells.shape}")
+    occupied = cells.astype(np.bool_, copy=False)
+    if occupied is not cells and (wrong := cells[cells != occupied]).size:
+        raise ValueError(complaint("occupancy", "0 or 1 in every cell", wrong[0]))
+    return occupied
+
+
+def _lights(
+    positions: ArrayLike, offsets: ArrayLike, cycle: int, green: ArrayLike | None, cells: int
+) -> tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint64], int]:
+    """The lights in road order, as the core takes them."""
+    cycle = whole("cycle", cycle, 1, _core.MAX_CYCLE)
+    if green is None and cycle % 2:
+        raise ValueError(complaint("cycle", "even unless green is given", cycle))
+    lines = wholes("positions", positions, 0, cells - 1)
+    if lines.ndim != 1:
+        raise ValueError(complaint("positions", "a flat sequence of cell numbers", positions))
+    order = np.argsort(lines, kind="stable")
+    lines = lines[order]
+    if (repeated := lines[1:][lines[1:] == lines[:-1]]).size:
+        raise ValueError(f"positions must be distinct, got {repeated[0]} twice")
+
+    def per_light(name: str, values: NDArray[Any]) -> NDArray[np.uint64]:
+        if values.ndim and values.shape != lines.shape:
+            allowed = f"one number, or one for each of the {lines.size} positions"
+            raise ValueError(f"{name} must be {allowed}, got shape {values.shape}")
+        return np.broadcast_to(values, lines.shape)[order].astype(np.uint64)
+
+    starts = wholes("offsets", offsets, -_MAX_INT, _MAX_INT) % cycle
+    greens = wholes("green", cycle // 2 if green is None else green, 0, cycle)
+    return lines, per_light("offsets", starts), per_light("green", greens), cycle

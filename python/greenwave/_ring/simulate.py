@@ -1,0 +1,152 @@
+"""One two-way street."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from greenwave import _core
+from greenwave._base.checks import real, whole
+from greenwave._ring.lattice import Lattice
+from greenwave._ring.options import MAX_SEED, RANGES, Options
+from greenwave._ring.points import Points
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The efficiencies that `simulate` measured, and the street that was really run.
+
+    `r_delta`, `r_c` and `density` are the values after rounding to whole steps, cells and
+    vehicles. `cells` and `vehicles` count one lane.
+    """
+
+    east: float
+    west: float
+    total: float
+    r_delta: float
+    r_c: float
+    density: float
+    seed: int
+    lights: int
+    cycle_steps: int
+    rule: str
+    cells: int = field(repr=False)
+    vehicles: int = field(repr=False)
+    warmup: int = field(repr=False)
+    cycles: int = field(repr=False)
+    v_max: int | None = field(default=None, repr=False)
+    slowdown: float | None = field(default=None, repr=False)
+    east_weight: float = field(repr=False)
+    spacing_sd: float = field(repr=False)
+    speed_sd: float = field(repr=False)
+    greenwave_version: str = field(default=_core.__version__, repr=False)
+
+
+def simulate(
+    r_delta: float,
+    r_c: float,
+    density: float,
+    *,
+    seed: int = 0,
+    lights: int | None = None,
+    cycle_steps: int | None = None,
+    warmup: int = 30,
+    cycles: int = 30,
+    rule: str = "platoon",
+    east_weight: float = 0.5,
+    spacing_sd: float = 0,
+    speed_sd: float = 0,
+    v_max: int | None = None,
+    slowdown: float | None = None,
+) -> Run:
+    """Run both lanes of a ring street, and measure mean speed over free speed.
+
+    Parameters
+    ----------
+    r_delta
+        Delay of each light after its western neighbour, over the cycle; taken modulo 1.
+    r_c
+        Time to drive one block, over the cycle.
+    density
+        Share of a lane's cells that hold a vehicle, 0 to 1. At 0 there is a lone vehicle.
+    seed
+        Fixes the start and every other draw. A seed gives one result, on any machine.
+    lights
+        Lights on the ring. By default, the fewest from 50 up with which the offsets close.
+    cycle_steps
+        Steps in a cycle, an even number. By default, the fewest from 100 up that fit the ratios.
+    warmup, cycles
+        Cycles before the measurement, and cycles measured.
+    rule
+        ``"platoon"`` (queues pull away as one body), ``"rule184"`` or ``"nasch"``.
+    east_weight
+        The eastbound lane's share in `total`.
+    spacing_sd, speed_sd
+        Relative standard deviations of the block lengths and of the free speeds, 0 to 1.
+    v_max, slowdown
+        For ``"nasch"`` alone: free speed in cells a step (5), and chance of dawdling (0.25).
+
+    Warns
+    -----
+    UserWarning
+        If the ratios had to be rounded, or if `lights` leaves a seam in the ring.
+
+    Examples
+    --------
+    >>> simulate(r_delta=0.34, r_c=0.34, density=0.25).east
+    1.0
+    """
+    options = Options.checked(
+        lights=lights,
+        cycle_steps=cycle_steps,
+        warmup=warmup,
+        cycles=cycles,
+        rule=rule,
+        v_max=v_max,
+        slowdown=slowdown,
+        east_weight=east_weight,
+    )
+    street, facts = one_street(r_delta, r_c, density, seed, spacing_sd, speed_sd, options)
+    east, west = street.run(options, street.threads_that_fit(options, _core.cores()))[0].tolist()
+    return Run(east=east, west=west, total=two_way(east, west, options), **facts)
+
+
+def one_street(
+    r_delta: float,
+    r_c: float,
+    density: float,
+    seed: int,
+    spacing_sd: float,
+    speed_sd: float,
+    options: Options,
+) -> tuple[Points, dict[str, Any]]:
+    """Check one street's parameters. Returns it, and the fields of `Run` that describe it."""
+
+    def checked(name: str, value: float) -> float:
+        return real(name, value, RANGES[name])
+
+    ratios = np.array([checked("r_delta", r_delta)]), np.array([checked("r_c", r_c)])
+    density, seed = checked("density", density), whole("seed", seed, 0, MAX_SEED)
+    spacing_sd, speed_sd = checked("spacing_sd", spacing_sd), checked("speed_sd", speed_sd)
+    lattice = Lattice.choose(*ratios, options)
+    lattice.warn_of_changes(*ratios)
+    street = Points.on(lattice, np.zeros(1, int), density, seed, spacing_sd, speed_sd)
+    cycle, block, _, lights, vehicles, _ = street.numbers[0].tolist()
+    return street, {
+        **options.keywords(),
+        "r_delta": lattice.r_delta.item(),
+        "r_c": lattice.r_c.item(),
+        "density": vehicles / (block * lights),
+        "seed": seed,
+        "lights": lights,
+        "cycle_steps": cycle,
+        "cells": block * lights,
+        "vehicles": vehicles,
+        "spacing_sd": spacing_sd,
+        "speed_sd": speed_sd,
+    }
+
+
+def two_way(east: Any, west: Any, options: Options) -> Any:
+    """The weighted mean of the two lanes' efficiencies, for numbers and arrays alike."""
+    return options.east_weight * east + (1 - options.east_weight) * west

@@ -1,0 +1,17 @@
+//! The idealised street and its limits.
+
+use greenwave_core::ring::{cells, lights, protocol, rule, spread};
+use pyo3::prelude::*;
+
+mod by_hand;
+mod points;
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("MAX_CELLS", cells::MAX_CELLS)?;
+    module.add("MAX_CYCLE", lights::MAX_CYCLE)?;
+    module.add("MAX_CYCLES", protocol::MAX_CYCLES)?;
+    module.add("MAX_SD", spread::MAX_SD)?;
+    module.add("MAX_SPEED", rule::MAX_SPEED)?;
+    by_hand::register(module)?;
+    points::register(module)
+}

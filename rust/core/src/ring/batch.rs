@@ -1,0 +1,164 @@
+//! Many points at once: each lane goes to the kernel that suits it, on all threads.
+
+use rayon::prelude::*;
+
+use crate::error::{Result, filled, require};
+use crate::ring::cells::Cells;
+use crate::ring::choice::{Choice, Engine};
+use crate::ring::kernels::{Span, counts, road, sliced, tiles};
+use crate::ring::point::{Direction, Point, Timing};
+use crate::ring::protocol::{MAX_CYCLES, Protocol};
+use crate::ring::rule::Rule;
+use crate::simd::Kernel;
+use crate::watch::{Watch, with_threads};
+
+/// Rings longer than this take turns, to bound the memory. Their tiles share the threads.
+const CONCURRENT_CELLS: u64 = counts::MAX_CELLS;
+
+/// One lane of the point with this index.
+#[derive(Debug, Clone, Copy)]
+struct Run(usize, Direction);
+
+/// Runs that one engine takes together. They share their cycle and their ring's length.
+struct Job {
+    engine: Engine,
+    runs: Vec<Run>,
+}
+
+/// The efficiency of each point, east and west. `watch` counts finished lanes.
+pub fn efficiencies(
+    points: &[Point],
+    protocol: Protocol,
+    threads: usize,
+    watch: &Watch,
+) -> Result<Vec<[f64; 2]>> {
+    require(protocol.warmup <= MAX_CYCLES, "warmup is out of range")?;
+    require((1..=MAX_CYCLES).contains(&protocol.cycles), "cycles is out of range")?;
+    let batch = Batch { points, protocol, watch };
+    let (jobs, giants): (Vec<_>, Vec<_>) = batch.jobs().into_iter().partition(|job| {
+        job.engine == Engine::Fleet || batch.timing(job.runs[0]).cells() <= CONCURRENT_CELLS
+    });
+    let tiled = giants.iter().chain(&jobs).any(|job| job.engine == Engine::Tiles);
+    let values = with_threads(if tiled { threads } else { threads.min(jobs.len()) }, || {
+        let values = jobs.par_iter().with_max_len(1).map(|job| batch.run(job));
+        let values = values.collect::<Result<Vec<_>>>()?.into_iter().map(Ok);
+        values.chain(giants.iter().map(|job| batch.run(job))).collect::<Result<Vec<_>>>()
+    })?;
+    let mut table = filled([f64::NAN; 2], points.len())?;
+    for (job, values) in jobs.iter().chain(&giants).zip(values) {
+        for (&Run(point, direction), value) in job.runs.iter().zip(values) {
+            table[point][direction as usize] = value;
+        }
+    }
+    Ok(table)
+}
+
+struct Batch<'a> {
+    points: &'a [Point],
+    protocol: Protocol,
+    watch: &'a Watch,
+}
+
+impl Batch<'_> {
+    fn timing(&self, run: Run) -> Timing {
+        self.points[run.0].timing
+    }
+
+    fn jobs(&self) -> Vec<Job> {
+        let width = self.protocol.tier.width();
+        let on_lattice = matches!(self.protocol.rule, Rule::Instant(_));
+        let (mut jobs, mut few) = (Vec::new(), Vec::new());
+        let mut add = |engine, runs: &[Run], size| {
+            jobs.extend(runs.chunks(size).map(|runs| Job { engine, runs: runs.to_vec() }));
+        };
+        for direction in [Direction::East, Direction::West] {
+            let (bits, vehicles): (Vec<_>, Vec<_>) = (0..self.points.len())
+                .map(|point| Run(point, direction))
+                .partition(|run| on_lattice && self.points[run.0].is_perfect());
+            add(Engine::Fleet, &vehicles, 1);
+            let same_timing = bits.chunk_by(|&a, &b| self.timing(a) == self.timing(b));
+            for runs in same_timing.flat_map(|runs| runs.chunks(64 * width)) {
+                match Choice::new(&self.points[runs[0].0], runs.len(), self.protocol).engine {
+                    Engine::Sliced => add(Engine::Sliced, runs, runs.len()),
+                    Engine::Road => few.extend(runs),
+                    engine => add(engine, runs, 1),
+                }
+            }
+        }
+        let shape = |&run: &Run| (self.timing(run).cycle, self.timing(run).cells());
+        few.sort_by_key(shape);
+        for runs in few.chunk_by(|a, b| shape(a) == shape(b)) {
+            add(Engine::Road, runs, width);
+        }
+        jobs
+    }
+
+    fn run(&self, job: &Job) -> Result<Vec<f64>> {
+        let Protocol { rule, warmup, cycles, tier } = self.protocol;
+        let cycle = self.timing(job.runs[0]).cycle;
+        let (time, steps, watch) = (warmup * cycle, cycles * cycle, self.watch);
+        let values = match rule {
+            Rule::Instant(hold) if job.engine != Engine::Fleet => {
+                let span = Span { hold, time, steps, tier, watch };
+                tier.run(Measure { points: self.points, job, span })?
+            }
+            _ => {
+                let Run(point, direction) = job.runs[0];
+                let mut fleet = self.points[point].fleet(direction, rule, watch)?;
+                fleet.advance(time, tier, watch)?;
+                vec![fleet.efficiency(steps, tier, watch)?]
+            }
+        };
+        watch.advance(job.runs.len() as u64);
+        Ok(values)
+    }
+}
+
+/// Warms a job's rings up until `span` begins, and measures them over it. It is a kernel so that
+/// placing and counting vehicles may use the tier's instructions too.
+struct Measure<'a> {
+    points: &'a [Point],
+    job: &'a Job,
+    span: Span<'a>,
+}
+
+impl Kernel for Measure<'_> {
+    type Output = Result<Vec<f64>>;
+
+    #[inline(always)]
+    fn run<const N: usize>(self) -> Self::Output {
+        let Self { points, job, span } = self;
+        let mut rings = Vec::with_capacity(job.runs.len());
+        for &Run(point, direction) in &job.runs {
+            rings.push(points[point].start(direction, span.watch)?);
+        }
+        self.advance(&mut rings, Span { time: 0, steps: span.time, ..span })?;
+        let mut before = Vec::with_capacity(rings.len());
+        for ring in &rings {
+            before.push(ring.position_sum());
+        }
+        let crossings = self.advance(&mut rings, span)?;
+        let mut values = Vec::with_capacity(rings.len());
+        for (index, ring) in rings.iter().enumerate() {
+            let moves = ring.moves_since(before[index], crossings[index]) as f64;
+            values.push(moves / (points[job.runs[index].0].vehicles as f64 * span.steps as f64));
+        }
+        Ok(values)
+    }
+}
+
+impl Measure<'_> {
+    fn advance(&self, rings: &mut [Cells], span: Span) -> Result<Vec<u64>> {
+        let lights = |&Run(point, direction): &Run| self.points[point].timing.lights(direction);
+        let first = &lights(&self.job.runs[0]);
+        match self.job.engine {
+            Engine::Sliced => sliced::advance(rings, first, span),
+            Engine::Counts => Ok(vec![counts::advance(&mut rings[0], first, span)?]),
+            _ if rings.len() == 1 => Ok(vec![tiles::advance(&mut rings[0], first, span)?]),
+            _ => {
+                let each: Vec<_> = self.job.runs.iter().map(lights).collect();
+                road::advance(rings, &each.iter().collect::<Vec<_>>(), span)
+            }
+        }
+    }
+}

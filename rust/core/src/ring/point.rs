@@ -1,0 +1,133 @@
+//! The idealised two-way street, and everything about it that is drawn from its seed.
+
+use crate::error::{Result, require, reserved};
+use crate::random::Random;
+use crate::ring::cells::{Cells, MAX_CELLS};
+use crate::ring::fleet::{Fleet, Signal, UNIT};
+use crate::ring::lights::{Lights, MAX_CYCLE};
+use crate::ring::rule::Rule;
+use crate::ring::spread::{MAX_SD, Spread};
+use crate::watch::Watch;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Direction {
+    East = 0,
+    West = 1,
+}
+
+/// The random streams of a run. Their numbers are part of every seeded result.
+#[derive(Debug, Clone, Copy)]
+pub enum Stream {
+    Start = 0,
+    Blocks = 1,
+    Speeds = 2,
+    Slowdowns = 3,
+}
+
+/// A ring of equal blocks, in cells and steps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Timing {
+    pub cycle: u64,
+    pub block: u64,
+    /// How much later each light is than its western neighbour.
+    pub delay: u64,
+    pub lights: u64,
+}
+
+impl Timing {
+    pub fn cells(&self) -> u64 {
+        self.block * self.lights
+    }
+
+    pub fn lights(&self, direction: Direction) -> Lights {
+        Lights::even(self.lights, self.block, self.delay, self.cycle, direction == Direction::West)
+    }
+}
+
+/// One point of a sweep: a timing, and the traffic in each of its two lanes.
+#[derive(Debug, Clone, Copy)]
+pub struct Point {
+    pub(crate) timing: Timing,
+    pub(crate) vehicles: u64,
+    seed: u64,
+    spacing_sd: f64,
+    speed_sd: f64,
+}
+
+impl Point {
+    /// From `[cycle, block, delay, lights, vehicles, seed]` and `[spacing_sd, speed_sd]`.
+    pub fn new(numbers: [u64; 6], spreads: [f64; 2]) -> Result<Self> {
+        let [cycle, block, delay, lights, vehicles, seed] = numbers;
+        let cells = block.saturating_mul(lights);
+        require((2..=MAX_CYCLE).contains(&cycle) && cycle % 2 == 0, "the cycle is out of range")?;
+        require(delay < cycle, "the delay is out of range")?;
+        require((1..=MAX_CELLS).contains(&cells), "the ring's length is out of range")?;
+        require((1..=cells).contains(&vehicles), "the number of vehicles is out of range")?;
+        require(spreads.iter().all(|sd| (0.0..=MAX_SD).contains(sd)), "a spread is out of range")?;
+        let [spacing_sd, speed_sd] = spreads;
+        Ok(Self {
+            timing: Timing { cycle, block, delay, lights },
+            vehicles,
+            seed,
+            spacing_sd,
+            speed_sd,
+        })
+    }
+
+    /// Whether all blocks are alike, and all vehicles.
+    pub fn is_perfect(&self) -> bool {
+        self.spacing_sd == 0.0 && self.speed_sd == 0.0
+    }
+
+    /// A lane's first state. It depends on the seed, direction, cells and vehicles alone.
+    #[inline(always)]
+    pub fn start(&self, direction: Direction, watch: &Watch) -> Result<Cells> {
+        let mut random = self.random(Stream::Start, direction);
+        Cells::scattered(self.timing.cells(), self.vehicles, &mut random, watch)
+    }
+
+    /// A lane at its start, in the per-vehicle engine.
+    pub fn fleet(&self, direction: Direction, rule: Rule, watch: &Watch) -> Result<Fleet> {
+        let (start, signals) = (self.start(direction, watch)?, self.signals(direction, watch)?);
+        let (spread, mut speeds) =
+            (Spread::new(self.speed_sd), self.random(Stream::Speeds, direction));
+        let slowdowns = self.random(Stream::Slowdowns, direction);
+        let factor = || spread.draw(&mut speeds);
+        Fleet::new(&start, signals, self.timing.cycle, rule, factor, slowdowns, watch)
+    }
+
+    fn random(&self, stream: Stream, direction: Direction) -> Random {
+        Random::new(&[
+            self.seed,
+            stream as u64,
+            direction as u64,
+            self.timing.cells(),
+            self.vehicles,
+        ])
+    }
+
+    /// The lights as a lane meets them. Both lanes draw the same blocks, whatever the traffic.
+    fn signals(&self, direction: Direction, watch: &Watch) -> Result<Vec<Signal>> {
+        let Timing { cycle, block, delay, lights } = self.timing;
+        let (ring, cycle) = (self.timing.cells() as i64 * UNIT, cycle as i64 * UNIT);
+        let spread = Spread::new(self.spacing_sd);
+        let mut random = Random::new(&[self.seed, Stream::Blocks as u64, lights]);
+        let (mut distances, mut total) = (reserved(lights as usize)?, 0.0);
+        for _ in 0..lights {
+            watch.check()?;
+            distances.push(total);
+            total += spread.draw(&mut random);
+        }
+        let scale = ring as f64 / total;
+        let mut signals = reserved(lights as usize)?;
+        for distance in distances {
+            watch.check()?;
+            let east = (distance * scale).round() as i64;
+            let offset =
+                i128::from(east) * i128::from(delay) / i128::from(block) % i128::from(cycle);
+            let line = if direction == Direction::East { east } else { (ring - east) % ring };
+            signals.push(Signal { line, offset: offset as i64, green: cycle / 2 });
+        }
+        Ok(signals)
+    }
+}
