@@ -90,7 +90,7 @@ def test_streets_are_listed_through_bends_and_changes_of_name(elm):
     [
         (str, 99, "has no node 99"),
         (str, 3, "needs two signals, and this has 1"),
-        (str, 41, "no two-way road .* joins nodes 2 and 41"),
+        (str, 41, "no road .* leads from node 2 to node 41: it is one-way, from 41 to 2"),
         (swap("Length,4,90", "Length,4,73.2"), 8, "90 s at node 2, 6, 7, 8; 73.2 s at node 4"),
         (swap("Cycle Length,4,90\n", ""), 8, "node 4 has no timing plan"),
         (swap("*400", "far"), 8, "row 42, column NE: .*Distance of node 4 .* got 'far'"),

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from greenwave._base.checks import complaint, reals
 from greenwave._base.files import StrPath, as_path, atomic, writable
-from greenwave._formats.table.sheet import Sheet, as_cell, read_sheet
+from greenwave._formats.table.cells import as_cell
+from greenwave._formats.table.sheet import Sheet, read_sheet
 from greenwave.corridor._columns import MOST_SIGNALS, TABLE
 from greenwave.corridor._signals import CLOCK, Signal, read_cycle, read_signals
 from greenwave.corridor._table import Table

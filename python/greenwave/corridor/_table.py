@@ -6,8 +6,9 @@ from pathlib import Path
 
 from greenwave._base.checks import Range, warn
 from greenwave._base.text import guard
+from greenwave._formats.table.cells import Cell
 from greenwave._formats.table.numbers import Numbers, readings, spell
-from greenwave._formats.table.sheet import Cell, Sheet
+from greenwave._formats.table.sheet import Sheet
 from greenwave.corridor import _columns
 from greenwave.corridor._columns import KNOWN, MOST_SIGNALS, UNITS, VERSION, VERSION_COLUMN
 

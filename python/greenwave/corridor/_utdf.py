@@ -6,7 +6,8 @@ from itertools import pairwise
 from greenwave._base.checks import FINITE, warn, whole
 from greenwave._base.clock import ms
 from greenwave._base.files import StrPath, as_path
-from greenwave._formats.table.sheet import Cell, Sheet
+from greenwave._formats.table.cells import Cell
+from greenwave._formats.table.sheet import Sheet
 from greenwave._formats.utdf import timing
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.roads import Roads

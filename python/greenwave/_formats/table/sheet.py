@@ -1,23 +1,21 @@
 """Finding the table in a CSV file or a workbook."""
 
-import io
 import itertools
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from greenwave._base.checks import warn
 from greenwave._base.text import unguard
+from greenwave._formats.table.cells import Row
 from greenwave._formats.table.text import DELIMITERS, contents, decode, split
+from greenwave._formats.table.workbook import Workbook, is_workbook
 
 _MEGABYTES = 20
 _TITLE_ROWS = 100
-_SHEET_ROWS, _SHEET_COLUMNS = 10_000, 256
-
-# A number that a workbook or a caller gave as a number stays one: its spelling is in no doubt.
-Cell = str | float
-Row = tuple[int, list[Cell]]
+_UTDF_SECTION = re.compile(r"\[(network|nodes|links|lanes)\]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -44,28 +42,13 @@ class Sought:
 def read_sheet(path: Path, encoding: str | None, sheet: str | None, sought: Sought) -> Sheet:
     """The table in a file, whose kind is told from its contents."""
     data = contents(path, _MEGABYTES)
-    if data.startswith(b"PK\x03\x04"):
-        return _from_workbook(data, path, sheet, sought)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"cannot read {path}: save this old or locked workbook as .xlsx or CSV")
-    if sheet is not None:
-        raise ValueError(f"sheet {sheet!r} was asked for, but {path} is not a workbook")
-    text = decode(data, encoding, path)
-    if "[network]" in text[:2000].lower():
-        raise ValueError(f"{path} is a UTDF file: import a corridor from it first")
+    if is_workbook(data, path, sheet):
+        return _from_workbook(Workbook(data, path, sheet), path, sought)
+    text, _ = decode(data, encoding, path)
     for delimiter in DELIMITERS:
         if found := _find(split(text, delimiter, path), str(path), delimiter, sought):
             return found
-    raise ValueError(_no_header(path, sought))
-
-
-def as_cell(value: Any) -> Cell:
-    """A value from a workbook or a caller. None and NaN are an empty cell."""
-    if hasattr(value, "item"):
-        value = value.item()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return "" if value != value else value if isinstance(value, float) else str(value)
-    return "" if value is None else str(value).strip()
+    raise ValueError(_no_header(path, sought, text[:2000]))
 
 
 def _find(
@@ -83,51 +66,25 @@ def _find(
     return None
 
 
-def _no_header(path: Path, sought: Sought) -> str:
+def _no_header(path: Path, sought: Sought, start: str) -> str:
+    if _UTDF_SECTION.search(start):
+        return f"{path} is a UTDF file: import a corridor from it first"
     return f"{path} has no header row. A {sought.name} needs columns such as {sought.columns}"
 
 
-def _from_workbook(data: bytes, path: Path, wanted: str | None, sought: Sought) -> Sheet:
-    from openpyxl import load_workbook
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            values, formulas = (
-                load_workbook(io.BytesIO(data), read_only=True, data_only=saved)
-                for saved in (True, False)
-            )
-            names = [page.title for page in values.worksheets]
-            found = {
-                name: _find(
-                    _rows(values[name], formulas[name]), f"{path}, sheet {name!r}", ",", sought
-                )
-                for name in names
-                if wanted in (None, name)
-            }
-    except Exception as error:  # openpyxl lets the errors of zip, XML and its own code through
-        raise ValueError(f"cannot read {path} as an .xlsx workbook: {error}") from None
-    if not found:
-        raise ValueError(f"{path} has no sheet {wanted!r}; it has {', '.join(map(repr, names))}")
-    tables = {name: table for name, table in found.items() if table}
+def _from_workbook(book: Workbook, path: Path, sought: Sought) -> Sheet:
+    tables, starts = {}, []
+    for name in book.names:
+        rows = book.rows(name, _TITLE_ROWS + sought.most_rows + 1)
+        starts += [str(cell) for _, cells in rows[:_TITLE_ROWS] for cell in cells[:2]]
+        if table := _find(rows, book.source(name), ",", sought):
+            tables[name] = table
     if len(tables) > 1:
         choices = ", ".join(map(repr, tables))
         raise ValueError(f"{path} has a {sought.name} on each of {choices}: choose one sheet")
     if not tables:
-        raise ValueError(_no_header(path, sought))
-    return tables.popitem()[1]
-
-
-def _rows(values: Any, formulas: Any) -> Iterator[Row]:
-    """A sheet's rows that are not blank. A formula gives its saved result, or else its text."""
-    pages = (
-        page.iter_rows(1, _SHEET_ROWS, 1, _SHEET_COLUMNS, values_only=False)
-        for page in (values, formulas)
-    )
-    for number, (saved, typed) in enumerate(zip(*pages, strict=True), 1):
-        cells = [
-            as_cell(formula.value if cell.value is None and cell.data_type != "str" else cell.value)
-            for cell, formula in zip(saved, typed, strict=True)
-        ]
-        if any(cell != "" for cell in cells):
-            yield number, cells
+        raise ValueError(_no_header(path, sought, " ".join(starts)))
+    name, table = tables.popitem()
+    if hidden := sorted(book.hidden_rows(name).intersection(row for row, _ in table.rows)):
+        warn(f"{table.source}: hidden rows are read too: row {', '.join(map(str, hidden))}")
+    return table

@@ -13,10 +13,10 @@ from greenwave._base.files import reworded
 DELIMITERS = ",;\t|"
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 
@@ -32,8 +32,8 @@ def contents(path: Path, megabytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None, path: Path) -> str:
-    """Text in a given encoding, or else in UTF-8, UTF-16, UTF-32 or, failing those, cp1252."""
+def decode(data: bytes, encoding: str | None, path: Path) -> tuple[str, str]:
+    """The text and its encoding: the one given, or UTF-8, UTF-16, UTF-32 or, at last, cp1252."""
     if encoding is not None and not isinstance(encoding, str):
         raise TypeError(complaint("encoding", "the name of an encoding", encoding))
     chosen = encoding or _unicode_form(data) or "cp1252"
@@ -54,7 +54,7 @@ def decode(data: bytes, encoding: str | None, path: Path) -> str:
             f"{path} is not Unicode and was read as cp1252 (Western Windows); "
             "if names look wrong, give its encoding"
         )
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    return text.replace("\ufeff", "").rstrip("\0\x1a"), chosen
 
 
 def _unicode_form(data: bytes) -> str | None:

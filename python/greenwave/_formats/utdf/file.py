@@ -1,109 +1,144 @@
-"""The sections of a UTDF file, which Synchro exports."""
+"""The records of a UTDF file, which Synchro exports."""
 
 import re
-from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
-from greenwave._base.checks import Range
+from greenwave._base.checks import Range, choice
 from greenwave._base.text import unguard
+from greenwave._formats.table.cells import as_text
 from greenwave._formats.table.numbers import readings, spell
 from greenwave._formats.table.text import DELIMITERS, contents, decode, split
+from greenwave._formats.table.workbook import Workbook, is_workbook
+
+UNITS = ("ft", "m")
 
 _MEGABYTES = 200
-_SECTIONS = ("network", "nodes", "links", "lanes", "timeplans", "phases")
+_NEEDED = ("links", "lanes", "timeplans", "phases")
 _MARKER = re.compile(r"\[([\w ]+)\]")
-# The records that an import needs, as `_key` spells them.
-_WANTED = re.compile(
-    r"metric|upid|name|distance|speed|lanes|upnode|destnode|volume|(perm)?phase\d"
-    r"|cyclelength|offset|node\d|start|yield"
-)
-# The columns that it needs: a link, a movement or a phase, and a few others.
-_COLUMNS = re.compile(r"([NS][BEW]|[EW]B)([ULTR]\d?)?|D\d+|RECORDNAME|INTID|DATA|TYPE|X|Y")
+# The format's own columns outside [Nodes]: a link, a movement, a phase or the one value.
+_OWN_COLUMN = re.compile(r"([NS][BEW]|[EW]B)([ULTR]\d?)?|PED|HOLD|D\d+|DATA")
+
+_Rows = Iterable[tuple[int, list[str]]]
 
 
 def _key(text: str) -> str:
     return "".join(text.split()).lower()
 
 
+def _marker(cells: list[str]) -> str | None:
+    """The section that a row opens."""
+    found = _MARKER.fullmatch(next(cell for cell in cells if cell))
+    return _key(found[1]) if found else None
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """One row of a section. Column names are in capitals, without spaces."""
+
+    name: str  # as the file spells it
+    node: int
+    source: str  # the file, and a workbook's sheet
+    row: int  # from 1, as a spreadsheet shows it: a quoted line break starts no row
+    header: tuple[str, ...]  # a column's index here is its index in the row
+    cells: dict[str, str]  # those that are filled, apart from the name and the node
+
+
 class Utdf:
     """The cells of a file, by section, record, node and column. Names are matched in any case.
 
-    [Nodes] has no record names, and [Network] has no nodes: "" and 0 stand in for them.
+    [Nodes] has no record names, and [Network] has no nodes: "" and 0 stand in for them. A fault in
+    a record is raised only when the record is asked for.
+
+    Attributes
+    ----------
+    data
+        The file's bytes.
+    encoding
+        That of `data`, or None for a workbook. A byte-order mark that was found decodes as U+FEFF.
+    delimiter, decimal
+        The mark between cells, and the one taken for decimal in a number such as 1,250.
+    metric
+        Whether lengths and speeds are metres and km/h, and not feet and mph.
     """
 
-    def __init__(self, path: Path, encoding: str | None) -> None:
+    def __init__(
+        self, path: Path, encoding: str | None, units: str | None = None, sheet: str | None = None
+    ) -> None:
         self.path = path
-        self._records: dict[str, dict[tuple[str, int], tuple[int, dict[str, str]]]]
-        self._records = defaultdict(dict)
-        text = decode(contents(path, _MEGABYTES), encoding, path)
-        found = re.search(rf'recordname[" ]*([{DELIMITERS}])', text, re.IGNORECASE)
-        self._decimal = "," if found and found[1] == ";" else "."
-        if found:
-            self._take(text, found[1])
-        if missing := [f"[{name.title()}]" for name in _SECTIONS if not self._records[name]]:
+        self.data = contents(path, _MEGABYTES)
+        self.encoding: str | None = None
+        self.delimiter, self.decimal = ",", "."
+        self._records: dict[str, dict[tuple[str, int], Record]] = {}
+        # By section, record and node; None is any node.
+        self._faults: dict[tuple[str, str, int | None], str] = {}
+        if is_workbook(self.data, path, sheet):
+            self._take_workbook(Workbook(self.data, path, sheet))
+        else:
+            self._take_text(encoding)
+        if missing := [f"[{name.title()}]" for name in _NEEDED if not self._records.get(name)]:
             raise ValueError(
                 f"{path} is not a whole UTDF file: it has no rows under {', '.join(missing)}. "
                 "Export the combined CSV file from Synchro"
             )
-        self.metric = self.integer("network", "Metric", 0, "DATA", Range(0, 1)) == 1
+        self.metric = self._units(units) == "m"
 
-    def _take(self, text: str, delimiter: str) -> None:
-        section, header = "", list[str]()
-        for row, cells in split(text, delimiter, self.path):
-            if marker := _MARKER.fullmatch(next(cell for cell in cells if cell)):
-                section, header = _key(marker[1]), []
-            elif section not in _SECTIONS:
-                continue
-            elif not header:
-                if {"recordname", "intid"} & set(map(_key, cells)):
-                    names = (_key(cell).upper() for cell in cells)
-                    header = [name if _COLUMNS.fullmatch(name) else "" for name in names]
-                    if section != "network" and "INTID" not in header:
-                        raise ValueError(f"{self.path}, row {row}: there is no column INTID")
-            else:
-                values = {name: cell for name, cell in zip(header, cells, strict=False) if cell}
-                self._keep(section, row, values)
+    def records(self, section: str) -> list[Record]:
+        """A section's records in the file's order; none if there is no such section."""
+        return list(self._records.get(section, {}).values())
 
-    def _keep(self, section: str, row: int, values: dict[str, str]) -> None:
-        record = _key(values.pop("RECORDNAME", ""))
-        if section != "nodes" and not _WANTED.fullmatch(record):
-            return
-        values.pop("", None)
-        text = values.pop("INTID", "0" if section == "network" else "")
-        node = self._read(text)
-        if node is None or not node.is_integer():
-            if not values or _key(text) == "intid":
-                return  # a note, or the header again
-            raise ValueError(f"{self.path}, row {row}, column INTID: {text!r} is no node number")
-        earlier, kept = self._records[section].setdefault((record, int(node)), (row, values))
-        if kept != values:
-            raise ValueError(f"{self.path}, row {row}: it repeats row {earlier} with other values")
+    def record(self, section: str, record: str, node: int) -> Record | None:
+        name = _key(record)
+        for place in ((section, name, None), (section, name, node)):
+            if place in self._faults:
+                raise ValueError(self._faults[place])
+        return self._records.get(section, {}).get((name, node))
 
     def nodes(self, section: str, record: str = "") -> list[int]:
         """The nodes that have a record."""
         wanted = _key(record)
-        return [node for name, node in self._records[section] if name == wanted]
+        if fault := self._faults.get((section, wanted, None)):
+            raise ValueError(fault)
+        return [node for name, node in self._records.get(section, ()) if name == wanted]
 
     def cells(self, section: str, record: str, node: int) -> dict[str, str]:
-        """The filled cells of a record, by column; none if there is no such record."""
-        return self._records[section].get((_key(record), node), (0, {}))[1]
+        """The filled cells of a record, by column, without any columns that a user has added."""
+        found = self.record(section, record, node)
+        return {
+            column: cell
+            for column, cell in (found.cells.items() if found else ())
+            if section == "nodes" or _OWN_COLUMN.fullmatch(column)
+        }
 
     def text(self, section: str, record: str, node: int, column: str) -> str:
-        return unguard(self.cells(section, record, node).get(column, ""))
+        found = self.record(section, record, node)
+        return unguard(found.cells.get(column, "")) if found else ""
 
     def number(self, section: str, record: str, node: int, column: str, allowed: Range) -> float:
         """A cell that must hold a number."""
-        text = self.cells(section, record, node).get(column, "")
+        text = self.text(section, record, node, column)
         value = self._read(text)
         if value is not None and allowed.holds(value):
             return value
         what = f"[{section.title()}] {record or column}" + (f" of node {node}" if node else "")
-        if (entry := self._records[section].get((_key(record), node))) is None:
+        if (found := self.record(section, record, node)) is None:
             raise ValueError(f"{self.path} has no {what}")
         got = repr(text[:40]) if value is None else spell(value)
         raise ValueError(
-            f"{self.path}, row {entry[0]}, column {column}: {what} must be {allowed}, got {got}"
+            f"{found.source}, row {found.row}, column {column}: {what} must be {allowed}, got {got}"
         )
+
+    def optional(
+        self, section: str, record: str, node: int, column: str, allowed: Range
+    ) -> float | None:
+        """A cell that holds a number, or is empty or missing."""
+        filled = self.text(section, record, node, column)
+        return self.number(section, record, node, column, allowed) if filled else None
+
+    def starred(self, section: str, record: str, node: int, column: str) -> bool:
+        """Whether the engineer has overridden a number that Synchro would work out."""
+        return "*" in self.text(section, record, node, column)
 
     def integer(self, section: str, record: str, node: int, column: str, allowed: Range) -> int:
         return round(self.number(section, record, node, column, allowed))
@@ -115,9 +150,73 @@ class Utdf:
             each: self.integer(section, record, node, each, Range(-1e9, 1e9)) for each in columns
         }
 
+    def _take_text(self, encoding: str | None) -> None:
+        text, self.encoding = decode(self.data, encoding, self.path)
+        if found := re.search(rf'record ?name[" ]*([{DELIMITERS}])', text, re.IGNORECASE):
+            self.delimiter, self.decimal = found[1], "," if found[1] == ";" else "."
+            self._take(split(text, self.delimiter, self.path), str(self.path))
+
+    def _take_workbook(self, book: Workbook) -> None:
+        """The sections may be spread over several sheets."""
+        homes: dict[str, str] = {}
+        for name in book.names:
+            rows = [(row, list(map(as_text, cells))) for row, cells in book.rows(name)]
+            for section in (_marker(cells) for _, cells in rows):
+                if section in _NEEDED and homes.setdefault(section, name) != name:
+                    raise ValueError(
+                        f"{self.path} has [{section.title()}] on each of {homes[section]!r} and "
+                        f"{name!r}: choose one sheet"
+                    )
+            self._take(rows, book.source(name))
+
+    def _take(self, rows: _Rows, source: str) -> None:
+        section, header = "", tuple[str, ...]()
+        for row, cells in rows:
+            if opened := _marker(cells):
+                section, header = opened, ()
+            elif header:
+                self._keep(section, source, row, header, cells)
+            elif section and {"recordname", "intid"} & set(map(_key, cells)):
+                header = tuple(_key(cell).upper() for cell in cells)
+                if section in (*_NEEDED, "nodes") and "INTID" not in header:
+                    raise ValueError(f"{source}, row {row}: there is no column INTID")
+
+    def _keep(
+        self, section: str, source: str, row: int, header: tuple[str, ...], cells: list[str]
+    ) -> None:
+        values = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
+        name = values.pop("RECORDNAME", "")
+        text = values.pop("INTID", "" if "INTID" in header else "0")
+        node, key = self._read(text), _key(name)
+        if node is None or not node.is_integer():
+            if values and _key(text) != "intid":  # neither a note, nor the header again
+                fault = f"{source}, row {row}, column INTID: {text!r} is no node number"
+                self._faults.setdefault((section, key, None), fault)
+            return
+        record = Record(name, int(node), source, row, header, values)
+        first = self._records.setdefault(section, {}).setdefault((key, record.node), record)
+        if first.cells != values:
+            fault = f"{source}, row {row}: it repeats row {first.row} with other values"
+            self._faults.setdefault((section, key, record.node), fault)
+
+    def _units(self, given: str | None) -> str:
+        if given is not None:
+            choice("units", given, UNITS)
+        if self.text("network", "Metric", 0, "DATA"):
+            stated = UNITS[self.integer("network", "Metric", 0, "DATA", Range(0, 1))]
+            if given not in (None, stated):
+                raise ValueError(f"units {given!r} were given, but {self.path} is in {stated!r}")
+            return stated
+        if given is None:
+            raise ValueError(
+                f"{self.path} does not state its units, as Metric under [Network] would. Give "
+                "--units ft for feet and mph, or --units m for metres and km/h (units= in Python)"
+            )
+        return given
+
     def _read(self, text: str) -> float | None:
         """A star marks a number that the engineer has overridden."""
         if text.isascii() and text.isdigit():
             return float(text)
         found = readings(text.strip("* "))
-        return found.get(self._decimal, next(iter(found.values()), None))
+        return found.get(self.decimal, next(iter(found.values()), None))
