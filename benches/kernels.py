@@ -14,6 +14,7 @@ import xarray as xr
 
 import greenwave as gw
 from greenwave import _core
+from greenwave._sweep.grid import Grid
 from measure import (
     CELLS,
     OFFSETS,
@@ -54,9 +55,9 @@ def _sweep(tier: str, work: str, sweep: Callable[[], xr.Dataset], repeat: int) -
     seconds, data = timed(sweep, repeat)
     require_theory(data)
     # Only the kernels that step every cell take several lanes together.
-    street = np.array([[100, 34, 12, 50, 425, 0]], np.uint64), np.zeros((1, 2))
+    point = Grid.checked({"r_delta": 0.12, "r_c": R_C, "density": 0.25}).heaviest()
     runs = data.total.size // len(OFFSETS)
-    if _core.estimates(*street, ("platoon", 1, 0), (30, 30, tier), runs)[0, 1] > 1:
+    if point.estimate(runs).together[0] > 1:
         _report_rate(
             f"{tier}: {work}, {seconds:.3g} s", 2 * data.total.size * CELLS * STEPS / seconds
         )

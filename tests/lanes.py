@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import greenwave as gw
 import reference
+from greenwave import _core
 
 
 class Lane(NamedTuple):
@@ -51,3 +52,14 @@ def even_lane(road, block, delay, cycle):
     return Lane(
         list(road), [n * block for n in numbers], offsets, cycle, [cycle // 2] * len(numbers)
     )
+
+
+def fleet(street, spreads=(0, 0), west=False, rule=("platoon", 1, 0), tier=None):
+    """A lane in the per-vehicle engine. `street` is cycle, block, delay, lights, vehicles, seed."""
+    names = "cycle", "block", "delay", "lights", "vehicles", "seed", "v_max"
+    wholes = dict(zip(names, (*street, rule[1]), strict=True))
+    reals = {"spacing_sd": spreads[0], "speed_sd": spreads[1], "slowdown": rule[2]}
+    columns = {name: np.array([x], np.uint64) for name, x in wholes.items()}
+    columns |= {name: np.array([x], float) for name, x in reals.items()}
+    protocol = {"rule": rule[0], "warmup": 0, "cycles": 1, "tier": tier or _core.tiers()[-1]}
+    return _core.Fleet(columns, protocol, west)

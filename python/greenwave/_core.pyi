@@ -8,8 +8,9 @@ _Bits: TypeAlias = NDArray[np.uint8]
 _Reals: TypeAlias = NDArray[np.float64]
 _Wholes: TypeAlias = NDArray[np.uint64]
 _Lights: TypeAlias = tuple[_Wholes, _Wholes, _Wholes, int]  # positions, offsets, greens, cycle
-_Rule: TypeAlias = tuple[str, int, float]  # name, v_max, slowdown
-_Protocol: TypeAlias = tuple[int, int, str]  # warmup, cycles, tier
+_Driving: TypeAlias = Mapping[str, object]  # rule, v_max, slowdown, seed
+_Columns: TypeAlias = Mapping[str, NDArray[Any]]  # see greenwave._ring.points
+_Protocol: TypeAlias = Mapping[str, object]  # rule, warmup, cycles, tier
 
 __all__ = [
     "MAX_CELLS",
@@ -25,8 +26,8 @@ __all__ = [
     "corridor_search",
     "corridor_tally",
     "corridor_trace",
-    "efficiencies",
     "estimates",
+    "measure",
     "tiers",
 ]
 
@@ -39,7 +40,7 @@ MAX_SPEED: int
 
 @final
 class Ring:
-    def __new__(cls, bits: _Bits, cells: int, lights: _Lights, rule: _Rule, seed: int) -> Self: ...
+    def __new__(cls, bits: _Bits, cells: int, lights: _Lights, driving: _Driving) -> Self: ...
     @property
     def time(self) -> int: ...
     def bits(self) -> _Bits: ...
@@ -47,9 +48,7 @@ class Ring:
 
 @final
 class Fleet:
-    def __new__(
-        cls, numbers: Sequence[int], spreads: Sequence[float], west: bool, rule: _Rule, tier: str
-    ) -> Self: ...
+    def __new__(cls, columns: _Columns, protocol: _Protocol, west: bool) -> Self: ...
     def lights(self) -> list[tuple[float, float]]: ...
     def free_speeds(self) -> _Reals: ...
     def advance(self, steps: int) -> None: ...
@@ -65,17 +64,10 @@ def advance_by(
     steps: int,
 ) -> list[tuple[bytes, int]]: ...
 def cores() -> int: ...
-def efficiencies(
-    numbers: _Wholes,
-    spreads: _Reals,
-    rule: _Rule,
-    protocol: _Protocol,
-    threads: int,
-    report: Callable[[int], object] | None,
+def measure(
+    columns: _Columns, protocol: _Protocol, threads: int, report: Callable[[int], object] | None
 ) -> _Reals: ...
-def estimates(
-    numbers: _Wholes, spreads: _Reals, rule: _Rule, protocol: _Protocol, runs: int
-) -> _Reals: ...
+def estimates(columns: _Columns, protocol: _Protocol, runs: int) -> _Reals: ...
 def tiers() -> list[str]: ...
 def corridor_tally(
     course: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]

@@ -38,7 +38,7 @@ def test_the_main_sweep_finds_the_three_best_offsets(cli):
     assert (outcome.status, outcome.err) == (0, "")
     rows = [line.split()[:2] for line in outcome.out.splitlines()[4:7]]
     assert rows == [["0.1", "0.11"], ["0.5", "0.34"], ["0.9", "0"]]
-    expected = gw.sweep(np.linspace(0, 1, 101), 0.34, [0.1, 0.5, 0.9])
+    expected = gw.sweep(np.arange(101) / 100, 0.34, [0.1, 0.5, 0.9])
     xr.testing.assert_identical(gw.load("sweep.nc"), expected)
 
 
@@ -75,7 +75,7 @@ def test_a_warning_goes_to_standard_error_as_one_line(cli):
     ],
 )
 def test_a_mistake_ends_with_one_line_before_any_work(cli, monkeypatch, flags, message):
-    monkeypatch.delattr(_core, "efficiencies")
+    monkeypatch.delattr(_core, "measure")
     outcome = cli("sweep", *STREET, *flags.split())
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err

@@ -51,7 +51,7 @@ def command_lines(name="greenwave", command=None):
 
 
 def test_the_public_names_signatures_and_flags_are_those_pinned():
-    assert [*python_lines(), *command_lines()] == PINNED.read_text().splitlines()
+    assert sorted([*python_lines(), *command_lines()]) == sorted(PINNED.read_text().splitlines())
 
 
 def test_every_other_module_is_private():

@@ -17,7 +17,7 @@ RING = {"occupancy": [1, 0, 1, 0], "positions": [0, 2], "offsets": [0, 1], "cycl
 
 @pytest.fixture
 def no_work(monkeypatch):
-    monkeypatch.delattr(_core, "efficiencies")
+    monkeypatch.delattr(_core, "measure")
 
 
 @pytest.mark.parametrize("function", [gw.simulate, gw.sweep])

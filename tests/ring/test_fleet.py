@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import greenwave as gw
 from greenwave import _core
-from lanes import Lane, lanes
+from lanes import Lane, fleet, lanes
 
 PLATOON, RULE184 = ("platoon", 1, 0), ("rule184", 1, 0)
 
@@ -21,15 +21,11 @@ def streets(draw):
     return cycle, block, delay, lights, vehicles, draw(st.integers(0, 999))
 
 
-def lane(street, spreads=(0, 0), west=False, rule=PLATOON, tier=None):
-    return _core.Fleet(street, spreads, west, rule, tier or _core.tiers()[-1])
-
-
 @settings(max_examples=200)
 @given(streets(), st.booleans(), st.sampled_from([PLATOON, RULE184]))
 def test_with_no_spread_it_equals_the_automaton_step_for_step(street, west, rule):
     cycle, block, delay, lights, *_ = street
-    rears = lane(street, west=west, rule=rule).trace(80)
+    rears = fleet(street, west=west, rule=rule).trace(80)
     roads = [np.isin(np.arange(block * lights), row % (block * lights)).tolist() for row in rears]
     offsets = [(-n % lights if west else n) * delay for n in range(lights)]
     twin = Lane(roads[0], block * np.arange(lights), offsets, cycle, None).ring(rule[0])
@@ -51,7 +47,7 @@ RULES = st.sampled_from([PLATOON, RULE184, ("nasch", 5, 0.25), ("nasch", 30, 0),
 @given(streets(), st.tuples(SPREADS, SPREADS), st.booleans(), RULES)
 def test_nobody_overlaps_passes_speeds_or_runs_a_red(street, spreads, west, rule):
     cycle, cells = street[0], street[1] * street[3]
-    traffic = lane(street, spreads, west, rule)
+    traffic = fleet(street, spreads, west, rule)
     rears = traffic.trace(80)
     assert np.all(np.diff(rears, append=rears[:, :1] + cells) >= 1)
     moves, free = np.diff(rears, axis=0), traffic.free_speeds()
@@ -72,10 +68,10 @@ def test_nobody_overlaps_passes_speeds_or_runs_a_red(street, spreads, west, rule
 @given(streets(), st.tuples(SPREADS, SPREADS), RULES)
 def test_all_instruction_sets_agree(street, spreads, rule):
     first, *others = (
-        lane(street, spreads, rule=rule, tier=tier).trace(60) for tier in _core.tiers()
+        fleet(street, spreads, rule=rule, tier=tier).trace(60) for tier in _core.tiers()
     )
     assert all(np.array_equal(first, other) for other in others)
-    later = lane(street, spreads, rule=rule)
+    later = fleet(street, spreads, rule=rule)
     later.advance(60)
     assert np.array_equal(later.trace(0)[0], first[-1])
 
@@ -83,7 +79,7 @@ def test_all_instruction_sets_agree(street, spreads, rule):
 @pytest.mark.parametrize("sd", [0.01, 0.05, 0.5, 1])
 def test_the_spread_drawn_is_the_spread_asked_for(sd):
     count = 40_000
-    traffic = lane((100, 34, 12, count, count, 3), (sd, sd))
+    traffic = fleet((100, 34, 12, count, count, 3), (sd, sd))
     blocks = np.diff(np.sort([line for line, _ in traffic.lights()]), append=34 * count) / 34
     for factors in (blocks, traffic.free_speeds()):
         assert factors.min() > 0
@@ -93,14 +89,16 @@ def test_the_spread_drawn_is_the_spread_asked_for(sd):
 
 def test_both_directions_see_one_street_with_offsets_in_proportion():
     street = 100, 34, 12, 50, 100, 3
-    east, west = (np.array(sorted(lane(street, (0.2, 0), west).lights())) for west in (False, True))
+    east, west = (
+        np.array(sorted(fleet(street, (0.2, 0), west).lights())) for west in (False, True)
+    )
     assert sorted([-line % 1700, offset] for line, offset in west.tolist()) == east.tolist()
     assert east[:, 1] == pytest.approx(east[:, 0] * 12 / 34 % 100, abs=1e-6)
 
 
 def test_efficiency_is_the_mean_of_speed_over_own_free_speed():
     run = gw.simulate(0.12, 0.34, 0.1, speed_sd=0.2, warmup=2, cycles=3)
-    traffic = lane((100, 34, 12, 50, 170, 0), (0, 0.2))
+    traffic = fleet((100, 34, 12, 50, 170, 0), (0, 0.2))
     rears = traffic.trace(500)
     shares = (rears[500] - rears[200]) / 300 / traffic.free_speeds()
     assert run.east == pytest.approx(shares.mean(), rel=1e-14)

@@ -6,15 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import greenwave as gw
-from greenwave import _core
-from lanes import Lane
+from lanes import Lane, fleet
 
 BRIEF = {"warmup": 0, "cycles": 1}
 
 
 def start(cycle, block, delay, lights, vehicles, seed, west):
     numbers = cycle, block, delay, lights, vehicles, seed
-    cells = _core.Fleet(numbers, (0, 0), west, ("platoon", 1, 0), "portable").trace(0)[0]
+    cells = fleet(numbers, west=west).trace(0)[0]
     return np.isin(np.arange(block * lights), cells)
 
 

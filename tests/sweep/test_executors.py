@@ -110,8 +110,8 @@ class Watched(ThreadPoolExecutor):
 
 
 def test_few_pieces_are_in_flight_and_each_takes_one_thread(monkeypatch, threaded):
-    threads, run = set(), _core.efficiencies
-    monkeypatch.setattr(_core, "efficiencies", lambda *a: threads.add(a[4]) or run(*a))
+    threads, run = set(), _core.measure
+    monkeypatch.setattr(_core, "measure", lambda *a: threads.add(a[2]) or run(*a))
     with Watched(2) as pool:
         xr.testing.assert_identical(gw.sweep(**SWEEP, executor=pool), threaded)
     assert pool.most_in_flight <= 4 < len(pool.futures)

@@ -44,7 +44,7 @@ def unbroken():
 def points_run(monkeypatch):
     """The size of every piece that this process runs."""
     sizes, run = [], Points.run
-    monkeypatch.setattr(Points, "run", lambda self, *a: sizes.append(len(self[0])) or run(self, *a))
+    monkeypatch.setattr(Points, "run", lambda self, *a: sizes.append(len(self)) or run(self, *a))
     return sizes
 
 

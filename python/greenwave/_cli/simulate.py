@@ -9,9 +9,9 @@ import typer
 from greenwave import theory
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
-from greenwave._cli import options
-from greenwave._cli.options import HELP
+from greenwave._cli.flags import with_flags
 from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
+from greenwave._ring.parameters import PARAMETERS
 from greenwave._ring.record import DIRECTIONS, record
 from greenwave._ring.simulate import Run, simulate
 
@@ -25,13 +25,8 @@ _SAMPLES_A_CYCLE = 200  # enough for any picture
 
 
 @app.command("simulate")
+@with_flags(PARAMETERS.values())
 def simulate_command(
-    r_c: Annotated[float, typer.Option(help=HELP["r_c"])],
-    r_delta: Annotated[float, typer.Option(help=HELP["r_delta"])],
-    density: Annotated[float, typer.Option(help=HELP["density"])],
-    seed: Annotated[int, typer.Option(help="Fixes the start and every other draw.")] = 0,
-    spacing_sd: Annotated[float, typer.Option(help=HELP["spacing_sd"])] = 0.0,
-    speed_sd: Annotated[float, typer.Option(help=HELP["speed_sd"])] = 0.0,
     plot: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Draw a space-time diagram, as .png, .pdf or .svg."),
@@ -39,15 +34,8 @@ def simulate_command(
     animate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a video, as .gif or .mp4.")
     ] = None,
-    lights: options.Lights = None,
-    cycle_steps: options.CycleSteps = None,
-    warmup: options.Warmup = 30,
-    cycles: options.Cycles = 30,
-    rule: options.Rule = "platoon",
-    v_max: options.VMax = None,
-    slowdown: options.Slowdown = None,
-    east_weight: options.EastWeight = 0.5,
     as_json: JsonFlag = False,
+    **settings: Any,
 ) -> None:
     """Run one two-way street, and measure its efficiency.
 
@@ -59,26 +47,13 @@ def simulate_command(
         from greenwave.plot._video import writable_video
 
         writable_video(animate)
-    settings: dict[str, Any] = {
-        "seed": seed,
-        "spacing_sd": spacing_sd,
-        "speed_sd": speed_sd,
-        "lights": lights,
-        "cycle_steps": cycle_steps,
-        "warmup": warmup,
-        "cycles": cycles,
-        "rule": rule,
-        "v_max": v_max,
-        "slowdown": slowdown,
-        "east_weight": east_weight,
-    }
-    run = simulate(r_delta, r_c, density, **settings)
+    run = simulate(**settings)
     _report(run, as_json)
     if plot is None and animate is None:
         return
-    settings["cycles"] = min(cycles, _CYCLES_SHOWN)
+    settings["cycles"] = min(run.cycles, _CYCLES_SHOWN)
     every = max(1, run.cycle_steps // _SAMPLES_A_CYCLE)
-    _draw(record(r_delta, r_c, density, every=every, **settings), plot, animate)
+    _draw(record(every=every, **settings), plot, animate)
     if not as_json:
         print_saved(plot, animate)
 

@@ -1,15 +1,15 @@
 """From the two ratios to whole cells and steps, on a ring that closes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from greenwave import _core
 from greenwave._base.checks import warn
-from greenwave._ring.options import Options
+from greenwave._ring.parameters import WITHOUT_OWN
 
 Reals = NDArray[np.float64]
 Wholes = NDArray[np.int64]
@@ -24,32 +24,29 @@ _EXACT = 1e-12
 
 @dataclass(frozen=True)
 class Lattice:
-    """For each pair of ratios: the cycle and delay in steps, the block in cells, and the lights."""
+    """For each timing: the cycle and delay in steps, the block in cells, and the lights."""
 
     cycle: Wholes
     block: Wholes
     delay: Wholes
     lights: Wholes
-    v_max: int
+    v_max: Wholes
 
     @classmethod
-    def choose(cls, r_delta: Reals, r_c: Reals, options: Options) -> Self:
-        """The lattices for two equally long lists of ratios."""
-        r_delta = r_delta % 1
-        if options.cycle_steps is None:
+    def choose(cls, asked: Mapping[str, NDArray[Any]]) -> Self:
+        """The lattices for some timings, whose parameters come as equally long columns."""
+        r_delta, r_c = asked["r_delta"] % 1, asked["r_c"]
+        v_max = asked.get("v_max", np.full(r_c.shape, WITHOUT_OWN["v_max"]))
+        if (cycle := asked.get("cycle_steps")) is None:
             cycle = _first_cycle(_is_exact, r_delta, r_c, LONGEST_EXACT_CYCLE)
             rest = cycle == 0
             cycle[rest] = _first_cycle(_is_close, r_delta[rest], r_c[rest], _core.MAX_CYCLE)
-        else:
-            cycle = np.full(r_c.shape, options.cycle_steps)
         drive = np.rint(r_c * cycle).astype(np.int64)
         delay = np.rint(r_delta * cycle).astype(np.int64) % cycle
-        if options.lights is None:
+        if (lights := asked.get("lights")) is None:
             closing = cycle // np.gcd(cycle, delay)
             lights = -(-FEWEST_LIGHTS // closing) * closing
-        else:
-            lights = np.full(r_c.shape, options.lights)
-        lattice = cls(cycle, drive * options.rule.v_max, delay, lights, options.rule.v_max)
+        lattice = cls(cycle, drive * v_max, delay, lights, v_max)
         lattice._check_size(r_c)
         return lattice
 
@@ -65,8 +62,9 @@ class Lattice:
     def r_c(self) -> Reals:
         return self.block / (self.cycle * self.v_max)
 
-    def warn_of_changes(self, r_delta: Reals, r_c: Reals) -> None:
+    def warn_of_changes(self, asked: Mapping[str, NDArray[Any]]) -> None:
         """Say, once each, that the ratios asked for were rounded and that a ring has a seam."""
+        r_delta, r_c = asked["r_delta"], asked["r_c"]
         if (rounded := np.flatnonzero(~_is_exact(r_delta % 1, r_c, self.cycle))).size:
             at = rounded[0]
             warn(

@@ -1,104 +1,64 @@
-"""The options of a run, checked once and frozen."""
+"""The parameters of a call, checked once and frozen."""
 
-import inspect
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, Self
 
-from greenwave import _core
-from greenwave._base.checks import FINITE, SHARE, Range, choice, complaint, real, whole
+import numpy as np
+from numpy.typing import NDArray
 
-RULES = ("platoon", "rule184", "nasch")
-MAX_SEED = 2**64 - 1
-
-# What each real-valued parameter of a street may be.
-RANGES = {
-    "r_delta": FINITE,
-    "r_c": Range(1e-6, 1e6),
-    "density": SHARE,
-    "spacing_sd": Range(0, _core.MAX_SD),
-    "speed_sd": Range(0, _core.MAX_SD),
-}
-
-
-class Rule(NamedTuple):
-    """How vehicles drive. Free speed is `v_max` cells a step."""
-
-    name: str
-    v_max: int
-    slowdown: float
-
-    @classmethod
-    def checked(cls, rule: str, v_max: int | None, slowdown: float | None) -> Self:
-        if choice("rule", rule, RULES) == "nasch":
-            return cls(
-                rule,
-                5 if v_max is None else whole("v_max", v_max, 1, _core.MAX_SPEED),
-                0.25 if slowdown is None else real("slowdown", slowdown, SHARE),
-            )
-        for name, value in (("v_max", v_max), ("slowdown", slowdown)):
-            if value is not None:
-                raise ValueError(complaint(name, "left out unless rule is 'nasch'", value))
-        return cls(rule, 1, 0.0)
+from greenwave._base.checks import complaint
+from greenwave._ring.parameters import OWN_DEFAULTS, PARAMETERS, TIMING, TRAFFIC, WITHOUT_OWN
 
 
 @dataclass(frozen=True)
 class Options:
-    """What all runs of a call share."""
+    """The streets of a call, and how they are measured."""
 
-    lights: int | None
-    cycle_steps: int | None
+    street: Mapping[str, NDArray[Any]]
+    """The parameters that are not left open. An axis has one dimension, and a scalar none."""
     warmup: int
     cycles: int
-    rule: Rule
+    rule: str
     east_weight: float
 
     @classmethod
-    def checked(
-        cls,
-        *,
-        lights: int | None = None,
-        cycle_steps: int | None = None,
-        warmup: int = 30,
-        cycles: int = 30,
-        rule: str = "platoon",
-        v_max: int | None = None,
-        slowdown: float | None = None,
-        east_weight: float = 0.5,
-    ) -> Self:
-        if lights is not None:
-            lights = whole("lights", lights, 1, _core.MAX_CELLS)
-        if cycle_steps is not None:
-            cycle_steps = whole("cycle_steps", cycle_steps, 2, _core.MAX_CYCLE)
-            if cycle_steps % 2:
-                raise ValueError(complaint("cycle_steps", "even, as half is green", cycle_steps))
-        return cls(
-            lights,
-            cycle_steps,
-            whole("warmup", warmup, 0, _core.MAX_CYCLES),
-            whole("cycles", cycles, 1, _core.MAX_CYCLES),
-            Rule.checked(rule, v_max, slowdown),
-            real("east_weight", east_weight, SHARE),
-        )
-
-    @classmethod
-    def require_known(cls, function: str, given: Iterable[str], own: Sequence[str]) -> None:
-        """Refuse a keyword that is neither one of these options nor the function's `own`."""
-        known = [*own, *inspect.signature(cls.checked).parameters]
+    def checked(cls, function: str, given: Mapping[str, Any], *, axes: bool = False) -> Self:
+        """From the arguments of a function. With `axes`, sequences are taken where allowed."""
         for name in given:
-            if name not in known:
+            if name not in PARAMETERS:
                 raise TypeError(
                     f"{function} has no option {name!r}; it takes those of simulate: "
-                    + ", ".join(known)
+                    + ", ".join(name for name, each in PARAMETERS.items() if not each.required)
                 )
+        values = {name: given.get(name, each.default) for name, each in PARAMETERS.items()}
+        values |= own_values(values["rule"], values)
+        for name, each in PARAMETERS.items():
+            if values[name] is None and each.left_out:
+                del values[name]
+            else:
+                check = each.checked_axis if axes and each.axis else each.checked
+                values[name] = check(values[name])
+        street = {name: np.asarray(values.pop(name)) for name in TIMING + TRAFFIC if name in values}
+        if "cycle_steps" in street and np.any(odd := street["cycle_steps"] % 2 == 1):
+            raise ValueError(complaint("cycle_steps", "even", street["cycle_steps"][odd][0]))
+        return cls(street, **values)
 
-    def keywords(self) -> dict[str, int | float | str]:
-        """The arguments that give these options again, less those that were left open."""
-        nasch = self.rule.name == "nasch"
-        given = {
-            **vars(self),
-            "rule": self.rule.name,
-            "v_max": self.rule.v_max if nasch else None,
-            "slowdown": self.rule.slowdown if nasch else None,
-        }
-        return {name: value for name, value in given.items() if value is not None}
+    def keywords(self) -> dict[str, Any]:
+        """The arguments that give these options again, as plain numbers, words and lists."""
+        shared = {name: value for name, value in vars(self).items() if name != "street"}
+        return {name: values.tolist() for name, values in self.street.items()} | shared
+
+    def two_way(self, east: Any, west: Any) -> Any:
+        """The weighted mean of the two lanes, for numbers and arrays alike."""
+        return self.east_weight * east + (1 - self.east_weight) * west
+
+
+def own_values(rule: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters that belong to a rule, given or by default. Another rule's are refused."""
+    defaults = OWN_DEFAULTS.get(PARAMETERS["rule"].checked(rule), {})
+    for name in WITHOUT_OWN:
+        if name not in defaults and given[name] is not None:
+            owners = " or ".join(repr(each) for each, own in OWN_DEFAULTS.items() if name in own)
+            raise ValueError(complaint(name, f"left out unless rule is {owners}", given[name]))
+    return {name: value if given[name] is None else given[name] for name, value in defaults.items()}

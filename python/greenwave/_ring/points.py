@@ -1,68 +1,70 @@
-"""Streets as the core takes them, and the calls that run them."""
+"""Points as the core takes them, and the calls that run them. A point is one two-way street."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from greenwave import _core
 from greenwave._base.machine import require_memory, tier
 from greenwave._ring.lattice import Lattice, Reals, vehicles
 from greenwave._ring.options import Options
+from greenwave._ring.parameters import WITHOUT_OWN
 
 
 class Estimate(NamedTuple):
-    """For each street: rough seconds a lane, lanes best run together, and bytes a thread."""
+    """For each point: rough seconds a lane, lanes best run together, and bytes a thread."""
 
     seconds: Reals
     together: Reals
     memory: Reals
 
 
-class Points(NamedTuple):
-    """One row a street."""
-
-    numbers: NDArray[np.uint64]  # cycle, block, delay, lights, vehicles, seed
-    spreads: Reals  # spacing_sd, speed_sd
+@dataclass(frozen=True)
+class Points:
+    columns: dict[str, NDArray[Any]]
+    """A value a point for each field of the core's `Point`."""
+    protocol: dict[str, Any]
 
     @classmethod
     def on(
-        cls,
-        lattice: Lattice,
-        timing: NDArray[Any],
-        density: ArrayLike,
-        seed: ArrayLike,
-        spacing_sd: ArrayLike,
-        speed_sd: ArrayLike,
+        cls, lattice: Lattice, timing: NDArray[Any], traffic: Mapping[str, Any], options: Options
     ) -> Self:
-        """Streets on the entries `timing` of a lattice. The other arguments broadcast to it."""
-        numbers, spreads = np.empty((timing.size, 6), np.uint64), np.empty((timing.size, 2))
-        for column, part in enumerate(
-            [lattice.cycle, lattice.block, lattice.delay, lattice.lights]
-        ):
-            numbers[:, column] = part[timing]
-        numbers[:, 4] = vehicles(density, numbers[:, 1] * numbers[:, 3])
-        numbers[:, 5], spreads[:, 0], spreads[:, 1] = seed, spacing_sd, speed_sd
-        return cls(numbers, spreads)
+        """Points on the entries `timing` of a lattice. The `traffic` broadcasts to them."""
+        on_lattice = {name: part[timing] for name, part in vars(lattice).items()}
+        given: dict[str, Any] = {**WITHOUT_OWN, **on_lattice, **traffic}
+        given["vehicles"] = vehicles(given.pop("density"), given["block"] * given["lights"])
+        columns = {
+            name: np.full(timing.size, x, float if np.asarray(x).dtype.kind == "f" else np.uint64)
+            for name, x in given.items()
+        }
+        protocol = {"rule": options.rule, "warmup": options.warmup, "cycles": options.cycles}
+        return cls(columns, protocol)
 
-    def estimate(self, options: Options, runs: int = 1) -> Estimate:
-        """What each street costs if `runs` like it share its timing."""
-        return Estimate(*_core.estimates(*self, options.rule, _protocol(options), runs).T)
+    def __len__(self) -> int:
+        return len(self.columns["seed"])
 
-    def threads_that_fit(self, options: Options, threads: int) -> int:
+    def estimate(self, runs: int = 1) -> Estimate:
+        """What each point costs if `runs` like it share its timing."""
+        return Estimate(*_core.estimates(self.columns, self._protocol_here(), runs).T)
+
+    def threads_that_fit(self, threads: int) -> int:
         """Refuse a ring that memory cannot hold, and run no more at once than it can."""
-        memory = self.estimate(options).memory
-        _, block, _, lights, *_ = self.numbers[memory.argmax()].tolist()
+        memory = self.estimate().memory
+        block, lights = (int(self.columns[name][memory.argmax()]) for name in ("block", "lights"))
         what = f"a ring of {lights:,} lights and {block * lights:,} cells"
         return require_memory(what, memory.max(), threads)
 
-    def run(
-        self, options: Options, threads: int, report: Callable[[int], object] | None = None
-    ) -> Reals:
+    def run(self, threads: int, report: Callable[[int], object] | None = None) -> Reals:
         """The efficiencies east and west, in rows. `report` hears how many lanes are done."""
-        return _core.efficiencies(*self, options.rule, _protocol(options), threads, report)
+        return _core.measure(self.columns, self._protocol_here(), threads, report)
 
+    def fleet(self, *, west: bool) -> _core.Fleet:
+        """A lane of the first point, in the per-vehicle engine."""
+        return _core.Fleet(self.columns, self._protocol_here(), west)
 
-def _protocol(options: Options) -> tuple[int, int, str]:
-    return options.warmup, options.cycles, tier()
+    def _protocol_here(self) -> dict[str, Any]:
+        """The instruction set is that of the machine on which the points arrive."""
+        return self.protocol | {"tier": tier()}

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from greenwave import _core
 from greenwave._base.checks import complaint, whole
-from greenwave._base.machine import require_memory, tier
+from greenwave._base.machine import require_memory
 from greenwave._ring.lattice import Reals
 from greenwave._ring.options import Options
-from greenwave._ring.points import Points
 from greenwave._ring.provenance import versions
-from greenwave._ring.simulate import one_street
+from greenwave._ring.simulate import one_point
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -81,10 +80,11 @@ def record(
     >>> recording.stops.sum("vehicle").sel(direction="east").item()
     0
     """
-    Options.require_known("record", options, ("seed", "spacing_sd", "speed_sd"))
-    settings = Options.checked(**options)
+    street = {"r_delta": r_delta, "r_c": r_c, "density": density, "seed": seed}
+    spreads = {"spacing_sd": spacing_sd, "speed_sd": speed_sd}
+    settings = Options.checked("record", street | spreads | options)
     every = whole("every", every, 1, _core.MAX_CYCLE * _core.MAX_CYCLES)
-    street, facts = one_street(r_delta, r_c, density, seed, spacing_sd, speed_sd, settings)
+    point, facts = one_point(settings)
     facts["stretch_first"], facts["stretch_last"] = _checked_stretch(stretch, facts["lights"])
     times = _sample_times(facts, every)
 
@@ -93,14 +93,14 @@ def record(
         name: np.zeros((len(DIRECTIONS), *(sizes[dim] for dim in dims)), dtype)
         for name, (dims, dtype, _) in _VARIABLES.items()
     }
-    east = _lane(street, settings, west=False)
+    east = point.fleet(west=False)
     lines, offsets = np.array(sorted(east.lights())).T
     ring = facts["cells"]
     first, last = np.append(lines, ring)[[facts["stretch_first"], facts["stretch_last"]]]
     # A platoon rule's follower touches its leader. The others keep a step's drive behind.
-    gap = 0 if settings.rule.name == "platoon" else settings.rule.v_max
+    gap = 0 if settings.rule == "platoon" else point.columns["v_max"].item()
     for west, ends in enumerate([(first, last), (ring - last, ring - first)]):
-        lane = _lane(street, settings, west=True) if west else east
+        lane = point.fleet(west=True) if west else east
         own = {name: array[west, ...] for name, array in arrays.items()}
         _Recorder(own, times, ring, ends, gap).run(lane)
     np.subtract(ring, arrays["position"][1], out=arrays["position"][1])
@@ -129,11 +129,6 @@ def _sample_times(facts: dict[str, Any], every: int) -> NDArray[np.int64]:
         needed + vehicles * _BYTES_A_VEHICLE + facts["lights"] * _BYTES_A_LIGHT,
     )
     return np.append(np.arange(start, start + steps, every), start + steps)
-
-
-def _lane(street: Points, options: Options, west: bool) -> _core.Fleet:
-    numbers, spreads = (part[0].tolist() for part in street)
-    return _core.Fleet(numbers, spreads, west, options.rule, tier())
 
 
 @dataclass(frozen=True)

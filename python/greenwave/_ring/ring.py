@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from greenwave import _core
 from greenwave._base.checks import as_array, complaint, whole, wholes
 from greenwave._base.machine import require_memory, tier
-from greenwave._ring.options import MAX_SEED, Rule
+from greenwave._ring.options import own_values
+from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
 
 _MAX_INT = 2**63 - 1
 
@@ -58,14 +59,16 @@ class Ring:
         slowdown: float | None = None,
         seed: int = 0,
     ) -> None:
-        driving, seed = Rule.checked(rule, v_max, slowdown), whole("seed", seed, 0, MAX_SEED)
+        own = own_values(rule, {"v_max": v_max, "slowdown": slowdown})
+        given = {"rule": rule, **WITHOUT_OWN, **own, "seed": seed}
+        driving = {name: PARAMETERS[name].checked(value) for name, value in given.items()}
         cells = _occupancy(occupancy)
         lights = _lights(positions, offsets, cycle, green, cells.size)
         self._cells, count = cells.size, int(np.count_nonzero(cells))
         if rule == "nasch":
             require_memory(f"a ring of {count:,} vehicles", 48 * count + 160 * lights[0].size)
         bits = np.packbits(cells, bitorder="little")
-        self._ring = _core.Ring(bits, cells.size, lights, driving, seed)
+        self._ring = _core.Ring(bits, cells.size, lights, driving)
         self._summary = (
             f"{cells.size:,} cells, {count:,} vehicles, {lights[0].size:,} lights, rule {rule!r}"
         )

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from greenwave import _core
-from greenwave._base.checks import real, whole
 from greenwave._ring.lattice import Lattice
-from greenwave._ring.options import MAX_SEED, RANGES, Options
+from greenwave._ring.options import Options
+from greenwave._ring.parameters import TIMING, TRAFFIC
 from greenwave._ring.points import Points
 
 
@@ -96,57 +96,27 @@ def simulate(
     >>> simulate(r_delta=0.34, r_c=0.34, density=0.25).east
     1.0
     """
-    options = Options.checked(
-        lights=lights,
-        cycle_steps=cycle_steps,
-        warmup=warmup,
-        cycles=cycles,
-        rule=rule,
-        v_max=v_max,
-        slowdown=slowdown,
-        east_weight=east_weight,
-    )
-    street, facts = one_street(r_delta, r_c, density, seed, spacing_sd, speed_sd, options)
-    east, west = street.run(options, street.threads_that_fit(options, _core.cores()))[0].tolist()
-    return Run(east=east, west=west, total=two_way(east, west, options), **facts)
+    options = Options.checked("simulate", dict(locals()))
+    point, facts = one_point(options)
+    east, west = point.run(point.threads_that_fit(_core.cores()))[0].tolist()
+    return Run(east=east, west=west, total=options.two_way(east, west), **facts)
 
 
-def one_street(
-    r_delta: float,
-    r_c: float,
-    density: float,
-    seed: int,
-    spacing_sd: float,
-    speed_sd: float,
-    options: Options,
-) -> tuple[Points, dict[str, Any]]:
-    """Check one street's parameters. Returns it, and the fields of `Run` that describe it."""
-
-    def checked(name: str, value: float) -> float:
-        return real(name, value, RANGES[name])
-
-    ratios = np.array([checked("r_delta", r_delta)]), np.array([checked("r_c", r_c)])
-    density, seed = checked("density", density), whole("seed", seed, 0, MAX_SEED)
-    spacing_sd, speed_sd = checked("spacing_sd", spacing_sd), checked("speed_sd", speed_sd)
-    lattice = Lattice.choose(*ratios, options)
-    lattice.warn_of_changes(*ratios)
-    street = Points.on(lattice, np.zeros(1, int), density, seed, spacing_sd, speed_sd)
-    cycle, block, _, lights, vehicles, _ = street.numbers[0].tolist()
-    return street, {
-        **options.keywords(),
+def one_point(options: Options) -> tuple[Points, dict[str, Any]]:
+    """The point of some options with no axes, and the fields of `Run` that describe it."""
+    street = options.street
+    asked = {name: street[name].reshape(1) for name in TIMING if name in street}
+    lattice = Lattice.choose(asked)
+    lattice.warn_of_changes(asked)
+    traffic = {name: street[name] for name in TRAFFIC if name in street}
+    point = Points.on(lattice, np.zeros(1, int), traffic, options)
+    cells, vehicles = lattice.cells.item(), point.columns["vehicles"].item()
+    return point, options.keywords() | {
         "r_delta": lattice.r_delta.item(),
         "r_c": lattice.r_c.item(),
-        "density": vehicles / (block * lights),
-        "seed": seed,
-        "lights": lights,
-        "cycle_steps": cycle,
-        "cells": block * lights,
+        "density": vehicles / cells,
+        "lights": lattice.lights.item(),
+        "cycle_steps": lattice.cycle.item(),
+        "cells": cells,
         "vehicles": vehicles,
-        "spacing_sd": spacing_sd,
-        "speed_sd": speed_sd,
     }
-
-
-def two_way(east: Any, west: Any, options: Options) -> Any:
-    """The weighted mean of the two lanes' efficiencies, for numbers and arrays alike."""
-    return options.east_weight * east + (1 - options.east_weight) * west

@@ -7,20 +7,15 @@ from numpy.typing import NDArray
 
 from greenwave import theory
 from greenwave._ring.lattice import Reals, vehicles
+from greenwave._ring.parameters import AXES, PARAMETERS
 from greenwave._ring.provenance import versions
-from greenwave._ring.simulate import two_way
-from greenwave._sweep.grid import AXES, Grid
+from greenwave._sweep.grid import Grid
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _LONG_NAMES = {
-    "r_delta": "offset / cycle",
-    "r_c": "block time / cycle",
-    "density": "density",
-    "seed": "seed",
-    "spacing_sd": "relative spread of block lengths",
-    "speed_sd": "relative spread of free speeds",
+    **{name: PARAMETERS[name].axis for name in AXES},
     "east": "eastbound efficiency",
     "west": "westbound efficiency",
     "total": "two-way efficiency",
@@ -53,7 +48,7 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
     results = {
         "east": east,
         "west": west,
-        "total": two_way(east, west, grid.options),
+        "total": grid.options.two_way(east, west),
         "theory": np.repeat(exact, grid.size // density.size),
     }
     timings = {
@@ -63,13 +58,17 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
         "cycle_steps": lattice.cycle,
     }
     coordinates = {
-        **{name: variable(name, axis, (name,)) for name, axis in grid.axes.items()},
-        **{name: variable(name, data, AXES[:2]) for name, data in timings.items()},
-        "density_run": variable("density_run", density, AXES[:3]),
+        **{name: variable(name, axis, (name,)) for name, axis in grid.axes.items() if name in AXES},
+        **{name: variable(name, data, grid.timing) for name, data in timings.items()},
+        "density_run": variable("density_run", density, (*grid.timing, "density")),
     }
     attributes = {
-        **{name: value for name, value in grid.options.keywords().items() if name not in timings},
+        **{
+            name: value
+            for name, value in grid.options.keywords().items()
+            if name not in coordinates
+        },
         **versions(),
     }
-    variables = {name: variable(name, data, AXES) for name, data in results.items()}
+    variables = {name: variable(name, data, tuple(grid.axes)) for name, data in results.items()}
     return xr.Dataset(variables, coordinates, attributes)

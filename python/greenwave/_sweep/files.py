@@ -11,9 +11,9 @@ import numpy as np
 
 from greenwave._base.checks import complaint
 from greenwave._base.files import StrPath, as_path, atomic, writable
+from greenwave._ring.parameters import AXES
 from greenwave._ring.provenance import FORMAT_VERSION
 from greenwave._sweep.dataset import to_dataset
-from greenwave._sweep.grid import AXES
 from greenwave._sweep.store import Store, require_version
 
 if TYPE_CHECKING:

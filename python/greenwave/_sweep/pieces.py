@@ -19,7 +19,7 @@ _MOST_POINTS_A_THREAD = 1 << 15
 def cut(grid: Grid, missing: NDArray[np.bool_], threads: int) -> Iterator[range]:
     """Pieces that cover the missing points, each sized to keep `threads` threads busy."""
     inner = grid.points_a_timing
-    estimate = grid.heaviest().estimate(grid.options, inner)
+    estimate = grid.heaviest().estimate(inner)
     # The seconds of work that lie before the first point of each timing, and in all.
     before = np.concatenate([[0], np.cumsum(2 * inner * estimate.seconds)])
     firsts = inner * np.arange(before.size, dtype=float)

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
-from greenwave._ring.options import Options
 from greenwave._sweep.dataset import to_dataset
-from greenwave._sweep.grid import AXES, Grid
+from greenwave._sweep.grid import Grid
 from greenwave._sweep.pieces import cut
 from greenwave._sweep.store import Store
 from greenwave._sweep.workers import Pool, run_here
@@ -65,12 +64,12 @@ def sweep(
     >>> dict(data.total.sizes)
     {'r_delta': 3, 'seed': 4}
     """
-    grid = _grid({"r_delta": r_delta, "r_c": r_c, "density": density}, options)
+    grid = Grid.checked({"r_delta": r_delta, "r_c": r_c, "density": density} | options)
     progress = checked_progress(progress)
     threads = 1 if threads is None and executor is not None else checked_threads(threads)
     pool = None if executor is None else Pool.checked(executor)
     if not pool:
-        threads = grid.heaviest().threads_that_fit(grid.options, threads)
+        threads = grid.heaviest().threads_that_fit(threads)
     grid.warn_of_changes()
 
     with ExitStack() as stack:
@@ -92,9 +91,3 @@ def sweep(
             done += len(piece)
             show(done)
     return to_dataset(grid, values)
-
-
-def _grid(axes: dict[str, Any], options: dict[str, Any]) -> Grid:
-    Options.require_known("sweep", options, AXES[len(axes) :])
-    axes = {name: axes[name] if name in axes else options.pop(name, 0) for name in AXES}
-    return Grid.checked(axes, Options.checked(**options))

@@ -16,8 +16,7 @@ from greenwave import _core
 from greenwave._base.checks import warn
 from greenwave._base.files import DRAFT_PREFIX, atomic, folder, reworded
 from greenwave._ring.lattice import Reals
-from greenwave._ring.options import Options
-from greenwave._sweep.grid import AXES, Grid
+from greenwave._sweep.grid import Grid
 
 FORMAT_VERSION = 1
 
@@ -29,8 +28,7 @@ _PIECE = re.compile(r"(\d{12})-(\d{12})\.piece")
 class Store:
     def __init__(self, path: Path, grid: Grid) -> None:
         self.path, self.grid = path, grid
-        axes = {name: axis.tolist() for name, axis in grid.axes.items()}
-        self._sweep = axes | grid.options.keywords()
+        self._sweep = grid.options.keywords()
         self._identity = _identity(self._sweep)
 
     @classmethod
@@ -38,8 +36,7 @@ class Store:
         sweep = _stored_sweep(path)
         if sweep is None:
             raise ValueError(f"cannot open {path} as a store: {_MANIFEST} is missing or damaged")
-        options = {name: value for name, value in sweep.items() if name not in AXES}
-        return cls(path, Grid.checked(sweep, Options.checked(**options)))
+        return cls(path, Grid.checked(sweep))
 
     @classmethod
     @contextmanager

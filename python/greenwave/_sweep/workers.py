@@ -22,7 +22,7 @@ def run_here(
 ) -> Finished:
     """Run the pieces in turn. `report` hears how many points of the current one are done."""
     for piece in pieces:
-        yield piece, grid.streets(piece).run(grid.options, threads, lambda n: report(n // 2))
+        yield piece, grid.points(piece).run(threads, lambda n: report(n // 2))
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Pool:
         try:
             while True:
                 for piece in islice(pieces, max(0, 2 * max(1, self.slots()) - len(flying))):
-                    work = pickle.dumps((grid.streets(piece), grid.options, threads))
+                    work = pickle.dumps((grid.points(piece), threads))
                     flying[self.executor.submit(run_piece, _core.__version__, work)] = piece
                 if not flying:
                     return
@@ -77,6 +77,6 @@ def run_piece(version: str, work: bytes) -> Reals:
             f"a worker (process {os.getpid()}) has greenwave {_core.__version__}, but the sweep "
             f"was started with {version}; install the same version everywhere"
         )
-    streets, options, threads = pickle.loads(work)
-    result: Reals = streets.run(options, streets.threads_that_fit(options, threads))
+    points, threads = pickle.loads(work)
+    result: Reals = points.run(points.threads_that_fit(threads))
     return result

@@ -12,7 +12,7 @@ import xarray as xr
 from greenwave import theory
 from greenwave._base.checks import choice, complaint
 from greenwave._ring.lattice import Reals
-from greenwave._ring.options import RULES
+from greenwave._ring.parameters import RULES
 from greenwave.plot._axes import SYMBOLS, describe
 
 _LANES = {"total": "two-way", "east": "eastbound", "west": "westbound"}

@@ -1,8 +1,8 @@
 //! A seed means one result, on every processor and in every release. These values must not move.
 
 use greenwave_core::random::Random;
-use greenwave_core::ring::batch::efficiencies;
-use greenwave_core::ring::point::Point;
+use greenwave_core::ring::batch::measure;
+use greenwave_core::ring::point::{Point, Timing};
 use greenwave_core::ring::protocol::Protocol;
 use greenwave_core::ring::rule::Rule;
 use greenwave_core::simd::Tier;
@@ -23,12 +23,13 @@ fn runs() {
         ("platoon", [0.05, 0.3], [0.4098551704395328, 0.39233885745586944]),
         ("nasch", [0.0, 0.0], [0.4006882352941176, 0.3398470588235294]),
     ];
-    for (name, spreads, expected) in cases {
-        let street = Point::new([100, 34, 12, 50, 425, 7], spreads).unwrap();
+    for (name, [spacing_sd, speed_sd], expected) in cases {
+        let timing = Timing { cycle: 100, block: 34, delay: 12, lights: 50 };
+        let rule = Rule::named(name, 2, 0.25).unwrap();
+        let point = Point { timing, rule, vehicles: 425, seed: 7, spacing_sd, speed_sd };
         for tier in Tier::available() {
-            let rule = Rule::named(name, 2, 0.25).unwrap();
-            let protocol = Protocol { rule, warmup: 1, cycles: 2, tier };
-            let result = efficiencies(&[street], protocol, 2, &Watch::default()).unwrap();
+            let protocol = Protocol { warmup: 1, cycles: 2, tier };
+            let result = measure(&[point], protocol, 2, &Watch::default()).unwrap();
             assert_eq!(result, [expected], "{name} on {}", tier.name());
         }
     }

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
-from greenwave._cli import options
-from greenwave._cli.options import HELP
+from greenwave._cli.flags import with_flags
 from greenwave._cli.output import JsonFlag, print_saved
 from greenwave._cli.sweep.axes import read_axes
 from greenwave._cli.sweep.summary import print_all_as_json, print_summary
+from greenwave._ring.parameters import PARAMETERS
 from greenwave._sweep import save, sweep
 from greenwave._sweep.files import SUFFIXES
 
@@ -27,12 +27,8 @@ _CONNECT_SECONDS = 10
 
 
 @app.command("sweep")
+@with_flags(PARAMETERS.values(), axes=True)
 def sweep_command(
-    r_c: Annotated[str, typer.Option(metavar="AXIS", help=HELP["r_c"])],
-    r_delta: Annotated[str, typer.Option(metavar="AXIS", help=HELP["r_delta"])],
-    density: Annotated[str, typer.Option(metavar="AXIS", help=HELP["density"])],
-    spacing_sd: Annotated[str, typer.Option(metavar="AXIS", help=HELP["spacing_sd"])] = "0",
-    speed_sd: Annotated[str, typer.Option(metavar="AXIS", help=HELP["speed_sd"])] = "0",
     seeds: Annotated[
         int | None, typer.Option(metavar="N", help="Run each point with seeds 0 to N - 1.")
     ] = None,
@@ -58,42 +54,20 @@ def sweep_command(
     progress: Annotated[
         bool | None, typer.Option(help="Show a bar.  [default: only in a terminal]")
     ] = None,
-    lights: options.Lights = None,
-    cycle_steps: options.CycleSteps = None,
-    warmup: options.Warmup = 30,
-    cycles: options.Cycles = 30,
-    rule: options.Rule = "platoon",
-    v_max: options.VMax = None,
-    slowdown: options.Slowdown = None,
-    east_weight: options.EastWeight = 0.5,
     as_json: JsonFlag = False,
+    **settings: Any,
 ) -> None:
     """Run a grid of streets.
 
     An AXIS is a number, a list such as 0.1,0.5,0.9, or a:b:n for n values from a to b.
     """
-    ratios = {"r_delta": r_delta, "r_c": r_c, "density": density}
-    axes = read_axes(ratios | {"spacing_sd": spacing_sd, "speed_sd": speed_sd}, seed, seeds)
+    settings |= read_axes(settings | {"seed": seed}, seeds)
     if out is not None:
         writable(out, SUFFIXES)
     if plot is not None:
         writable(plot, PICTURE_SUFFIXES)
     with _client(scheduler) as executor:
-        data = sweep(
-            **axes,
-            threads=threads,
-            progress=progress,
-            store=store,
-            executor=executor,
-            lights=lights,
-            cycle_steps=cycle_steps,
-            warmup=warmup,
-            cycles=cycles,
-            rule=rule,
-            v_max=v_max,
-            slowdown=slowdown,
-            east_weight=east_weight,
-        )
+        data = sweep(**settings, threads=threads, progress=progress, store=store, executor=executor)
     if out is not None:
         save(data, out)
     if as_json:

@@ -1,54 +1,74 @@
 """A sweep's axes as they are typed: a number, a list, or ``a:b:n``."""
 
 from collections.abc import Mapping
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from greenwave._base.checks import complaint, real, whole
-from greenwave._ring.options import MAX_SEED
+from greenwave._base.parameter import Parameter
+from greenwave._ring.parameters import AXES, PARAMETERS
 from greenwave._sweep.grid import require_room
 
-FORMS = "a number, a list such as 0.1,0.5,0.9, or a:b:n for n values from a to b"
+_FORMS = {
+    float: "a number, a list such as 0.1,0.5,0.9, or a:b:n for n values from a to b",
+    int: "a whole number, a list such as 3,4,5, or a:b:n for n whole numbers from a to b",
+}
 
-Span = tuple[float, float, int]
+
+class _Span(NamedTuple):
+    """Evenly spaced values, held exactly as they were typed."""
+
+    first: Fraction
+    step: Fraction
+    length: int
+
+    def values(self, kind: type) -> NDArray[Any]:
+        """Each float is the one nearest to its exact value, so that 0:1:11 holds 0.3."""
+        under = self.first.denominator * self.step.denominator
+        first, step = int(self.first * under), int(self.step * under)
+        above = (first + step * index for index in range(self.length))
+        if kind is int:
+            return np.fromiter(above, object, self.length)
+        return np.fromiter((each / under for each in above), float, self.length)
 
 
-def read_axes(texts: Mapping[str, str], seed: str | None, seeds: int | None) -> dict[str, Any]:
+def read_axes(typed: Mapping[str, Any], seeds: int | None) -> dict[str, Any]:
     """The arguments for `sweep`. A plain number stays a scalar, and so makes no dimension."""
-    spans = {name: _spans(name, text) for name, text in texts.items()}
-    lengths = {name: sum(count for *_, count in each) for name, each in spans.items()}
-    require_room(lengths | {"seed": max(1, seeds or 1)})  # before any axis is written out
-    axes: dict[str, Any] = {"seed": _seeds(seed, seeds)}
+    texts = {name: typed[name] for name in AXES if typed[name] is not None}
+    spans = {name: _spans(PARAMETERS[name], text) for name, text in texts.items()}
+    lengths = {name: sum(span.length for span in each) for name, each in spans.items()}
+    axes: dict[str, Any] = {}
+    if seeds is not None:
+        if "seed" in texts:
+            raise ValueError("give either --seed or --seeds, and not both")
+        lengths["seed"] = whole("--seeds", seeds, 1, 2**64 - 1)
+        axes["seed"] = range(seeds)
+    require_room(lengths)  # before any axis is written out
     for name, each in spans.items():
-        values = np.concatenate([np.linspace(*span) for span in each])
+        values = np.concatenate([span.values(PARAMETERS[name].kind) for span in each])
         axes[name] = values if {",", ":"} & set(texts[name]) else values[0]
     return axes
 
 
-def _spans(name: str, text: str) -> list[Span]:
-    flag = "--" + name.replace("_", "-")
+def _spans(parameter: Parameter, text: str) -> list[_Span]:
+    flag, kind = parameter.flag, parameter.kind
+    malformed = ValueError(complaint(flag, _FORMS[kind], text))
     spans = []
     for item in text.split(","):
         try:
-            first, last, count = item.split(":") if ":" in item else (item, item, "1")
-            span = float(first), float(last), int(count)
+            *ends, count = item.split(":") if ":" in item else (item, item, "1")
+            (first, last), length = map(kind, ends), int(count)
         except ValueError:
-            raise ValueError(complaint(flag, FORMS, text)) from None
-        if span[2] < 1:
+            raise malformed from None
+        if length < 1:
             raise ValueError(f"{flag} must have at least one value, got {item!r}")
-        spans.append((real(flag, span[0]), real(flag, span[1]), span[2]))
+        if kind is float:  # the shortest decimal that gives the float is what was meant
+            first, last = (repr(real(flag, end)) for end in (first, last))
+        step = (Fraction(last) - Fraction(first)) / (length - 1) if length > 1 else Fraction(0)
+        if kind is int and step.denominator != 1:
+            raise malformed
+        spans.append(_Span(Fraction(first), step, length))
     return spans
-
-
-def _seeds(seed: str | None, seeds: int | None) -> int | list[int] | range:
-    if seeds is not None:
-        if seed is not None:
-            raise ValueError("give either --seed or --seeds, and not both")
-        return range(whole("--seeds", seeds, 1, MAX_SEED))
-    try:
-        listed = [int(item) for item in ("0" if seed is None else seed).split(",")]
-    except ValueError:
-        allowed = "a whole number, or a list such as 3,4,5"
-        raise ValueError(complaint("--seed", allowed, seed)) from None
-    return listed if len(listed) > 1 else listed[0]

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from greenwave._base.checks import SHARE, Range, real
-from greenwave._cli.options import HELP, EastWeight
 from greenwave._cli.output import JsonFlag, print_json, print_table
 from greenwave._cli.theory.scale import (
     BlockOption,
@@ -18,10 +17,12 @@ from greenwave._cli.theory.scale import (
 )
 from greenwave._cli.theory.timings import Record, Traffic
 from greenwave.theory import Optimum, optimum, peaks
+from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_DELTA
 
 app = typer.Typer()
 
-DensityOption = Annotated[float, typer.Option(help=HELP["density"])]
+DensityOption = Annotated[float, typer.Option(help=DENSITY.help)]
+EastWeight = Annotated[float, typer.Option(help=EAST_WEIGHT.help)]
 
 _PEAKS_SHOWN = 5
 
@@ -32,7 +33,7 @@ def theory_command(
     block: BlockOption = None,
     speed: SpeedOption = None,
     cycle: CycleOption = None,
-    r_delta: Annotated[str | None, typer.Option(metavar="RATIO", help=HELP["r_delta"])] = None,
+    r_delta: Annotated[str | None, typer.Option(metavar="RATIO", help=R_DELTA.help)] = None,
     offset: Annotated[
         str | None, typer.Option(metavar="TIME", help="The same delay in seconds: 9s.")
     ] = None,

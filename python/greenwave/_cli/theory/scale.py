@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from greenwave._base.checks import FINITE, POSITIVE, Range, complaint, real
-from greenwave._cli.options import HELP
+from greenwave.theory._parameters import R_C
 
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _METRES_A_SECOND = {"km/h": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "m/s": 1.0, "ft/s": 0.3048}
@@ -16,7 +16,7 @@ _SECONDS = {"s": 1.0}
 _CYCLES = Range(0, 86_400, above=True)
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*")
 
-RcOption = Annotated[str | None, typer.Option("--r-c", metavar="RATIO", help=HELP["r_c"])]
+RcOption = Annotated[str | None, typer.Option("--r-c", metavar="RATIO", help=R_C.help)]
 BlockOption = Annotated[
     str | None, typer.Option(metavar="LENGTH", help="Distance between lights: 250m, 820ft.")
 ]

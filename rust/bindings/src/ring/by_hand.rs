@@ -23,6 +23,15 @@ fn lights(arrays: &LightArrays, cells: u64) -> PyResult<Lights> {
         .map_err(exception)
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Driving {
+    rule: String,
+    v_max: u64,
+    slowdown: f64,
+    seed: u64,
+}
+
 #[pyclass(module = "greenwave._core")]
 struct Ring(ring::Ring);
 
@@ -34,14 +43,13 @@ impl Ring {
         bits: PyReadonlyArray1<u8>,
         cells: u64,
         lights: LightArrays,
-        rule: (String, u64, f64),
-        seed: u64,
+        driving: Driving,
     ) -> PyResult<Self> {
         let start = Cells::from_bytes(bits.as_slice()?, cells).map_err(exception)?;
         let lights = self::lights(&lights, cells)?;
         interruptible(py, None, |watch| {
-            let rule = Rule::named(&rule.0, rule.1, rule.2)?;
-            ring::Ring::new(start, lights, rule, seed, watch).map(Self)
+            let rule = Rule::named(&driving.rule, driving.v_max, driving.slowdown)?;
+            ring::Ring::new(start, lights, rule, driving.seed, watch).map(Self)
         })
     }
 

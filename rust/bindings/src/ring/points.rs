@@ -1,48 +1,85 @@
-//! Runs of the idealised point. A point is six whole numbers and two spreads; see `Point::new`.
+//! Runs of the idealised street. Points arrive as named columns.
 
-use greenwave_core::error::Result;
+use greenwave_core::error::require;
 use greenwave_core::ring::batch;
 use greenwave_core::ring::choice::Choice;
 use greenwave_core::ring::fleet::{self, UNIT};
-use greenwave_core::ring::point::{Direction, Point};
+use greenwave_core::ring::point::{Direction, Point, Timing};
 use greenwave_core::ring::protocol::Protocol;
 use greenwave_core::ring::rule::Rule;
 use greenwave_core::simd::Tier;
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::call::{exception, interruptible};
 
-fn points(
-    numbers: &PyReadonlyArray2<u64>,
-    spreads: &PyReadonlyArray2<f64>,
-) -> PyResult<Vec<Point>> {
-    let rows = numbers.as_slice()?.as_chunks().0.iter().zip(spreads.as_slice()?.as_chunks().0);
-    rows.map(|(&numbers, &spreads)| Point::new(numbers, spreads).map_err(exception)).collect()
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Columns<'py> {
+    cycle: PyReadonlyArray1<'py, u64>,
+    block: PyReadonlyArray1<'py, u64>,
+    delay: PyReadonlyArray1<'py, u64>,
+    lights: PyReadonlyArray1<'py, u64>,
+    v_max: PyReadonlyArray1<'py, u64>,
+    slowdown: PyReadonlyArray1<'py, f64>,
+    vehicles: PyReadonlyArray1<'py, u64>,
+    seed: PyReadonlyArray1<'py, u64>,
+    spacing_sd: PyReadonlyArray1<'py, f64>,
+    speed_sd: PyReadonlyArray1<'py, f64>,
 }
 
-fn protocol(
-    rule: (String, u64, f64),
-    (warmup, cycles, tier): (u64, u64, String),
-) -> Result<Protocol> {
-    let (rule, tier) = (Rule::named(&rule.0, rule.1, rule.2)?, Tier::named(&tier)?);
-    Ok(Protocol { rule, warmup, cycles, tier })
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct ProtocolFields {
+    rule: String,
+    warmup: u64,
+    cycles: u64,
+    tier: String,
+}
+
+/// At least one point, each of them checked.
+fn unpack(columns: &Columns, fields: &ProtocolFields) -> PyResult<(Vec<Point>, Protocol)> {
+    let count = columns.seed.as_slice()?.len();
+    macro_rules! slices {
+        ($($name:ident),*) => {$(
+            let $name = columns.$name.as_slice()?;
+            require($name.len() == count && count > 0, "a column is empty, or of another length")
+                .map_err(exception)?;
+        )*};
+    }
+    slices!(cycle, block, delay, lights, v_max, slowdown, vehicles, seed, spacing_sd, speed_sd);
+    let point = |at: usize| {
+        let point = Point {
+            timing: Timing {
+                cycle: cycle[at],
+                block: block[at],
+                delay: delay[at],
+                lights: lights[at],
+            },
+            rule: Rule::named(&fields.rule, v_max[at], slowdown[at])?,
+            vehicles: vehicles[at],
+            seed: seed[at],
+            spacing_sd: spacing_sd[at],
+            speed_sd: speed_sd[at],
+        };
+        point.check().map(|()| point)
+    };
+    let points = (0..count).map(point).collect::<Result<_, _>>().map_err(exception)?;
+    let tier = Tier::named(&fields.tier).map_err(exception)?;
+    Ok((points, Protocol { warmup: fields.warmup, cycles: fields.cycles, tier }))
 }
 
 /// The efficiency of each point, east and west. `report` is told now and then how many lanes are done.
 #[pyfunction]
-fn efficiencies<'py>(
+fn measure<'py>(
     py: Python<'py>,
-    numbers: PyReadonlyArray2<u64>,
-    spreads: PyReadonlyArray2<f64>,
-    rule: (String, u64, f64),
-    protocol: (u64, u64, String),
+    columns: Columns,
+    protocol: ProtocolFields,
     threads: usize,
     report: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-    let protocol = self::protocol(rule, protocol).map_err(exception)?;
-    let points = points(&numbers, &spreads)?;
-    let run = |watch: &_| batch::efficiencies(&points, protocol, threads, watch);
+    let (points, protocol) = unpack(&columns, &protocol)?;
+    let run = |watch: &_| batch::measure(&points, protocol, threads, watch);
     let table = interruptible(py, report.as_ref(), run)?;
     table.into_flattened().into_pyarray(py).reshape([points.len(), 2])
 }
@@ -52,18 +89,15 @@ fn efficiencies<'py>(
 #[pyfunction]
 fn estimates<'py>(
     py: Python<'py>,
-    numbers: PyReadonlyArray2<u64>,
-    spreads: PyReadonlyArray2<f64>,
-    rule: (String, u64, f64),
-    protocol: (u64, u64, String),
+    columns: Columns,
+    protocol: ProtocolFields,
     runs: usize,
 ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-    let protocol = self::protocol(rule, protocol).map_err(exception)?;
+    let (points, protocol) = unpack(&columns, &protocol)?;
     let estimate = |point: &Point| {
         let choice = Choice::new(point, runs, protocol);
         [choice.seconds, choice.together as f64, choice.bytes]
     };
-    let points = points(&numbers, &spreads)?;
     PyArray1::from_iter(py, points.iter().flat_map(estimate)).reshape([points.len(), 3])
 }
 
@@ -80,17 +114,14 @@ impl Fleet {
     #[new]
     fn new(
         py: Python<'_>,
-        numbers: [u64; 6],
-        spreads: [f64; 2],
+        columns: Columns,
+        protocol: ProtocolFields,
         west: bool,
-        rule: (String, u64, f64),
-        tier: &str,
     ) -> PyResult<Self> {
+        let (points, Protocol { tier, .. }) = unpack(&columns, &protocol)?;
         let direction = if west { Direction::West } else { Direction::East };
         interruptible(py, None, |watch| {
-            let rule = Rule::named(&rule.0, rule.1, rule.2)?;
-            let fleet = Point::new(numbers, spreads)?.fleet(direction, rule, watch)?;
-            Ok(Self { fleet, tier: Tier::named(tier)? })
+            Ok(Self { fleet: points[0].fleet(direction, watch)?, tier })
         })
     }
 
@@ -119,5 +150,5 @@ impl Fleet {
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Fleet>()?;
     module.add_function(wrap_pyfunction!(estimates, module)?)?;
-    module.add_function(wrap_pyfunction!(efficiencies, module)?)
+    module.add_function(wrap_pyfunction!(measure, module)?)
 }

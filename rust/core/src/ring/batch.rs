@@ -8,7 +8,6 @@ use crate::ring::choice::{Choice, Engine};
 use crate::ring::kernels::{Span, counts, road, sliced, tiles};
 use crate::ring::point::{Direction, Point, Timing};
 use crate::ring::protocol::{MAX_CYCLES, Protocol};
-use crate::ring::rule::Rule;
 use crate::simd::Kernel;
 use crate::watch::{Watch, with_threads};
 
@@ -25,8 +24,9 @@ struct Job {
     runs: Vec<Run>,
 }
 
-/// The efficiency of each point, east and west. `watch` counts finished lanes.
-pub fn efficiencies(
+/// The efficiency of each point, east and west. The points share the kind of their rule.
+/// `watch` counts finished lanes.
+pub fn measure(
     points: &[Point],
     protocol: Protocol,
     threads: usize,
@@ -34,6 +34,7 @@ pub fn efficiencies(
 ) -> Result<Vec<[f64; 2]>> {
     require(protocol.warmup <= MAX_CYCLES, "warmup is out of range")?;
     require((1..=MAX_CYCLES).contains(&protocol.cycles), "cycles is out of range")?;
+    points.iter().try_for_each(Point::check)?;
     let batch = Batch { points, protocol, watch };
     let (jobs, giants): (Vec<_>, Vec<_>) = batch.jobs().into_iter().partition(|job| {
         job.engine == Engine::Fleet || batch.timing(job.runs[0]).cells() <= CONCURRENT_CELLS
@@ -66,7 +67,6 @@ impl Batch<'_> {
 
     fn jobs(&self) -> Vec<Job> {
         let width = self.protocol.tier.width();
-        let on_lattice = matches!(self.protocol.rule, Rule::Instant(_));
         let (mut jobs, mut few) = (Vec::new(), Vec::new());
         let mut add = |engine, runs: &[Run], size| {
             jobs.extend(runs.chunks(size).map(|runs| Job { engine, runs: runs.to_vec() }));
@@ -74,7 +74,7 @@ impl Batch<'_> {
         for direction in [Direction::East, Direction::West] {
             let (bits, vehicles): (Vec<_>, Vec<_>) = (0..self.points.len())
                 .map(|point| Run(point, direction))
-                .partition(|run| on_lattice && self.points[run.0].is_perfect());
+                .partition(|run| self.points[run.0].hold().is_some());
             add(Engine::Fleet, &vehicles, 1);
             let same_timing = bits.chunk_by(|&a, &b| self.timing(a) == self.timing(b));
             for runs in same_timing.flat_map(|runs| runs.chunks(64 * width)) {
@@ -94,17 +94,17 @@ impl Batch<'_> {
     }
 
     fn run(&self, job: &Job) -> Result<Vec<f64>> {
-        let Protocol { rule, warmup, cycles, tier } = self.protocol;
+        let Protocol { warmup, cycles, tier } = self.protocol;
         let cycle = self.timing(job.runs[0]).cycle;
         let (time, steps, watch) = (warmup * cycle, cycles * cycle, self.watch);
-        let values = match rule {
-            Rule::Instant(hold) if job.engine != Engine::Fleet => {
+        let values = match self.points[job.runs[0].0].hold() {
+            Some(hold) => {
                 let span = Span { hold, time, steps, tier, watch };
                 tier.run(Measure { points: self.points, job, span })?
             }
-            _ => {
+            None => {
                 let Run(point, direction) = job.runs[0];
-                let mut fleet = self.points[point].fleet(direction, rule, watch)?;
+                let mut fleet = self.points[point].fleet(direction, watch)?;
                 fleet.advance(time, tier, watch)?;
                 vec![fleet.efficiency(steps, tier, watch)?]
             }

@@ -5,7 +5,7 @@
 use crate::ring::kernels::counts;
 use crate::ring::point::Point;
 use crate::ring::protocol::Protocol;
-use crate::ring::rule::{Hold, Rule};
+use crate::ring::rule::Hold;
 
 /// The longest ring for the sliced kernel, which keeps a whole vector for each cell.
 const SLICED_CELLS: u64 = 1 << 20;
@@ -46,7 +46,7 @@ impl Choice {
             together,
             bytes,
         };
-        let (Rule::Instant(hold), true) = (protocol.rule, point.is_perfect()) else {
+        let Some(hold) = point.hold() else {
             let vehicles = point.vehicles as f64;
             let bytes = cells / 8.0 + 40.0 * vehicles + 80.0 * lights;
             return choice(Engine::Fleet, (vehicles + 3.0 * lights) * steps, 1, bytes);

@@ -5,7 +5,7 @@ use crate::random::Random;
 use crate::ring::cells::{Cells, MAX_CELLS};
 use crate::ring::fleet::{Fleet, Signal, UNIT};
 use crate::ring::lights::{Lights, MAX_CYCLE};
-use crate::ring::rule::Rule;
+use crate::ring::rule::{Hold, Rule};
 use crate::ring::spread::{MAX_SD, Spread};
 use crate::watch::Watch;
 
@@ -47,36 +47,33 @@ impl Timing {
 /// One point of a sweep: a timing, and the traffic in each of its two lanes.
 #[derive(Debug, Clone, Copy)]
 pub struct Point {
-    pub(crate) timing: Timing,
-    pub(crate) vehicles: u64,
-    seed: u64,
-    spacing_sd: f64,
-    speed_sd: f64,
+    pub timing: Timing,
+    pub rule: Rule,
+    /// In each lane.
+    pub vehicles: u64,
+    pub seed: u64,
+    pub spacing_sd: f64,
+    pub speed_sd: f64,
 }
 
 impl Point {
-    /// From `[cycle, block, delay, lights, vehicles, seed]` and `[spacing_sd, speed_sd]`.
-    pub fn new(numbers: [u64; 6], spreads: [f64; 2]) -> Result<Self> {
-        let [cycle, block, delay, lights, vehicles, seed] = numbers;
-        let cells = block.saturating_mul(lights);
+    /// Fails unless the engines can run this point.
+    pub fn check(&self) -> Result<()> {
+        let Timing { cycle, block, delay, lights } = self.timing;
+        let (cells, spreads) = (block.saturating_mul(lights), [self.spacing_sd, self.speed_sd]);
         require((2..=MAX_CYCLE).contains(&cycle) && cycle % 2 == 0, "the cycle is out of range")?;
         require(delay < cycle, "the delay is out of range")?;
         require((1..=MAX_CELLS).contains(&cells), "the ring's length is out of range")?;
-        require((1..=cells).contains(&vehicles), "the number of vehicles is out of range")?;
-        require(spreads.iter().all(|sd| (0.0..=MAX_SD).contains(sd)), "a spread is out of range")?;
-        let [spacing_sd, speed_sd] = spreads;
-        Ok(Self {
-            timing: Timing { cycle, block, delay, lights },
-            vehicles,
-            seed,
-            spacing_sd,
-            speed_sd,
-        })
+        require((1..=cells).contains(&self.vehicles), "the number of vehicles is out of range")?;
+        require(spreads.iter().all(|sd| (0.0..=MAX_SD).contains(sd)), "a spread is out of range")
     }
 
-    /// Whether all blocks are alike, and all vehicles.
-    pub fn is_perfect(&self) -> bool {
-        self.spacing_sd == 0.0 && self.speed_sd == 0.0
+    /// How the cell kernels hold this point's vehicles, if they can run it.
+    pub(crate) fn hold(&self) -> Option<Hold> {
+        match self.rule {
+            Rule::Instant(hold) if self.spacing_sd == 0.0 && self.speed_sd == 0.0 => Some(hold),
+            _ => None,
+        }
     }
 
     /// A lane's first state. It depends on the seed, direction, cells and vehicles alone.
@@ -87,13 +84,13 @@ impl Point {
     }
 
     /// A lane at its start, in the per-vehicle engine.
-    pub fn fleet(&self, direction: Direction, rule: Rule, watch: &Watch) -> Result<Fleet> {
+    pub fn fleet(&self, direction: Direction, watch: &Watch) -> Result<Fleet> {
         let (start, signals) = (self.start(direction, watch)?, self.signals(direction, watch)?);
         let (spread, mut speeds) =
             (Spread::new(self.speed_sd), self.random(Stream::Speeds, direction));
         let slowdowns = self.random(Stream::Slowdowns, direction);
         let factor = || spread.draw(&mut speeds);
-        Fleet::new(&start, signals, self.timing.cycle, rule, factor, slowdowns, watch)
+        Fleet::new(&start, signals, self.timing.cycle, self.rule, factor, slowdowns, watch)
     }
 
     fn random(&self, stream: Stream, direction: Direction) -> Random {

@@ -1,6 +1,5 @@
 //! How the points of a batch are run and measured.
 
-use crate::ring::rule::Rule;
 use crate::simd::Tier;
 
 /// The most cycles of warm-up, and the most measured.
@@ -9,7 +8,6 @@ pub const MAX_CYCLES: u64 = 1_000_000_000;
 /// What the runs of a batch have in common.
 #[derive(Debug, Clone, Copy)]
 pub struct Protocol {
-    pub rule: Rule,
     /// Cycles before the measurement.
     pub warmup: u64,
     /// Cycles measured.

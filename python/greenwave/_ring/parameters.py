@@ -1,0 +1,67 @@
+"""Every parameter of a run. docs/contributing.md says how to add one."""
+
+from dataclasses import replace
+
+from greenwave import _core
+from greenwave._base.checks import SHARE, Range
+from greenwave._base.parameter import Count, Parameter
+from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_C, R_DELTA
+
+RULES = ("platoon", "rule184", "nasch")
+
+# These decide the lattice and the lights.
+_TIMING = (
+    R_DELTA,
+    replace(R_C, allowed=Range(1e-6, 1e6)),
+    Parameter(
+        "cycle_steps",
+        Count(2, _core.MAX_CYCLE),
+        "Steps in a cycle, even.",
+        left_out="the fewest from 100 that fit",
+    ),
+    Parameter(
+        "lights",
+        Count(1, _core.MAX_CELLS),
+        "Lights on the ring.",
+        left_out="the fewest from 50 that close",
+    ),
+    Parameter(
+        "v_max", Count(1, _core.MAX_SPEED), "For nasch: free speed in cells a step.", left_out="5"
+    ),
+)
+# These go to the core as they are, the density apart. It takes each as a column of that name.
+_TRAFFIC = (
+    Parameter("slowdown", SHARE, "For nasch: the chance of dawdling.", left_out="0.25"),
+    DENSITY,
+    Parameter("seed", Count(0, 2**64 - 1), "Fixes the start and every other draw.", 0, axis="seed"),
+    Parameter(
+        "spacing_sd",
+        Range(0, _core.MAX_SD),
+        "Relative standard deviation of the block lengths.",
+        0.0,
+        axis="relative spread of block lengths",
+    ),
+    Parameter(
+        "speed_sd",
+        Range(0, _core.MAX_SD),
+        "Relative standard deviation of the free speeds.",
+        0.0,
+        axis="relative spread of free speeds",
+    ),
+)
+_MEASUREMENT = (
+    Parameter("warmup", Count(0, _core.MAX_CYCLES), "Cycles before the measurement.", 30),
+    Parameter("cycles", Count(1, _core.MAX_CYCLES), "Cycles measured.", 30),
+    Parameter("rule", RULES, "platoon, rule184 or nasch.", "platoon"),
+    EAST_WEIGHT,
+)
+
+# The order of the axes numbers the points of a store, so it must stay.
+PARAMETERS = {each.name: each for each in (*_TIMING, *_TRAFFIC, *_MEASUREMENT)}
+TIMING = tuple(each.name for each in _TIMING)
+TRAFFIC = tuple(each.name for each in _TRAFFIC)
+AXES = tuple(name for name, each in PARAMETERS.items() if each.axis)
+
+# The parameters that belong to one rule: their defaults under it, and what the others amount to.
+OWN_DEFAULTS: dict[str, dict[str, float]] = {"nasch": {"v_max": 5, "slowdown": 0.25}}
+WITHOUT_OWN: dict[str, float] = {"v_max": 1, "slowdown": 0.0}
