@@ -8,7 +8,8 @@ from pytest import approx
 
 from greenwave.theory import optimum, total_efficiency
 from greenwave.theory._numbers import EXACT
-from greenwave.theory._stretch import Street, Stretch
+from greenwave.theory._objective import Lane, Objective
+from greenwave.theory._stretch import Stretch
 
 SIDES = {None: 0, "above": 1, "below": -1}
 
@@ -75,8 +76,8 @@ def test_fractions_give_the_same_optimum(seed):
 def test_a_stretch_lies_between_its_floor_and_ceiling(seed):
     r_c, density, weight, _ = random_case(seed)
     density, draw = min(density, F(99, 100)), random.Random(seed)
-    lanes = [lane for lane in ((1, weight), (-1, 1 - weight)) if lane[1]]
-    street = Street(EXACT, r_c, F(density), lanes)
+    lanes = [Lane(*way, F(density)) for way in ((1, weight), (-1, 1 - weight)) if way[1]]
+    street = Objective(EXACT, r_c, F(1, 2), lanes)
     for low, high in pairwise(street.cut(F(0), F(1))):
         for end, other in ((low, high), (high, low)):
             ends = sorted(end + (other - end) / draw.randint(*span) for span in ((1, 20), (21, 60)))

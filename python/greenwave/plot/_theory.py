@@ -1,6 +1,7 @@
 """The exact theory against the offset."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -17,7 +18,10 @@ def efficiency(
     r_c: float, density: float = 0, *, east_weight: float = 0.5, ax: Axes | None = None
 ) -> Axes:
     """The exact efficiency against `r_delta`: east, west and two-way, with the best offset."""
-    street = {"r_c": real("r_c", r_c, POSITIVE), "density": real("density", density, SHARE)}
+    street: dict[str, Any] = {
+        "r_c": real("r_c", r_c, POSITIVE),
+        "density": real("density", density, SHARE),
+    }
     weight = real("east_weight", east_weight, SHARE)
     ax = axes(ax)
     for direction, colour, width in (("east", GREEN, 1.8), ("west", RED, 0.9)):

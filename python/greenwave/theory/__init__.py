@@ -1,7 +1,8 @@
 """Exact results, with no simulation.
 
-Arguments broadcast like numpy's, and scalars give scalars. Fractions, alone or among integers,
-give Fractions. A float within 1e-12 of a jump counts as on it.
+Arguments broadcast like numpy's, and scalars give scalars. DataArrays broadcast by the names of
+their dimensions, and give DataArrays. Fractions, alone or among integers, give Fractions.
+A float within 1e-12 of a jump counts as on it.
 """
 
 from greenwave.theory._capacity import (

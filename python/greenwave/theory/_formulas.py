@@ -5,85 +5,124 @@ meets each light than the one before, and the `lag` is how much later each light
 A green wave has a slip of 1 and unison a lag of 1, so that nothing is divided by zero.
 """
 
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeAlias
 
+from greenwave.theory._moves import Move, moves, phase, slip_of
 from greenwave.theory._numbers import Arithmetic, Number
 
 Ratio: TypeAlias = tuple[Number, Number]
 """A numerator and a denominator, both linear in the offset while the counts stay the same."""
 
 
-def phase(ops: Arithmetic, cycles: Number) -> Number:
-    """A time modulo the cycle, in (0, 1]."""
-    part = cycles - ops.floor(cycles)
-    return ops.where((part <= ops.tolerance) | (part >= 1 - ops.tolerance), ops.number(1), part)
+class Rule(NamedTuple):
+    """What a driving rule changes in the bounds."""
+
+    headway: int
+    """The steps between vehicles that leave a queue."""
+    behind: Callable[[Arithmetic, Number, Number, Number, Number], Iterator[Ratio]]
+    """The bounds on the flow that the lights behind set."""
 
 
-def slip_of(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
-    """The phase ``r_c - r_delta``. Whole cycles go first, to keep the low digits."""
-    return phase(ops, (r_c - ops.floor(r_c)) - (r_delta - ops.floor(r_delta)))
-
-
-def steps_to_red(ops: Arithmetic, step: Number) -> Number:
-    """How many steps of a phase it takes to use up the green: ``ceil(1 / (2 step))``."""
-    steps = ops.number(1) / 2 / step
-    return ops.ceil(steps - allowance(ops, steps))
-
-
-def allowance(ops: Arithmetic, steps: Number) -> Number:
-    """The tolerance on a phase, as one on its count of steps. It reaches only the nearest jump."""
-    return ops.minimum(2 * ops.tolerance * steps * steps, ops.number(1) / 2)
-
-
-def lone(slip: Number, lights: Number, r_c: Number) -> Ratio:
+def lone(stop: Move, r_c: Number) -> Ratio:
     """A lone vehicle's efficiency: its time driving, over that and its wait."""
-    driving = lights * r_c
-    return driving, driving + (1 - lights * slip)
+    driving = stop.blocks * r_c
+    return driving, driving + (1 - stop.age)
 
 
-def forward(slip: Number, blocks: Number, r_c: Number, density: Number) -> Ratio:
+def forward(green: Move, r_c: Number, density: Number, split: Number, headway: int = 1) -> Ratio:
     """The flow allowed by an observer who drives some blocks on, and stops there in the green."""
-    driving, wait = blocks * r_c, 1 - blocks * slip
-    return (2 * wait - 1) + 2 * density * driving, 2 * (wait + driving)
+    driving, left = green.blocks * r_c, split - green.age
+    return (left if headway == 1 else left / headway) + density * driving, driving + (1 - green.age)
 
 
-def back_to_green(lag: Number, blocks: Number, r_c: Number, density: Number) -> Ratio:
+def back_to_green(green: Move, r_c: Number, density: Number, split: Number) -> Ratio:
     """The flow allowed by an observer who jumps some blocks back, to a light that is green."""
-    wait = 1 - blocks * lag
-    return (2 * wait - 1) + 2 * (1 - density) * blocks * r_c, 2 * wait
+    return (split - green.age) + (1 - density) * green.blocks * r_c, 1 - green.age
 
 
-def back_to_red(lag: Number, blocks: Number, r_c: Number, density: Number) -> Ratio:
+def back_to_red(stop: Move, r_c: Number, density: Number) -> Ratio:
     """The flow allowed by an observer who jumps some blocks back, to a light that is red."""
-    return (1 - density) * blocks * r_c, 1 - blocks * lag
+    return (1 - density) * stop.blocks * r_c, 1 - stop.age
 
 
-def lane_efficiency(ops: Arithmetic, r_delta: Number, r_c: Number, density: Number) -> Number:
+def _behind_a_platoon(
+    ops: Arithmetic, r_delta: Number, r_c: Number, density: Number, split: Number
+) -> Iterator[Ratio]:
+    stop, *greens = moves(ops, phase(ops, r_delta), split)
+    yield back_to_red(stop, r_c, density)
+    for green in greens:
+        yield back_to_green(green, r_c, density, split)
+
+
+def _behind_under_rule_184(
+    ops: Arithmetic, r_delta: Number, r_c: Number, density: Number, split: Number
+) -> Iterator[Ratio]:
+    """The gaps drive west, just as the vehicles drive east."""
+    stop, *greens = moves(ops, slip_of(ops, -r_delta, r_c), split)
+    driving, trip = lone(stop, r_c)
+    yield (1 - density) * driving, trip
+    for green in greens:
+        yield forward(green, r_c, 1 - density, split, headway=2)
+
+
+PLATOON = Rule(1, _behind_a_platoon)
+RULES = {"platoon": PLATOON, "rule184": Rule(2, _behind_under_rule_184)}
+
+
+def lane_efficiency(
+    ops: Arithmetic,
+    r_delta: Number,
+    r_c: Number,
+    density: Number,
+    split: Number,
+    rule: Rule = PLATOON,
+) -> Number:
     """Eastbound efficiency: the lone vehicle's, unless a bound on the flow is tighter."""
-    slip = slip_of(ops, r_delta, r_c)
-    lights = steps_to_red(ops, slip)
-    driving, trip = lone(slip, lights, r_c)
+    ahead = moves(ops, slip_of(ops, r_delta, r_c), split)
+    return efficiency_by(ops, next(ahead), ahead, r_delta, r_c, density, split, rule)
+
+
+def efficiency_by(
+    ops: Arithmetic,
+    stop: Move,
+    greens: Iterable[Move],
+    r_delta: Number,
+    r_c: Number,
+    density: Number,
+    split: Number,
+    rule: Rule = PLATOON,
+) -> Number:
+    """`lane_efficiency`, given the moves ahead."""
+    driving, trip = lone(stop, r_c)
     alone = driving / trip
     if (density == 0) is True:  # one zero, and not an array
         return alone
-    passing, time = forward(slip, lights - 1, r_c, density)
-    flow = ops.minimum(passing / time, flow_from_behind(ops, r_delta, r_c, density))
+    flow = split / rule.headway
+    for green in greens:
+        passing, time = forward(green, r_c, density, split, rule.headway)
+        flow = ops.minimum(flow, passing / time)
+    for passing, time in rule.behind(ops, r_delta, r_c, density, split):
+        flow = ops.least(flow, passing, time)
     return ops.least(alone, flow, density)
 
 
-def flow_from_behind(ops: Arithmetic, r_delta: Number, r_c: Number, density: Number) -> Number:
-    """The most flow that a light, and the lights behind it, let through."""
-    lag = phase(ops, r_delta)
-    blocks = steps_to_red(ops, lag)
-    passing, time = back_to_green(lag, blocks - 1, r_c, density)
-    flow = ops.minimum(passing / time, ops.number(1) / 2)
-    return ops.least(flow, *back_to_red(lag, blocks, r_c, density))
+def jamming(ops: Arithmetic, r_delta: Number, r_c: Number, split: Number, rule: Rule) -> Number:
+    """Every bound on the flow is a line in the density. Find the first to meet the lone one."""
+    stop, last, *greens = moves(ops, slip_of(ops, r_delta, r_c), split)
+    driving, trip = lone(stop, r_c)
+    alone = driving / trip
 
-
-def street_efficiency(
-    ops: Arithmetic, r_delta: Number, r_c: Number, density: Number, east_weight: Number
-) -> Number:
-    """The weighted mean of the two directions."""
-    east = lane_efficiency(ops, r_delta, r_c, density)
-    west = lane_efficiency(ops, -r_delta, r_c, density)
-    return east_weight * east + (1 - east_weight) * west
+    # The forward bounds are solved by hand, as near a green wave their lines are almost parallel.
+    # What divides each is a whole number, and for the last green light it is 1.
+    flow = ops.minimum(stop.blocks * (split - last.age), split)
+    for green in greens:
+        apart = stop.blocks * (1 - green.age) - green.blocks * (1 - stop.age)
+        flow = ops.least(
+            flow, stop.blocks * (split - green.age), ops.floor(apart + ops.number(1) / 2)
+        )
+    density = ops.minimum(flow / rule.headway, alone) / alone
+    ends = (rule.behind(ops, r_delta, r_c, each, split) for each in (0, 1))
+    for (empty, time), (full, _) in zip(*ends, strict=True):
+        density = ops.least(density, empty, alone * time + (empty - full))
+    return density

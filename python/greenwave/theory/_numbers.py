@@ -2,15 +2,18 @@
 
 import math
 import numbers
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from greenwave._base.checks import FINITE, POSITIVE, SHARE, Range, as_array, complaint, reals
+from greenwave._base.checks import POSITIVE, Range, as_array, complaint, reals
+from greenwave.theory._labels import by_name, is_labelled
+from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_C, R_DELTA, SPLIT
 
 Values: TypeAlias = ArrayLike | Fraction
 """What a caller may pass: a number, a fraction, or an array of either."""
@@ -18,11 +21,9 @@ Values: TypeAlias = ArrayLike | Fraction
 Number: TypeAlias = Any
 """A float, a Fraction or an array, as the arguments decide."""
 
-_RANGES = {
-    "r_delta": FINITE,
-    "r_c": POSITIVE,
-    "density": SHARE,
-    "east_weight": SHARE,
+_RANGES: dict[str, Any] = {
+    **{each.name: each.allowed for each in (R_DELTA, R_C, DENSITY, SPLIT, EAST_WEIGHT)},
+    "west_density": DENSITY.allowed,
     "margin": Range(0, 0.5),
     "low": Range(0),
     "high": POSITIVE,
@@ -32,6 +33,8 @@ _RANGES = {
 # which the allocator maps fresh pages.
 _CHUNK = 16_000
 _HUGE_R_C = 1e200  # no result changes past this, and products with it cannot overflow
+_TINY_SPLIT = 1e-200  # likewise, for quotients
+_HALF_BY_DEFAULT = ("east_weight", "split")
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,21 @@ class Arithmetic:
     floor: Callable[[Number], Number]
     ceil: Callable[[Number], Number]
     minimum: Callable[[Number, Number], Number]
+    maximum: Callable[[Number, Number], Number]
+    any: Callable[[Number], Number]
     where: Callable[[Number, Number, Number], Number]
     least: Callable[[Number, Number, Number], Number]
     """The lesser of a value and ``above / below``, where a `below` of zero sets no bound."""
+    revise: Callable[..., Sequence[Number]]
+    """Where a condition holds, as it does somewhere, replace some values by a function of them."""
 
 
 def _choose(condition: bool, yes: Number, no: Number) -> Number:
     return yes if condition else no
+
+
+def _any(conditions: Number) -> bool:
+    return conditions if isinstance(conditions, bool) else bool(conditions.any())
 
 
 def _least(value: Number, above: Number, below: Number) -> Number:
@@ -62,13 +73,42 @@ def _least_each(value: Number, above: Number, below: Number) -> Number:
         return np.fmin(value, np.divide(above, np.abs(below)))
 
 
-EXACT = Arithmetic(0, Fraction, math.floor, math.ceil, min, _choose, _least)
-FLOAT = Arithmetic(1e-12, float, math.floor, math.ceil, min, _choose, _least)
-ARRAY = Arithmetic(FLOAT.tolerance, float, np.floor, np.ceil, np.minimum, np.where, _least_each)
+def _revise(_: bool, change: Callable[..., Sequence[Number]], *values: Number) -> Sequence[Number]:
+    return change(*values)
 
 
-def evaluate(formula: Callable[..., Number], **arguments: Values) -> Number:
+def _revise_each(
+    conditions: Number, change: Callable[..., Sequence[Number]], *values: Number
+) -> Sequence[Number]:
+    places = np.flatnonzero(conditions)
+    copies = [np.full(np.shape(conditions), value) for value in values]
+    changed = change(*(each.take(places) for each in copies))
+    for each, part in zip(copies, changed, strict=False):
+        each.put(places, part)
+    return copies[: len(changed)]
+
+
+EXACT = Arithmetic(0, Fraction, math.floor, math.ceil, min, max, bool, _choose, _least, _revise)
+FLOAT = replace(EXACT, tolerance=1e-12, number=float)
+ARRAY = replace(
+    FLOAT,
+    floor=np.floor,
+    ceil=np.ceil,
+    minimum=np.minimum,
+    maximum=np.maximum,
+    any=_any,
+    where=np.where,
+    least=_least_each,
+    revise=_revise_each,
+)
+
+
+def evaluate(formula: Callable[..., Number], **arguments: Any) -> Number:
     """Check and broadcast the arguments, and apply ``formula(arithmetic, *arguments)``."""
+    if all(_is_plain(name, value) for name, value in arguments.items()):
+        return float(formula(FLOAT, *map(float, arguments.values())))
+    if any(map(is_labelled, arguments.values())):
+        return by_name(partial(evaluate, formula), arguments)
     arithmetic, arrays = checked(**arguments)
     shape = _common_shape(arrays)
 
@@ -94,9 +134,9 @@ def scalars(**arguments: Values) -> tuple[Arithmetic, list[Number]]:
 
 
 def checked(**arguments: Values) -> tuple[Arithmetic, dict[str, NDArray[Any]]]:
-    """Fractions stay exact unless a float is among them, the default weight of 0.5 aside."""
+    """Fractions stay exact unless a float is among them, a default of 0.5 aside."""
     given = {name: as_array(name, value, _RANGES[name]) for name, value in arguments.items()}
-    deciding = [array for name, array in given.items() if not _is_even_weight(name, array)]
+    deciding = [array for name, array in given.items() if not _is_default_half(name, array)]
     if any(array.dtype == object for array in given.values()):
         has_fraction = any(isinstance(x, Fraction) for array in given.values() for x in array.flat)
         if has_fraction and all(_is_rational(x) for array in deciding for x in array.flat):
@@ -104,11 +144,23 @@ def checked(**arguments: Values) -> tuple[Arithmetic, dict[str, NDArray[Any]]]:
     floats = {name: reals(name, array, _RANGES[name]) for name, array in given.items()}
     if "r_c" in floats and floats["r_c"].max(initial=0) > _HUGE_R_C:
         floats["r_c"] = np.asarray(np.minimum(floats["r_c"], _HUGE_R_C))
+    if "split" in floats and floats["split"].min(initial=1) < _TINY_SPLIT:
+        floats["split"] = np.asarray(np.maximum(floats["split"], _TINY_SPLIT))
     return FLOAT, floats
 
 
-def _is_even_weight(name: str, array: NDArray[Any]) -> bool:
-    return name == "east_weight" and array.dtype == float and array.tolist() == 0.5
+def _is_plain(name: str, value: Any) -> bool:
+    """Whether this is one of Python's own numbers, and needs no more checks than this."""
+    if type(value) not in (float, int):
+        return False
+    is_moderate = not value or _TINY_SPLIT < abs(value) < _HUGE_R_C
+    return is_moderate and bool(_RANGES[name].holds(value))
+
+
+def _is_default_half(name: str, array: NDArray[Any]) -> bool:
+    return (
+        name in _HALF_BY_DEFAULT and array.dtype == float and not array.ndim and array.item() == 0.5
+    )
 
 
 def _is_rational(value: object) -> bool:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from greenwave.theory._formulas import phase, slip_of
+from greenwave.theory._moves import phase, slip_of
 from greenwave.theory._numbers import Arithmetic, Number, scalars
+from greenwave.theory._objective import Lane, Objective
 from greenwave.theory._search import Candidate, Search
-from greenwave.theory._stretch import Objective
 
 Kind = Literal["green wave", "unison", "jump peak", "other"]
 
@@ -21,7 +21,7 @@ class Optimum:
     """The best timing. With a margin, each efficiency is the worst within that margin."""
 
     r_delta: Number
-    """The best offset, in [0, 1). With equal weights it is the one of at most 1/2."""
+    """The best offset, in [0, 1). With equal weights and densities it is the one of at most 1/2."""
     efficiency: Number
     """The two-way efficiency there, or its limit if it is not attained."""
     kind: Kind
@@ -39,6 +39,8 @@ class Optimum:
 def optimum(
     r_c: float | Fraction,
     density: float | Fraction = 0,
+    split: float | Fraction = 0.5,
+    west_density: float | Fraction | None = None,
     *,
     east_weight: float | Fraction = 0.5,
     margin: float | Fraction = 0,
@@ -56,6 +58,10 @@ def optimum(
         that lie within 1e-12 of each other.
     density
         Share of each lane that vehicles fill. 0 stands for a lone vehicle.
+    split
+        Share of the cycle that is green, above 0 and at most 1.
+    west_density
+        The density of the westbound lane, if it differs. `density` is then the eastbound one.
     east_weight
         The weight of the eastbound direction, from 0 to 1.
     margin
@@ -69,22 +75,30 @@ def optimum(
     >>> optimum(0.34, density=0.3).kind
     'green wave'
     """
-    ops, (r_c, density, east_weight, margin) = scalars(
-        r_c=r_c, density=density, east_weight=east_weight, margin=margin
+    ops, numbers = scalars(
+        r_c=r_c,
+        density=density,
+        split=split,
+        west_density=density if west_density is None else west_density,
+        east_weight=east_weight,
+        margin=margin,
     )
-    zero = ops.number(0)
-    if density == 1:  # full lanes move in unison, and under no other timing
-        return _attained(ops, r_c, zero, worst_efficiency(zero, r_c, density, east_weight, margin))
-
-    search = _search(ops, r_c, density, east_weight, margin)
-    even = 2 * east_weight == 1
-    wave = r_c % 1
-    for r_delta in (wave, -wave, zero) if 2 * east_weight >= 1 else (-wave, wave, zero):
-        search.offer(r_delta)
-    for shift in {search.margin, -search.margin}:  # halving never arrives where teeth pile up
-        search.offer(wave + shift, -1)
-        search.offer(-wave + shift, 1)
-    search.explore(zero, ops.number(1) / (2 if even else 1))
+    r_c, density, split, west_density, east_weight, _ = numbers
+    search = _search(ops, *numbers)
+    zero, wave = ops.number(0), r_c % 1
+    waves = (wave, -wave) if 2 * east_weight >= 1 else (-wave, wave)
+    even = 2 * east_weight == 1 and density == west_density
+    if split >= 1 - ops.tolerance:  # there are no reds
+        search.best = Candidate(waves[0], 0, ops.number(1))
+    elif all(lane.density == 1 for lane in search.street.lanes):  # these move best in unison
+        return _attained(ops, r_c, zero, _worst(search, zero))
+    else:
+        for r_delta in (*waves, zero):
+            search.offer(r_delta)
+        for shift in {search.margin, -search.margin}:  # halving never arrives where teeth pile up
+            search.offer(wave + shift, -1)
+            search.offer(-wave + shift, 1)
+        search.explore(zero, ops.number(1) / (2 if even else 1))
 
     r_delta, side, efficiency = search.best
     if even and 2 * (r_delta % 1) > 1:
@@ -93,22 +107,39 @@ def optimum(
 
 
 def worst_efficiency(
-    r_delta: Number, r_c: Number, density: Number, east_weight: Number, margin: Number
+    r_delta: Number,
+    r_c: Number,
+    density: Number,
+    split: Number,
+    west_density: Number,
+    east_weight: Number,
+    margin: Number,
 ) -> Number:
     """What `optimum` maximises: the least two-way efficiency over ``r_delta ± margin``."""
-    ops, (r_delta, r_c, density, east_weight, margin) = scalars(
-        r_delta=r_delta, r_c=r_c, density=density, east_weight=east_weight, margin=margin
+    ops, (r_delta, *numbers) = scalars(
+        r_delta=r_delta,
+        r_c=r_c,
+        density=density,
+        split=split,
+        west_density=west_density,
+        east_weight=east_weight,
+        margin=margin,
     )
-    search = _search(ops, r_c, density, east_weight, margin)
-    return ops.number(0 if density == 1 and search.margin else search.worst(r_delta % 1))
+    return _worst(_search(ops, *numbers), r_delta % 1)
 
 
-def _search(
-    ops: Arithmetic, r_c: Number, density: Number, east_weight: Number, margin: Number
-) -> Search:
-    lanes = [(sign, weight) for sign, weight in ((1, east_weight), (-1, 1 - east_weight)) if weight]
-    resolved = margin if margin > 2 * ops.tolerance else ops.number(0)
-    return Search(Objective(ops, r_c, density, lanes), resolved)
+def _worst(search: Search, r_delta: Number) -> Number:
+    return search.street.ops.number(search.worst(r_delta) if search.street.lanes else 0)
+
+
+def _search(ops: Arithmetic, *numbers: Number) -> Search:
+    r_c, density, split, west_density, east_weight, margin = numbers
+    has_reds = split < 1 - ops.tolerance
+    margin = margin if has_reds and margin > 2 * ops.tolerance else ops.number(0)
+    lanes = [Lane(1, east_weight, density), Lane(-1, 1 - east_weight, west_density)]
+    # Within any margin there is an offset at which a full lane stands still.
+    counted = [lane for lane in lanes if lane.weight and not (margin and lane.density == 1)]
+    return Search(Objective(ops, r_c, split, counted), margin)
 
 
 def _describe(search: Search, best: Candidate) -> Optimum:

@@ -17,7 +17,7 @@ from functools import partial
 
 from greenwave._base.checks import complaint
 from greenwave.theory._curves import bracket
-from greenwave.theory._formulas import steps_to_red
+from greenwave.theory._moves import steps_to_red
 from greenwave.theory._numbers import Arithmetic, Number, scalars
 
 _CELLS_OF_A_PILE = 500
@@ -30,8 +30,9 @@ def green_wave_ranges(
 ) -> list[tuple[Number, Number]]:
     """The ranges ``(from, to)`` of r_c, within `low` to `high`, where no timing beats a green wave.
 
-    They are for a lone vehicle, and come in order. A range holds its start. At its end a jump peak
-    has drawn level or taken the lead, unless that end is `high` or a multiple of 1/2.
+    They are for a lone vehicle and a split of 1/2 only, and come in order. A range holds its start.
+    At its end a jump peak has drawn level or taken the lead, unless that end is `high` or a
+    multiple of 1/2.
 
     Ranges pile up without end just above every multiple of 1/2, and 0 is one. If such a point
     lies within the span, only the top 500 or so of its pile are listed: the rest lie less than

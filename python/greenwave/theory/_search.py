@@ -10,12 +10,13 @@ import heapq
 from collections import deque
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from greenwave.theory._curves import bracket
 from greenwave.theory._numbers import EXACT, Number
-from greenwave.theory._stretch import Objective, Stretch
+from greenwave.theory._objective import Objective
+from greenwave.theory._stretch import Stretch
 
 # Efficiencies that differ by less than this share are a tie.
 _FLOAT_TIE = 1e-13
@@ -64,7 +65,12 @@ class Search:
                 ceiling = min(edge.ceiling() for edge in edges)
                 heapq.heappush(heap, (-ceiling, -self._stretches, start, end, edges))
 
-        push(self.street.cut(low, high, self.margin))
+        # Above a split of 1/2, teeth can pile up at any corner, and halving never arrives there.
+        tries_corners = 2 * self.street.split > 1 and not self.margin
+        corners = self.street.cut(low, high, self.margin)
+        for side, corner in product((0, -1, 1), corners if tries_corners else ()):
+            self.offer(corner, side)
+        push(corners)
         while heap and -heap[0][0] > self._to_beat():
             *_, start, end, edges = heapq.heappop(heap)
             if self._has_pit(end - self.margin, start + self.margin):
@@ -72,7 +78,10 @@ class Search:
             if jumps := [jump for edge in edges for jump in edge.jumps]:
                 corner = (start + end) / 2 + min(jumps, key=abs)
                 push([start, corner, end])
-                if self._stretches > _PATIENCE // 10:  # a long search needs a high mark to prune by
+                if tries_corners:
+                    self.offer(corner)
+                # A long search needs a high mark to prune by.
+                if tries_corners or self._stretches > _PATIENCE // 10:
                     self.offer(corner, -1)
                     self.offer(corner, 1)
             else:

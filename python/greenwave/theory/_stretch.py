@@ -6,148 +6,113 @@ behind, and they pile up at unison. Where a stretch lies within one tooth of eac
 is the least of a few curves. Where it spans many teeth, a curve above and a curve below stand in.
 """
 
-import math
-from dataclasses import dataclass
 from itertools import combinations, pairwise, product
 
 from greenwave.theory import _formulas as formulas
 from greenwave.theory._curves import Curve, Line, crossings, level_points
-from greenwave.theory._numbers import Arithmetic, Number
+from greenwave.theory._numbers import Number
+from greenwave.theory._objective import Lane, Objective
+from greenwave.theory._saw import Saw
 
-
-@dataclass(frozen=True)
-class Objective:
-    """Everything but the offset."""
-
-    ops: Arithmetic
-    r_c: Number
-    density: Number
-    lanes: list[tuple[int, Number]]
-    """The sign and weight of each direction that counts: 1 is east, and -1 west."""
-
-    def efficiency(self, r_delta: Number, side: int = 0) -> Number:
-        """The two-way efficiency. A `side` of 1 gives its limit from above, and -1 from below."""
-        return sum(weight * self._lane(sign * r_delta, sign == side) for sign, weight in self.lanes)
-
-    def is_sheer(self, lights: int) -> bool:
-        """Whether efficiency jumps as trips outgrow `lights`, or climbs too fast to resolve."""
-        climb = 2 * self.density * self.r_c / (lights * (2 * (lights + 1) * self.r_c + 1))
-        return bool(climb <= 4 * self.ops.tolerance)
-
-    def cut(self, low: Number, high: Number, shift: Number = 0) -> list[Number]:
-        """The ends, and between them each offset that is `shift` from the start or end of a saw."""
-        half, wave = self.ops.number(1) / 2, self.r_c % 1
-        points = [low]
-        starts = {
-            (x + move - low) % half + low for x in (0, wave, -wave) for move in {shift, -shift}
-        }
-        for point in sorted(x + turns * half for x in starts for turns in range(2)):
-            if min(point - points[-1], high - point) > self.ops.tolerance:
-                points.append(point)
-        return [*points, high]
-
-    def _lane(self, r_delta: Number, from_above: bool) -> Number:
-        ops, r_c, density = self.ops, self.r_c, self.density
-        if from_above:
-            slip = formulas.slip_of(ops, r_delta, r_c)
-            lights = formulas.steps_to_red(ops, slip)
-            if _steps_just_under(ops, slip) > lights and self.is_sheer(lights):
-                driving, trip = formulas.lone(slip, lights + 1, r_c)
-                flow = formulas.flow_from_behind(ops, r_delta, r_c, density)
-                return ops.least(driving / trip, flow, density)
-        return formulas.lane_efficiency(ops, r_delta, r_c, density)
-
-
-def _steps_just_under(ops: Arithmetic, phase: Number) -> int:
-    steps = 1 / (2 * phase)
-    return int(ops.floor(steps + formulas.allowance(ops, steps))) + 1
-
-
-class _Saw:
-    """The teeth that a phase passes through, as it moves by `change` about its `middle`."""
-
-    def __init__(self, ops: Arithmetic, middle: Number, change: Number) -> None:
-        self.middle, self.sign = middle % 1, 1 if change > 0 else -1
-        self.ends = (self.middle - change / 2, self.middle + change / 2)
-        least = min(self.ends)
-        self.first = _steps_just_under(ops, max(self.ends))
-        self.last = formulas.steps_to_red(ops, least) if least > ops.tolerance else math.inf
-        self._number = ops.number
-
-    def jump(self) -> Number:
-        """How far the offset at a central jump is from the middle of the stretch."""
-        steps = min(max(round(1 / (2 * self.middle)), self.first), self.last - 1)
-        return self.sign * (1 / self._number(2 * steps) - self.middle)
+_MANY_TEETH = 1000
 
 
 class _Way:
     """One direction over a stretch: its efficiency lies between min(under) and min(over)."""
 
-    def __init__(self, street: Objective, middle: Number, change: Number) -> None:
-        ops, r_c, density = street.ops, street.r_c, street.density
-        self.top = 1 / (2 * density) if 2 * density > 1 else ops.number(1)
+    def __init__(self, street: Objective, lane: Lane, middle: Number, width: Number) -> None:
+        ops, r_c, split, density = street.ops, street.r_c, street.split, lane.density
+        self._street, self._density = street, density
+        self.top = split / density if density > split else ops.number(1)
+        """A level that the efficiency never exceeds."""
         self.over, self.under = [Curve.level(self.top)], [Curve.level(self.top)]
         self.jumps: list[Number] = []
-        self._add_trips(street, _Saw(ops, r_c % 1 - middle, -change))
+        middle, change = lane.sign * middle, lane.sign * width
+        ahead = Saw(ops, r_c % 1 - middle, -change, split)
         if density:
-            self._add_lights_behind(street, _Saw(ops, middle, change))
+            behind = Saw(ops, middle, change, split)
+            self._add_greens(ahead, behind)
+            self._add_red_behind(behind)
+        self._add_trips(ahead)
 
     def lines_above(self) -> set[Line]:
         """The few lines over the efficiency that are likely to be tight."""
         lines = [line for curve in self.over for line in curve.lines_above()]
-        return {min(lines), min(lines, key=lambda line: line[::-1]), (self.top, self.top)}
+        return {min(lines), min(lines, key=lambda line: line[::-1]), min(lines, key=max)}
 
-    def _add_trips(self, street: Objective, saw: _Saw) -> None:
-        r_c, density, blocks = street.r_c, street.density, saw.first - 1
-        lowest = 2 * blocks * r_c / (2 * blocks * r_c + 1)
-        if lowest >= self.top:
-            return
-        if saw.last <= saw.first:
-            self._add(Curve.between(*(formulas.lone(x, saw.first, r_c) for x in saw.ends)))
-            if blocks and not street.is_sheer(blocks):
-                start, end = (formulas.forward(x, blocks, r_c, density) for x in saw.ends)
+    def _add_greens(self, ahead: Saw, behind: Saw) -> None:
+        street, density = self._street, self._density
+        for leg, further in pairwise([*ahead.greens, ahead.stop]):
+            if not street.is_sheer(density, leg.blocks, further.blocks):
+                ends = ahead.at_ends(leg)
+                start, end = (formulas.forward(x, street.r_c, density, street.split) for x in ends)
                 self._add(Curve.between(start, end, density))
+        for ends in map(behind.at_ends, behind.greens):
+            start, end = (
+                formulas.back_to_green(x, street.r_c, density, street.split) for x in ends
+            )
+            self._add(Curve.between(start, end, density))
+
+    def _add_trips(self, saw: Saw) -> None:
+        r_c, red = self._street.r_c, 1 - self._street.split
+        blocks, stride = saw.stop.blocks, saw.stride.blocks
+        if blocks * r_c / (blocks * r_c + red) >= self.top:
+            return
+        if saw.corner is None:
+            self._add(Curve.between(*(formulas.lone(x, r_c) for x in saw.at_ends(saw.stop))))
             return
 
         def waiting(share: Number) -> Curve:
-            return Curve.between(*((r_c, r_c + share * max(slip, 0)) for slip in saw.ends))
+            steps = (max(move.age, 0) for move in saw.at_ends(saw.stride))
+            return Curve.between(*((r_c, r_c + share * step) for step in steps))
 
-        if 4 * saw.first**2 * street.ops.tolerance > 1:  # teeth too fine for floats to tell apart
-            self._add(waiting(1))
+        # At the foot of a tooth the delay per block is a fixed share of the stride's step.
+        # Elsewhere it is less, by a part that shrinks as trips lengthen and the flow grows.
+        green = self._green_for_all(saw)
+        foot = waiting(red / green)
+        if blocks > _MANY_TEETH * stride and 2 * blocks**2 * self._street.ops.tolerance > green:
+            self._add(foot)  # the teeth are too fine for floats to tell apart
             return
-        # At the foot of a tooth the delay per block equals the slip. Elsewhere it is less, by a
-        # share of the slip that shrinks as trips lengthen and as the flow nears 1/2.
-        flow = density * lowest
-        self.over.append(waiting(1 - 2 * (1 - 2 * flow) / (saw.first - 2 * flow)))
-        stays_under_top = self.top == 1 or (
-            saw.last < math.inf and 2 * saw.last * r_c / (2 * saw.last * r_c + 1) <= self.top
-        )
-        self.under.append(waiting(1) if stays_under_top else Curve.level(lowest))
-        self.jumps.append(saw.jump())
+        passed = (blocks - stride) * r_c
+        flow = min(self._density * passed / (passed + red), green)
+        spare = blocks - stride - (green * blocks - flow * stride)
+        if spare > 0 and blocks > stride:
+            self.over.append(waiting(spare / (stride * (green * blocks - flow * stride))))
+        self.under.append(foot)
+        self.jumps.append(saw.corner)
 
-    def _add_lights_behind(self, street: Objective, saw: _Saw) -> None:
-        r_c, density, blocks = street.r_c, street.density, saw.first
-        least_flow = 2 * (blocks - 1) * (1 - density) * r_c
-        if least_flow >= self.top * density:
+    def _add_red_behind(self, saw: Saw) -> None:
+        r_c, red, density = self._street.r_c, 1 - self._street.split, self._density
+        blocks, stride = saw.stop.blocks, saw.stride.blocks
+        lowest = (1 - density) * blocks * r_c / (red * density)
+        if lowest >= self.top:
             return
-        if saw.last <= saw.first:
-            for bound, back in (
-                (formulas.back_to_green, blocks - 1),
-                (formulas.back_to_red, blocks),
-            ):
-                start, end = (bound(lag, back, r_c, density) for lag in saw.ends)
-                self._add(Curve.between(start, end, density))
-            return
-        if blocks > 2:  # the wait at the red light behind is at least lag * (blocks - 2)
-            start, end = (((1 - density) * blocks * r_c, x * (blocks - 2)) for x in saw.ends)
-            self.over.append(Curve.between(start, end, density))
-        self.under.append(Curve.level(least_flow / density))
-        self.jumps.append(saw.jump())
+        green = self._green_for_all(saw)
+        spare = blocks - stride - green * blocks  # if there is any, no red is stepped over
+        if density == 1 and (saw.corner is None or spare > 0):
+            self._add(Curve.level(lowest))
+        elif saw.corner is None:
+            start, end = (formulas.back_to_red(x, r_c, density) for x in saw.at_ends(saw.stop))
+            self._add(Curve.between(start, end, density))
+        else:
+            if spare > 0:  # the wait at the red light is at least step * spare / (green * stride)
+                passing = (1 - density) * blocks * r_c * green * stride
+                start, end = ((passing, move.age * spare) for move in saw.at_ends(saw.stride))
+                self.over.append(Curve.between(start, end, density))
+            self.under.append(Curve.level(lowest))
+            self.jumps.append(saw.corner)
+
+    def _green_for_all(self, saw: Saw) -> Number:
+        """Where the teeth pile up, the share of the cycle in which no light is met red."""
+        split, more = self._street.split, saw.stride.blocks - 1
+        return max(split - more * (1 - split), split * self._street.ops.tolerance)
 
     def _add(self, curve: Curve) -> None:
-        if curve.at(0) < self.top or curve.at(1) < self.top:
+        start, end = curve.at(0), curve.at(1)
+        if start < self.top or end < self.top:
             self.over.append(curve)
             self.under.append(curve)
+            self.top = min(self.top, max(start, end))
 
 
 class Stretch:
@@ -157,8 +122,8 @@ class Stretch:
         self.low, self.high = low, high
         self._half = street.ops.number(1) / 2
         middle, width = (low + high) / 2, high - low
-        self._weights = [weight for _, weight in street.lanes]
-        self._lanes = [_Way(street, sign * middle, sign * width) for sign, _ in street.lanes]
+        self._weights = [lane.weight for lane in street.lanes]
+        self._lanes = [_Way(street, lane, middle, width) for lane in street.lanes]
         self.jumps = [jump for lane in self._lanes for jump in lane.jumps]
         """Some corners of teeth, measured from the middle. With none, `turns` may be called."""
 

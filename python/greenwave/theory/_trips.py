@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from greenwave._base.checks import whole
-from greenwave.theory._formulas import lone, phase, slip_of, steps_to_red
+from greenwave.theory._formulas import lone
+from greenwave.theory._labels import along, is_labelled
+from greenwave.theory._moves import Move, moves, phase, slip_of
 from greenwave.theory._numbers import Arithmetic, Number, Values, checked, evaluate
 
 _MOST_PEAKS = 1_000_000
@@ -16,9 +18,9 @@ class Trip(NamedTuple):
     """From leaving one red light to leaving the next."""
 
     lights: Number
-    """Lights passed, which is also the blocks driven. Infinite on a green wave."""
+    """Lights passed, which is also the blocks driven. Infinite if the vehicle never stops."""
     wait: Number
-    """Time at the red light, over the cycle. Zero on a green wave."""
+    """Time at the red light, over the cycle. Zero if the vehicle never stops."""
 
 
 class Peaks(NamedTuple):
@@ -32,19 +34,22 @@ class Peaks(NamedTuple):
     """The efficiency at each place itself, which is also the limit from below."""
 
 
-def trip(r_delta: Values, r_c: Values) -> Trip:
+def trip(r_delta: Values, r_c: Values, split: Values = 0.5) -> Trip:
     """The trip that a lone eastbound vehicle repeats. For west, negate `r_delta`.
+
+    Above a `split` of 1/2 the vehicle can step over reds, and may never stop even though the
+    timing is no green wave.
 
     Examples
     --------
     >>> trip(0.125, 0.25)
     Trip(lights=4, wait=0.5)
     """
-    lights = evaluate(_lights, r_delta=r_delta, r_c=r_c)
-    wait = evaluate(_wait, r_delta=r_delta, r_c=r_c)
+    lights = evaluate(_lights, r_delta=r_delta, r_c=r_c, split=split)
+    wait = evaluate(_wait, r_delta=r_delta, r_c=r_c, split=split)
     if np.ndim(wait) == 0:
         return Trip(int(lights) if wait else math.inf, wait)
-    lights[wait == 0] = math.inf
+    np.asarray(lights)[np.asarray(wait) == 0] = math.inf
     return Trip(lights, wait)
 
 
@@ -52,6 +57,7 @@ def peaks(r_c: Values, count: int) -> Peaks:
     """The first `count` jumps, where a trip grows from k lights to k + 1, for k = 1, 2, ...
 
     The first is the red wave. They pile up below the green wave, which is no jump and not listed.
+    They hold for a split of 1/2 only. For a DataArray, the new last dimension is ``peak``.
 
     Examples
     --------
@@ -59,18 +65,21 @@ def peaks(r_c: Values, count: int) -> Peaks:
     [0.84, 0.09, 0.1733]
     """
     lights = np.arange(1, whole("count", count, 0, _MOST_PEAKS) + 1)
-    column = checked(r_c=r_c)[1]["r_c"][..., np.newaxis]
+    if is_labelled(r_c):
+        column, lights = r_c, along(lights, "peak")
+    else:
+        column = checked(r_c=r_c)[1]["r_c"][..., np.newaxis]
     return Peaks(
         *(evaluate(each, r_c=column, count=lights) for each in (_place, _height, _minimum))
     )
 
 
-def _lights(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
-    return steps_to_red(ops, slip_of(ops, r_delta, r_c))
+def _lights(ops: Arithmetic, r_delta: Number, r_c: Number, split: Number) -> Number:
+    return next(moves(ops, slip_of(ops, r_delta, r_c), split)).blocks
 
 
-def _wait(ops: Arithmetic, r_delta: Number, r_c: Number) -> Number:
-    return 1 - _lights(ops, r_delta, r_c) * slip_of(ops, r_delta, r_c)
+def _wait(ops: Arithmetic, r_delta: Number, r_c: Number, split: Number) -> Number:
+    return 1 - next(moves(ops, slip_of(ops, r_delta, r_c), split)).age
 
 
 def _place(ops: Arithmetic, r_c: Number, lights: Number) -> Number:
@@ -78,10 +87,10 @@ def _place(ops: Arithmetic, r_c: Number, lights: Number) -> Number:
 
 
 def _height(_: Arithmetic, r_c: Number, lights: Number) -> Number:
-    driving, time = lone(1 / (2 * lights), lights + 1, r_c)
+    driving, time = lone(Move(lights + 1, (lights + 1) * (1 / (2 * lights))), r_c)
     return driving / time
 
 
 def _minimum(_: Arithmetic, r_c: Number, lights: Number) -> Number:
-    driving, time = lone(1 / (2 * lights), lights, r_c)
+    driving, time = lone(Move(lights, lights * (1 / (2 * lights))), r_c)
     return driving / time

@@ -111,7 +111,11 @@ class Traffic:
     def worst(self, r_delta: float) -> float:
         """The least two-way efficiency within the margin."""
         r_c = self.street.r_c
-        return float(worst_efficiency(r_delta, r_c, self.density, self.east_weight, self.margin))
+        return float(
+            worst_efficiency(
+                r_delta, r_c, self.density, 0.5, self.density, self.east_weight, self.margin
+            )
+        )
 
     def _typeable(self, r_delta: float, scale: float) -> str:
         """``r_delta * scale``, with enough digits that typing it back crosses no jump."""
