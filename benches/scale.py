@@ -18,7 +18,7 @@ def store() -> None:
     """A store"""
     writes = []  # seconds and points
 
-    def timed_write(self: Store, piece: range, result: np.ndarray, write=Store.write) -> None:
+    def timed_write(self: Store, piece: np.ndarray, result: np.ndarray, write=Store.write) -> None:
         writes.append((timed(partial(write, self, piece, result), 1)[0], len(piece)))
 
     def stored() -> xr.Dataset:

@@ -54,10 +54,11 @@ def even_lane(road, block, delay, cycle):
     )
 
 
-def fleet(street, spreads=(0, 0), west=False, rule=("platoon", 1, 0), tier=None):
+def fleet(street, spreads=(0, 0), west=False, rule=("platoon", 1, 0), tier=None, green=None):
     """A lane in the per-vehicle engine. `street` is cycle, block, delay, lights, vehicles, seed."""
     names = "cycle", "block", "delay", "lights", "vehicles", "seed", "v_max"
     wholes = dict(zip(names, (*street, rule[1]), strict=True))
+    wholes["green"] = street[0] // 2 if green is None else green
     reals = {"spacing_sd": spreads[0], "speed_sd": spreads[1], "slowdown": rule[2]}
     columns = {name: np.array([x], np.uint64) for name, x in wholes.items()}
     columns |= {name: np.array([x], float) for name, x in reals.items()}

@@ -27,10 +27,17 @@ def fresh():
     return gw.sweep(**SWEEP)
 
 
-@pytest.mark.parametrize("name", ["sweep_1.nc", "store_1"])
+NEW_IN_2 = ["flow", "drift", "split", "split_run"]
+
+
+def as_in_version_1(data):
+    return data.drop_vars(NEW_IN_2, errors="ignore")
+
+
+@pytest.mark.parametrize("name", ["sweep_1.nc", "sweep_1.csv", "store_1"])
 def test_a_sweep_opens_whole(name, fresh):
     data = gw.load(STORED / name)
-    xr.testing.assert_equal(data, fresh)
+    xr.testing.assert_equal(as_in_version_1(data), as_in_version_1(fresh))
     options = {"warmup": 30, "cycles": 5, "rule": "platoon", "east_weight": 0.25}
     assert options.items() <= data.attrs.items()
 
@@ -38,16 +45,21 @@ def test_a_sweep_opens_whole(name, fresh):
 def test_a_store_resumes_with_no_work_redone(fresh, tmp_path, monkeypatch):
     store = shutil.copytree(STORED / "store_1", tmp_path / "store")
     monkeypatch.setattr(Points, "run", lambda *_: pytest.fail("a stored point ran again"))
-    xr.testing.assert_identical(gw.sweep(**SWEEP, store=store), fresh)
+    data = gw.sweep(**SWEEP, store=store)
+    unknown = {"flow": fresh.flow.where(fresh.speed_sd == 0), "drift": fresh.drift.where(False)}
+    xr.testing.assert_identical(data, fresh.assign(unknown))
 
 
 def test_a_csv_keeps_its_columns_and_rows(fresh, tmp_path):
     def rows(path):
         with path.open(newline="") as file:
-            return [row | {"greenwave_version": "any"} for row in csv.DictReader(file)]
+            return list(csv.DictReader(file))
 
     gw.save(fresh, tmp_path / "sweep.csv")
-    assert rows(tmp_path / "sweep.csv") == rows(STORED / "sweep_1.csv")
+    for old, new in zip(rows(STORED / "sweep_1.csv"), rows(tmp_path / "sweep.csv"), strict=True):
+        del old["greenwave_version"], old["format_version"]
+        assert old.items() <= new.items()
+        assert list(old)[:10] == list(new)[:10]
 
 
 def test_a_recording_opens_and_draws():

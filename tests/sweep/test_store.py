@@ -171,7 +171,7 @@ def test_a_damaged_manifest_is_written_again_from_the_call(store, points_run):
 
 
 @pytest.mark.parametrize(
-    "change", [{"density": [0.2, 0.7]}, {"seed": 1}, {"r_c": [0.34]}, {"rule": "rule184"}]
+    "change", [{"density": [0.2, 0.7]}, {"seed": 1}, {"r_c": [0.35]}, {"rule": "rule184"}]
 )
 def test_another_sweeps_store_is_refused_and_left_alone(store, change):
     gw.sweep(**SMALL, store=store)

@@ -33,6 +33,7 @@ def assert_points_equal_simulate(data, every=1, **options):
         assert point.theory == gw.theory.total_efficiency(run.r_delta, run.r_c, run.density)
 
 
+@pytest.mark.filterwarnings("ignore:.* is rounded to")
 @settings(max_examples=40)
 @given(
     r_delta=axis(st.sampled_from([0.34, 0, 0.15, 1 / 6, 0.875])),
@@ -67,7 +68,7 @@ def test_a_sweep_records_its_parameters():
     assert data.attrs == {
         **BRIEF,
         **{"rule": "nasch", "v_max": 2, "slowdown": 0.25, "east_weight": 0.75},
-        **{"greenwave_version": gw.__version__, "format_version": 1},
+        **{"greenwave_version": gw.__version__, "format_version": 2},
     }
     assert (data.r_c, data.density, data.seed) == (0.34, 0.3, 0)
     assert data.total.equals(0.75 * data.east + 0.25 * data.west)

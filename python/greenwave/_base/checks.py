@@ -49,8 +49,7 @@ def complaint(name: str, allowed: object, value: object) -> str:
 
 def real(name: str, value: Any, allowed: Range = FINITE) -> float:
     """One real number in a range, as a float."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = _unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(complaint(name, allowed, value))
     try:
@@ -76,8 +75,7 @@ def reals(name: str, values: Any, allowed: Range = FINITE) -> NDArray[np.float64
 def whole(name: str, value: Any, low: int, high: int) -> int:
     """One integer from `low` to `high`."""
     allowed = f"a whole number from {low:,} to {high:,}"
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = _unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(complaint(name, allowed, value))
     if not low <= int(value) <= high:
@@ -87,6 +85,7 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """One of a few words."""
+    value = _unwrapped(value)
     if isinstance(value, str) and value in options:
         return value
     error = ValueError if isinstance(value, str) else TypeError
@@ -126,3 +125,8 @@ def warn(message: str) -> None:
 
 def _int_if_whole(value: Any) -> Any:
     return int(value) if isinstance(value, float | np.floating) and value.is_integer() else value
+
+
+def _unwrapped(value: Any) -> Any:
+    """The content of an array with no dimension, be it numpy's or xarray's."""
+    return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value

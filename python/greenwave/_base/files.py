@@ -1,9 +1,11 @@
 """Writing files so that a reader sees the old one or the whole new one, never a part."""
 
+import errno
 import os
+import stat
 import uuid
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from greenwave._base.checks import complaint
@@ -46,12 +48,31 @@ def folder(path: StrPath) -> Path:
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Give a draft path with the same ending, which replaces `path` if the block succeeds."""
+    """Give a draft path with the same ending, which replaces `path` if the block succeeds.
+
+    The new file has the old one's permissions, and its name is on the disk when this returns.
+    """
     with _draft(path) as draft:
+        target = path.resolve()
+        old = target.stat() if target.exists() else None
+        draft.touch(0o600 if old else 0o666)
         yield draft
         with draft.open("r+b") as file:
+            if old:
+                _take_over(draft, old)
             os.fsync(file.fileno())
-        draft.replace(path.resolve())
+        draft.replace(target)
+        _sync(target.parent)
+
+
+def reason(error: OSError) -> str:
+    """Why a file could not be used."""
+    # Windows has numbers of its own for a file that is open, or locked, elsewhere.
+    if error.errno == errno.EAGAIN or getattr(error, "winerror", None) in (32, 33):
+        return "another program has locked it; close it there, and try again"
+    if isinstance(error, PermissionError) and os.name == "nt":
+        return "Permission denied, or another program has locked it"
+    return os.strerror(error.errno) if error.errno else str(error)
 
 
 def reworded(error: OSError, message: str) -> OSError:
@@ -68,8 +89,27 @@ def _draft(path: Path) -> Iterator[Path]:
     try:
         yield draft
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else error
-        raise reworded(error, f"cannot write {path}: {reason}") from error
+        raise reworded(error, f"cannot write {path}: {reason(error)}") from error
     finally:
         if os.path.lexists(draft):
             draft.unlink()
+
+
+def _take_over(draft: Path, old: os.stat_result) -> None:
+    """Copy the owner, the group and the mode, as far as this user and this file system may."""
+    if hasattr(os, "chown"):
+        for owner in (-1, old.st_uid):
+            with suppress(OSError):
+                os.chown(draft, owner, old.st_gid)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
+
+
+def _sync(directory: Path) -> None:
+    """Not every system can sync a folder, and the file is in place by now in any case."""
+    with suppress(OSError):
+        handle = os.open(directory, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

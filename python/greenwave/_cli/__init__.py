@@ -66,5 +66,5 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="greenwave")
         except (ValueError, OSError, MemoryError, ImportError) as error:
-            print(f"error: {error}", file=sys.stderr)
+            print(f"error: {error}", *getattr(error, "__notes__", ()), sep="; ", file=sys.stderr)
             sys.exit(2)

@@ -1,53 +1,67 @@
-"""From the two ratios to whole cells and steps, on a ring that closes."""
+"""From ratios to whole cells and steps, on a ring that closes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from greenwave import _core
 from greenwave._base.checks import warn
-from greenwave._ring.parameters import WITHOUT_OWN
+from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
 
 Reals = NDArray[np.float64]
 Wholes = NDArray[np.int64]
 
+Timings = Mapping[str, NDArray[Any]]
+"""The parameters of some timings, as equally long columns. Those left open are missing."""
+
 FEWEST_LIGHTS = 50
-SHORTEST_CYCLE = 100
+USUAL_CYCLE = 100
 LONGEST_EXACT_CYCLE = 1000
 
 # A ratio this close to a fraction is that fraction; the rest is the float's own rounding.
 _EXACT = 1e-12
 
 
+class _Ratios(NamedTuple):
+    r_delta: Reals
+    r_c: Reals
+    split: Reals
+
+    def at(self, index: Any) -> "_Ratios":
+        return _Ratios(*(each[index] for each in self))
+
+
 @dataclass(frozen=True)
 class Lattice:
-    """For each timing: the cycle and delay in steps, the block in cells, and the lights."""
+    """For each timing: the cycle, delay and green in steps, the block in cells, and the lights."""
 
     cycle: Wholes
     block: Wholes
     delay: Wholes
+    green: Wholes
     lights: Wholes
     v_max: Wholes
 
     @classmethod
-    def choose(cls, asked: Mapping[str, NDArray[Any]]) -> Self:
-        """The lattices for some timings, whose parameters come as equally long columns."""
-        r_delta, r_c = asked["r_delta"] % 1, asked["r_c"]
-        v_max = asked.get("v_max", np.full(r_c.shape, WITHOUT_OWN["v_max"]))
-        if (cycle := asked.get("cycle_steps")) is None:
-            cycle = _first_cycle(_is_exact, r_delta, r_c, LONGEST_EXACT_CYCLE)
+    def choose(cls, asked: Timings, *, fit: bool) -> Self:
+        """A cycle that is left open is the usual one, or with `fit`, one that suits the ratios."""
+        count = asked["r_delta"].size
+        v_max = asked.get("v_max", np.full(count, WITHOUT_OWN["v_max"]))
+        cycle = asked.get("cycle_steps", np.full(count, USUAL_CYCLE))
+        ratios = _ratios(asked, cycle * v_max)
+        if fit and "cycle_steps" not in asked and "block" not in asked:
+            cycle = _first_cycle(_is_exact, ratios, LONGEST_EXACT_CYCLE)
             rest = cycle == 0
-            cycle[rest] = _first_cycle(_is_close, r_delta[rest], r_c[rest], _core.MAX_CYCLE)
-        drive = np.rint(r_c * cycle).astype(np.int64)
-        delay = np.rint(r_delta * cycle).astype(np.int64) % cycle
+            cycle[rest] = _first_cycle(_is_close, ratios.at(rest), _core.MAX_CYCLE)
+        delay, drive, green = (np.rint(each * cycle).astype(np.int64) for each in ratios)
         if (lights := asked.get("lights")) is None:
             closing = cycle // np.gcd(cycle, delay)
             lights = -(-FEWEST_LIGHTS // closing) * closing
-        lattice = cls(cycle, drive * v_max, delay, lights, v_max)
-        lattice._check_size(r_c)
+        lattice = cls(cycle, drive * v_max, delay % cycle, green, lights, v_max)
+        lattice._check_size(asked, ratios)
         return lattice
 
     @property
@@ -62,18 +76,27 @@ class Lattice:
     def r_c(self) -> Reals:
         return self.block / (self.cycle * self.v_max)
 
-    def warn_of_changes(self, asked: Mapping[str, NDArray[Any]]) -> None:
+    @property
+    def split(self) -> Reals:
+        return self.green / self.cycle
+
+    def warn_of_changes(self, asked: Timings) -> None:
         """Say, once each, that the ratios asked for were rounded and that a ring has a seam."""
-        r_delta, r_c = asked["r_delta"], asked["r_c"]
-        if (rounded := np.flatnonzero(~_is_exact(r_delta % 1, r_c, self.cycle))).size:
+        ratios = _ratios(asked, self.cycle * self.v_max)
+        if (rounded := np.flatnonzero(~_is_exact(ratios, self.cycle))).size:
             at = rounded[0]
+            names = ["r_delta", "block" if "block" in asked else "r_c"]
+            names += ["split"] * bool(asked["split"][at] != PARAMETERS["split"].default)
+            wanted = ", ".join(f"{name}={asked[name][at]:.9g}" for name in names)
+            run = ", ".join(f"{name}={getattr(self, name)[at]:.9g}" for name in names)
+            is_by_speed = "block" in asked and asked["block"][at] != self.block[at]
             warn(
-                f"r_delta={r_delta[at]:.9g}, r_c={r_c[at]:.9g} is rounded to "
-                f"r_delta={self.r_delta[at]:.9g}, r_c={self.r_c[at]:.9g} to fit a cycle of "
-                f"{self.cycle[at]} steps{_others(rounded.size)}; "
-                "the result carries the ratios that were run"
+                f"{wanted} is rounded to {run} to fit a cycle of {self.cycle[at]} steps"
+                f"{f' and a whole number of them at v_max={self.v_max[at]}' * bool(is_by_speed)}"
+                f"{_others(rounded.size)}; the result carries the ratios that were run"
             )
-        if (seams := np.flatnonzero(self.lights * self.delay % self.cycle)).size:
+        is_lit = self.green < self.cycle
+        if (seams := np.flatnonzero(is_lit * (self.lights * self.delay % self.cycle))).size:
             at = seams[0]
             closing = self.cycle[at] // np.gcd(self.cycle[at], self.delay[at])
             warn(
@@ -83,18 +106,26 @@ class Lattice:
                 f"a multiple of {closing}"
             )
 
-    def _check_size(self, r_c: Reals) -> None:
-        if self.block[at := self.block.argmin()] == 0:
+    def _check_size(self, asked: Timings, ratios: _Ratios) -> None:
+        if self.block[at := self.block.argmin()] == 0 and "block" in asked:
             raise ValueError(
-                f"r_c={r_c[at]:g} with cycle_steps={self.cycle[at]} gives a block of no cells; "
-                "raise cycle_steps, or leave it out"
+                f"block={asked['block'][at]} is less than a step's drive at "
+                f"v_max={self.v_max[at]}; use a multiple of v_max"
             )
+        parts = ("r_c", self.block, "a block of no cells"), ("split", self.green, "no green")
+        for name, part, what in parts:
+            if part[at := part.argmin()] == 0:
+                raise ValueError(
+                    f"{name}={asked[name][at]:g} with cycle_steps={self.cycle[at]} gives {what}; "
+                    "raise cycle_steps"
+                )
         cells = self.block * self.lights.astype(float)
         if cells[at := cells.argmax()] > _core.MAX_CELLS:
             raise ValueError(
-                f"the ring is too large: lights={self.lights[at]:,} at r_c={r_c[at]:g} with "
-                f"cycle_steps={self.cycle[at]:,} make {cells[at]:.3g} cells, and the limit, set "
-                f"by memory, is {_core.MAX_CELLS:,}"
+                f"the ring is too large: lights={self.lights[at]:,} with blocks of "
+                f"{self.block[at]:,} cells (r_c={ratios.r_c[at]:g}, cycle_steps="
+                f"{self.cycle[at]:,}) make {cells[at]:.3g} cells, and the limit, set by memory, is "
+                f"{_core.MAX_CELLS:,}"
             )
 
 
@@ -103,34 +134,43 @@ def vehicles(density: ArrayLike, cells: ArrayLike) -> Wholes:
     return np.asarray(np.maximum(np.rint(np.multiply(density, cells)), 1), dtype=np.int64)
 
 
+def _ratios(asked: Timings, cells_a_cycle: Wholes) -> _Ratios:
+    r_c = asked["block"] / cells_a_cycle if "block" in asked else asked["r_c"]
+    return _Ratios(asked["r_delta"] % 1, r_c, asked["split"])
+
+
 def _others(count: int) -> str:
     return f" (and likewise {count - 1:,} more)" if count > 1 else ""
 
 
-def _error(ratio: Reals, cycle: Wholes) -> Reals:
-    return np.abs(np.rint(ratio * cycle) / cycle - ratio)
+def _errors(ratios: _Ratios, cycle: Wholes) -> _Ratios:
+    return _Ratios(*(np.abs(np.rint(each * cycle) / cycle - each) for each in ratios))
 
 
-def _is_exact(r_delta: Reals, r_c: Reals, cycle: Wholes) -> NDArray[np.bool_]:
-    return (_error(r_delta, cycle) <= _EXACT) & (_error(r_c, cycle) <= _EXACT * np.maximum(r_c, 1))
+def _is_exact(ratios: _Ratios, cycle: Wholes) -> NDArray[np.bool_]:
+    error = _errors(ratios, cycle)
+    is_block_whole = error.r_c <= _EXACT * np.maximum(ratios.r_c, 1)
+    return is_block_whole & (np.maximum(error.r_delta, error.split) <= _EXACT)
 
 
-def _is_close(r_delta: Reals, r_c: Reals, cycle: Wholes) -> NDArray[np.bool_]:
-    near = 0.0005 + _EXACT
-    return (_error(r_delta, cycle) <= near) & (_error(r_c, cycle) <= np.minimum(near, r_c / 100))
+def _is_close(ratios: _Ratios, cycle: Wholes) -> NDArray[np.bool_]:
+    error, near = _errors(ratios, cycle), 0.0005 + _EXACT
+    keeps_green = error.split < ratios.split
+    is_near: NDArray[np.bool_] = np.max(error, axis=0) <= near
+    return is_near & (error.r_c <= ratios.r_c / 100) & keeps_green
 
 
 def _first_cycle(
-    fits: Callable[[Reals, Reals, Wholes], NDArray[np.bool_]], r_delta: Reals, r_c: Reals, last: int
+    fits: Callable[[_Ratios, Wholes], NDArray[np.bool_]], ratios: _Ratios, last: int
 ) -> Wholes:
-    """For each pair, the shortest even cycle up to `last` that `fits`, or 0 if none does."""
-    found = np.zeros(r_c.size, np.int64)
-    waiting, first = np.arange(r_c.size), SHORTEST_CYCLE
+    """For each timing, the shortest even cycle up to `last` that `fits`, or 0 if none does."""
+    found = np.zeros(ratios.r_c.size, np.int64)
+    waiting, first = np.arange(found.size), USUAL_CYCLE
     while waiting.size and first <= last:
-        # Try many cycles at once when few pairs wait, and the other way round.
+        # Try many cycles at once when few timings wait, and the other way round.
         count = max(1, min(first // 2, 2**16 // waiting.size))
         cycles = np.arange(first, min(first + 2 * count, last + 1), 2)
-        fitting = fits(r_delta[waiting, None], r_c[waiting, None], cycles)
+        fitting = fits(ratios.at((waiting, None)), cycles)
         done = np.any(fitting, axis=1)
         found[waiting[done]] = cycles[fitting[done].argmax(axis=1)]
         waiting, first = waiting[~done], first + 2 * count

@@ -32,6 +32,10 @@ class Options:
                     + ", ".join(name for name, each in PARAMETERS.items() if not each.required)
                 )
         values = {name: given.get(name, each.default) for name, each in PARAMETERS.items()}
+        if values["r_c"] is not None and values["block"] is not None:
+            raise ValueError("give either r_c or block, and not both")
+        if values["r_c"] is None and values["block"] is None:
+            raise TypeError(f"{function} needs r_c, or block in its place")
         values |= own_values(values["rule"], values)
         for name, each in PARAMETERS.items():
             if values[name] is None and each.left_out:
@@ -44,14 +48,19 @@ class Options:
             raise ValueError(complaint("cycle_steps", "even", street["cycle_steps"][odd][0]))
         return cls(street, **values)
 
+    @property
+    def shared(self) -> dict[str, Any]:
+        """The parameters that cannot be an axis."""
+        return {name: value for name, value in vars(self).items() if name != "street"}
+
     def keywords(self) -> dict[str, Any]:
         """The arguments that give these options again, as plain numbers, words and lists."""
-        shared = {name: value for name, value in vars(self).items() if name != "street"}
-        return {name: values.tolist() for name, values in self.street.items()} | shared
+        return {name: values.tolist() for name, values in self.street.items()} | self.shared
 
-    def two_way(self, east: Any, west: Any) -> Any:
-        """The weighted mean of the two lanes, for numbers and arrays alike."""
-        return self.east_weight * east + (1 - self.east_weight) * west
+    @property
+    def is_scale_free(self) -> bool:
+        """Whether the cycle's length is a mere resolution. Speeding up takes a set time."""
+        return self.rule != "nasch"
 
 
 def own_values(rule: str, given: Mapping[str, Any]) -> dict[str, Any]:

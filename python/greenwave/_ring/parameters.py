@@ -5,33 +5,53 @@ from dataclasses import replace
 from greenwave import _core
 from greenwave._base.checks import SHARE, Range
 from greenwave._base.parameter import Count, Parameter
-from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_C, R_DELTA
+from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_C, R_DELTA, SPLIT
 
 RULES = ("platoon", "rule184", "nasch")
 
 # These decide the lattice and the lights.
 _TIMING = (
     R_DELTA,
-    replace(R_C, allowed=Range(1e-6, 1e6)),
+    replace(R_C, allowed=Range(1e-6, 1e6), required=False, left_out="from the block"),
+    Parameter(
+        "block",
+        Count(1, _core.MAX_CELLS),
+        "Cells between lights, in place of r_c.",
+        left_out="from r_c",
+        axis="cells in a block",
+    ),
+    replace(SPLIT, allowed=Range(1e-6, 1)),
     Parameter(
         "cycle_steps",
         Count(2, _core.MAX_CYCLE),
         "Steps in a cycle, even.",
-        left_out="the fewest from 100 that fit",
+        left_out="100 with nasch or a block, else the fewest from 100 that fit",
+        axis="steps in a cycle",
     ),
     Parameter(
         "lights",
         Count(1, _core.MAX_CELLS),
         "Lights on the ring.",
         left_out="the fewest from 50 that close",
+        axis="lights on the ring",
     ),
     Parameter(
-        "v_max", Count(1, _core.MAX_SPEED), "For nasch: free speed in cells a step.", left_out="5"
+        "v_max",
+        Count(1, _core.MAX_SPEED),
+        "For nasch: free speed in cells a step.",
+        left_out="5",
+        axis="free speed, cells a step",
     ),
 )
 # These go to the core as they are, the density apart. It takes each as a column of that name.
 _TRAFFIC = (
-    Parameter("slowdown", SHARE, "For nasch: the chance of dawdling.", left_out="0.25"),
+    Parameter(
+        "slowdown",
+        SHARE,
+        "For nasch: the chance of dawdling.",
+        left_out="0.25",
+        axis="chance of dawdling",
+    ),
     DENSITY,
     Parameter("seed", Count(0, 2**64 - 1), "Fixes the start and every other draw.", 0, axis="seed"),
     Parameter(

@@ -13,6 +13,9 @@ from greenwave._ring.lattice import Lattice, Reals, vehicles
 from greenwave._ring.options import Options
 from greenwave._ring.parameters import WITHOUT_OWN
 
+MEASURES = ("east", "west", "flow", "drift")
+"""What running a point gives."""
+
 
 class Estimate(NamedTuple):
     """For each point: rough seconds a lane, lanes best run together, and bytes a thread."""
@@ -27,6 +30,7 @@ class Points:
     columns: dict[str, NDArray[Any]]
     """A value a point for each field of the core's `Point`."""
     protocol: dict[str, Any]
+    east_weight: float
 
     @classmethod
     def on(
@@ -41,7 +45,7 @@ class Points:
             for name, x in given.items()
         }
         protocol = {"rule": options.rule, "warmup": options.warmup, "cycles": options.cycles}
-        return cls(columns, protocol)
+        return cls(columns, protocol, options.east_weight)
 
     def __len__(self) -> int:
         return len(self.columns["seed"])
@@ -58,8 +62,19 @@ class Points:
         return require_memory(what, memory.max(), threads)
 
     def run(self, threads: int, report: Callable[[int], object] | None = None) -> Reals:
-        """The efficiencies east and west, in rows. `report` hears how many lanes are done."""
-        return _core.measure(self.columns, self._protocol_here(), threads, report)
+        """The `MEASURES`, with a row a point. `report` hears how many lanes are done."""
+        efficiency, pace, change = _core.measure(
+            self.columns, self._protocol_here(), threads, report
+        ).T
+        drift = abs(two_way(change[0], change[1], self.east_weight))
+        return np.column_stack([*efficiency, self.flow(pace), drift])
+
+    def flow(self, pace: Reals) -> Reals:
+        """Vehicles a step past a line, from each lane's mean speed over the rule's free speed."""
+        given = self.columns
+        density = given["vehicles"] / (given["block"] * given["lights"])
+        flow: Reals = density * given["v_max"] * (pace[0] + pace[1]) / 2
+        return flow
 
     def fleet(self, *, west: bool) -> _core.Fleet:
         """A lane of the first point, in the per-vehicle engine."""
@@ -68,3 +83,8 @@ class Points:
     def _protocol_here(self) -> dict[str, Any]:
         """The instruction set is that of the machine on which the points arrive."""
         return self.protocol | {"tier": tier()}
+
+
+def two_way(east: Any, west: Any, east_weight: float) -> Any:
+    """The weighted mean of the two lanes, for numbers and arrays alike."""
+    return east_weight * east + (1 - east_weight) * west

@@ -45,8 +45,8 @@ _VARIABLES = {
 
 def record(
     r_delta: float,
-    r_c: float,
-    density: float,
+    r_c: float | None = None,
+    density: float | None = None,
     *,
     every: int = 1,
     stretch: Sequence[int] | None = None,

@@ -1,5 +1,6 @@
 """One lane, stepped by hand."""
 
+import threading
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,13 @@ from greenwave._base.checks import as_array, complaint, whole, wholes
 from greenwave._base.machine import require_memory, tier
 from greenwave._ring.options import own_values
 from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
+from greenwave._ring.provenance import require_version
 
 _MAX_INT = 2**63 - 1
+_PICKLE_VERSION = 1
+
+# Positions, offsets and greens in road order, and the cycle.
+_Lights = tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint64], int]
 
 
 class Ring:
@@ -19,6 +25,9 @@ class Ring:
 
     Light ``n`` has its stop line between cells ``positions[n] - 1`` and ``positions[n]``. During
     step ``t`` it is green when ``(t - offsets[n]) % cycle < green[n]``.
+
+    A copy or a pickle goes on exactly as the ring itself would, random draws included. Threads
+    that step one ring take turns.
 
     Parameters
     ----------
@@ -64,14 +73,48 @@ class Ring:
         driving = {name: PARAMETERS[name].checked(value) for name, value in given.items()}
         cells = _occupancy(occupancy)
         lights = _lights(positions, offsets, cycle, green, cells.size)
-        self._cells, count = cells.size, int(np.count_nonzero(cells))
+        count = int(np.count_nonzero(cells))
         if rule == "nasch":
-            require_memory(f"a ring of {count:,} vehicles", 48 * count + 160 * lights[0].size)
-        bits = np.packbits(cells, bitorder="little")
-        self._ring = _core.Ring(bits, cells.size, lights, driving)
-        self._summary = (
-            f"{cells.size:,} cells, {count:,} vehicles, {lights[0].size:,} lights, rule {rule!r}"
+            require_memory(f"a ring of {count:,} vehicles", 49 * count + 160 * lights[0].size)
+        self.__setstate__(
+            {
+                "version": _PICKLE_VERSION,
+                "cells": cells.size,
+                "vehicles": count,
+                "lights": lights,
+                "order": np.argsort(np.asarray(positions), kind="stable"),
+                "driving": driving,
+                "bits": np.packbits(cells, bitorder="little"),
+                "time": 0,
+                "motion": None,
+            }
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        now = self._ring
+        return {
+            "version": _PICKLE_VERSION,
+            "cells": self._cells,
+            "vehicles": self._vehicles,
+            "lights": self._lights,
+            "order": self._order,
+            "driving": self._driving,
+            "bits": now.bits(),
+            "time": now.time,
+            "motion": now.motion(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_version("this pickled Ring", state["version"], _PICKLE_VERSION)
+        self._cells: int = state["cells"]
+        self._vehicles: int = state["vehicles"]
+        self._lights: _Lights = state["lights"]
+        self._order: NDArray[np.intp] = state["order"]  # the caller's number for each light
+        self._driving: dict[str, Any] = state["driving"]
+        self._ring = _core.Ring(
+            state["bits"], self._cells, self._lights, self._driving, state["time"], state["motion"]
+        )
+        self._turn = threading.RLock()
 
     @property
     def occupancy(self) -> NDArray[np.bool_]:
@@ -86,12 +129,19 @@ class Ring:
     def step(self, steps: int = 1) -> int:
         """Take `steps` steps, and return the number of moves: the cells driven by all vehicles.
 
-        Ctrl-C leaves the ring as it was before the call.
+        The steps are taken all at once or not at all. After Ctrl-C the ring stands where it stood
+        before the call, unless the call was as good as over; `time` tells.
         """
-        return self._ring.step(whole("steps", steps, 0, _MAX_INT - self.time), tier())
+        with self._turn:
+            steps = whole("steps", steps, 0, _MAX_INT - self.time)
+            self._ring, moves = self._ring.after(steps, tier())
+        return moves
 
     def __repr__(self) -> str:
-        return f"<Ring at step {self.time:,}: {self._summary}>"
+        return (
+            f"<Ring at step {self.time:,}: {self._cells:,} cells, {self._vehicles:,} vehicles, "
+            f"{self._order.size:,} lights, rule {self._driving['rule']!r}>"
+        )
 
 
 def _occupancy(occupancy: ArrayLike) -> NDArray[np.bool_]:
@@ -109,7 +159,7 @@ def _occupancy(occupancy: ArrayLike) -> NDArray[np.bool_]:
 
 def _lights(
     positions: ArrayLike, offsets: ArrayLike, cycle: int, green: ArrayLike | None, cells: int
-) -> tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint64], int]:
+) -> _Lights:
     """The lights in road order, as the core takes them."""
     cycle = whole("cycle", cycle, 1, _core.MAX_CYCLE)
     if green is None and cycle % 2:

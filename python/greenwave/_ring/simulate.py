@@ -1,5 +1,6 @@
 """One two-way street."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,27 +10,33 @@ from greenwave import _core
 from greenwave._ring.lattice import Lattice
 from greenwave._ring.options import Options
 from greenwave._ring.parameters import TIMING, TRAFFIC
-from greenwave._ring.points import Points
+from greenwave._ring.points import Points, two_way
 
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """The efficiencies that `simulate` measured, and the street that was really run.
 
-    `r_delta`, `r_c` and `density` are the values after rounding to whole steps, cells and
+    `flow` is the vehicles that pass a line in a step, as a mean of the two lanes. `drift` is how
+    far `total` differs between the halves of the measurement, or None if that is a single cycle.
+    `r_delta`, `r_c`, `split` and `density` are the values after rounding to whole steps, cells and
     vehicles. `cells` and `vehicles` count one lane.
     """
 
     east: float
     west: float
     total: float
+    flow: float | None = field(default=None, compare=False)
+    drift: float | None = field(default=None, compare=False)
     r_delta: float
     r_c: float
+    split: float = 0.5
     density: float
     seed: int
     lights: int
     cycle_steps: int
     rule: str
+    block: int | None = field(default=None, repr=False, compare=False)
     cells: int = field(repr=False)
     vehicles: int = field(repr=False)
     warmup: int = field(repr=False)
@@ -39,14 +46,16 @@ class Run:
     east_weight: float = field(repr=False)
     spacing_sd: float = field(repr=False)
     speed_sd: float = field(repr=False)
-    greenwave_version: str = field(default=_core.__version__, repr=False)
+    greenwave_version: str = field(default=_core.__version__, repr=False, compare=False)
 
 
 def simulate(
     r_delta: float,
-    r_c: float,
-    density: float,
+    r_c: float | None = None,
+    density: float | None = None,
     *,
+    block: int | None = None,
+    split: float = 0.5,
     seed: int = 0,
     lights: int | None = None,
     cycle_steps: int | None = None,
@@ -69,12 +78,17 @@ def simulate(
         Time to drive one block, over the cycle.
     density
         Share of a lane's cells that hold a vehicle, 0 to 1. At 0 there is a lone vehicle.
+    block
+        Cells between lights, in place of `r_c`, which is then ``block / (cycle_steps * v_max)``.
+    split
+        Share of the cycle that is green. 1 means no lights.
     seed
         Fixes the start and every other draw. A seed gives one result, on any machine.
     lights
         Lights on the ring. By default, the fewest from 50 up with which the offsets close.
     cycle_steps
-        Steps in a cycle, an even number. By default, the fewest from 100 up that fit the ratios.
+        Steps in a cycle, an even number. By default 100 under ``"nasch"`` or with `block`,
+        and otherwise the fewest from 100 up that fit the ratios.
     warmup, cycles
         Cycles before the measurement, and cycles measured.
     rule
@@ -98,15 +112,16 @@ def simulate(
     """
     options = Options.checked("simulate", dict(locals()))
     point, facts = one_point(options)
-    east, west = point.run(point.threads_that_fit(_core.cores()))[0].tolist()
-    return Run(east=east, west=west, total=options.two_way(east, west), **facts)
+    east, west, flow, drift = point.run(point.threads_that_fit(_core.cores()))[0].tolist()
+    total, drift = two_way(east, west, options.east_weight), None if math.isnan(drift) else drift
+    return Run(east=east, west=west, total=total, flow=flow, drift=drift, **facts)
 
 
 def one_point(options: Options) -> tuple[Points, dict[str, Any]]:
     """The point of some options with no axes, and the fields of `Run` that describe it."""
     street = options.street
     asked = {name: street[name].reshape(1) for name in TIMING if name in street}
-    lattice = Lattice.choose(asked)
+    lattice = Lattice.choose(asked, fit=options.is_scale_free)
     lattice.warn_of_changes(asked)
     traffic = {name: street[name] for name in TRAFFIC if name in street}
     point = Points.on(lattice, np.zeros(1, int), traffic, options)
@@ -114,6 +129,8 @@ def one_point(options: Options) -> tuple[Points, dict[str, Any]]:
     return point, options.keywords() | {
         "r_delta": lattice.r_delta.item(),
         "r_c": lattice.r_c.item(),
+        "block": lattice.block.item(),
+        "split": lattice.split.item(),
         "density": vehicles / cells,
         "lights": lattice.lights.item(),
         "cycle_steps": lattice.cycle.item(),

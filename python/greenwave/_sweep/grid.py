@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenwave._base.machine import require_memory
-from greenwave._ring.lattice import Lattice, Reals
+from greenwave._ring.lattice import Lattice, Reals, Wholes
 from greenwave._ring.options import Options
 from greenwave._ring.parameters import AXES, TIMING
-from greenwave._ring.points import Points
+from greenwave._ring.points import MEASURES, Points
 
-# The result's four numbers a point and one temporary; and the working arrays for each timing.
-_BYTES_A_POINT = 42
-_BYTES_A_TIMING = 300
+# The result's six numbers a point and one temporary; and the working arrays for each timing.
+_BYTES_A_POINT = 58
+_BYTES_A_TIMING = 400
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,17 @@ class Grid:
     """A checked sweep."""
 
     options: Options
+    fit: bool  # whether a cycle that is left open is fitted to the ratios
     lattice: Lattice  # an entry for each timing: each combination of the `timing` parameters
 
     @classmethod
-    def checked(cls, given: Mapping[str, Any]) -> Self:
+    def checked(cls, given: Mapping[str, Any], *, fit: bool = False) -> Self:
+        """`fit` asks for fitted cycles even under a rule that has a set one."""
         # Judge the size first: a range can be too long even to turn into an array.
         require_room({name: _length(given.get(name)) for name in AXES})
         options = Options.checked("sweep", given, axes=True)
-        return cls(options, Lattice.choose(_timings(options)))
+        fit = fit or options.is_scale_free
+        return cls(options, fit, Lattice.choose(_timings(options), fit=fit))
 
     @property
     def axes(self) -> Mapping[str, NDArray[Any]]:
@@ -61,12 +64,21 @@ class Grid:
     def points_a_timing(self) -> int:
         return self.size // self.lattice.cycle.size
 
+    def is_same(self, other: "Grid") -> bool:
+        """Whether both give the same points under the same labels."""
+        return (
+            self.fit == other.fit
+            and self.options.shared == other.options.shared
+            and self.axes.keys() == other.axes.keys()
+            and all(np.array_equal(axis, other.axes[name]) for name, axis in self.axes.items())
+        )
+
     def warn_of_changes(self) -> None:
         self.lattice.warn_of_changes(_timings(self.options))
 
-    def points(self, numbers: range) -> Points:
+    def points(self, numbers: Wholes) -> Points:
         shape = (self.lattice.cycle.size, *self.shape[len(self.timing) :])
-        timing, *indices = np.unravel_index(np.arange(numbers.start, numbers.stop), shape)
+        timing, *indices = np.unravel_index(numbers, shape)
         places = zip(self.traffic, indices, strict=True)
         traffic = {name: self.axes[name].ravel()[at] for name, at in places}
         return Points.on(self.lattice, timing, traffic, self.options)
@@ -77,8 +89,8 @@ class Grid:
         return Points.on(self.lattice, np.arange(self.lattice.cycle.size), largest, self.options)
 
     def blank(self) -> Reals:
-        """The efficiencies east and west of every point, all still missing."""
-        return np.full((2, self.size), np.nan)
+        """The `MEASURES` of every point, all still missing."""
+        return np.full((len(MEASURES), self.size), np.nan)
 
 
 def require_room(lengths: Mapping[str, int]) -> None:

@@ -12,8 +12,8 @@ from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._sweep.dataset import to_dataset
 from greenwave._sweep.grid import Grid
 from greenwave._sweep.pieces import cut
-from greenwave._sweep.store import Store
-from greenwave._sweep.workers import Pool, run_here
+from greenwave._sweep.store import Store, is_fitted, warn_of_fitted_cycles
+from greenwave._sweep.workers import checked_executor, run_here, run_on
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 def sweep(
     r_delta: ArrayLike,
-    r_c: ArrayLike,
-    density: ArrayLike,
+    r_c: ArrayLike | None = None,
+    density: ArrayLike | None = None,
     *,
     threads: int | None = None,
     progress: bool | None = None,
@@ -35,8 +35,9 @@ def sweep(
 ) -> "xr.Dataset":
     """Run `simulate` at every point of a grid.
 
-    A sequence given for `r_delta`, `r_c`, `density`, `seed`, `spacing_sd` or `speed_sd` becomes a
-    dimension of that name. Each point equals `simulate` there, bit for bit.
+    A sequence given for `r_delta`, `r_c`, `block`, `split`, `cycle_steps`, `lights`, `v_max`,
+    `slowdown`, `density`, `seed`, `spacing_sd` or `speed_sd` becomes a dimension of that name.
+    Each point equals `simulate` there, bit for bit.
 
     Parameters
     ----------
@@ -45,7 +46,8 @@ def sweep(
     progress
         Whether to show a bar. By default, long sweeps show one in a terminal or a notebook.
     store
-        A folder in which finished work is saved. The same call again resumes from it.
+        A folder in which finished work is saved. The same call again resumes from it, and one with
+        more values on some axes computes only the new points.
     executor
         A Dask ``Client`` or any ``concurrent.futures.Executor`` to run the work.
     **options
@@ -54,9 +56,9 @@ def sweep(
     Returns
     -------
     xarray.Dataset
-        The efficiencies `east`, `west` and `total`, and `theory`: the exact long-run total of the
-        platoon rule on a perfect street. The coordinates `r_delta_run`, `r_c_run`, `density_run`,
-        `lights` and `cycle_steps` say what was really run.
+        `east`, `west`, `total`, `flow` and `drift`, as in `Run`; and `theory`, the exact long-run
+        total of the platoon rule on a perfect street. The coordinates `lights`, `cycle_steps` and
+        those that end in ``_run`` say what was really run.
 
     Examples
     --------
@@ -64,30 +66,33 @@ def sweep(
     >>> dict(data.total.sizes)
     {'r_delta': 3, 'seed': 4}
     """
-    grid = Grid.checked({"r_delta": r_delta, "r_c": r_c, "density": density} | options)
+    folder = None if store is None else as_path("store", store)
+    given = {"r_delta": r_delta, "r_c": r_c, "density": density} | options
+    grid = Grid.checked(given, fit=folder is not None and is_fitted(folder))
     progress = checked_progress(progress)
     threads = 1 if threads is None and executor is not None else checked_threads(threads)
-    pool = None if executor is None else Pool.checked(executor)
+    pool = None if executor is None else checked_executor(executor)
     if not pool:
         threads = grid.heaviest().threads_that_fit(threads)
     grid.warn_of_changes()
 
     with ExitStack() as stack:
         kept = None
-        if store is not None:
-            kept = stack.enter_context(Store.for_writing(as_path("store", store), grid))
+        if folder is not None:
+            kept = stack.enter_context(Store.for_writing(folder, grid))
+            warn_of_fitted_cycles(folder, grid)
         values = kept.read(mend=True) if kept else grid.blank()
         missing = np.isnan(values[0])
         done, pieces = grid.size - int(missing.sum()), cut(grid, missing, threads)
         show = stack.enter_context(progress_bar(progress, done, grid.size, " points"))
         if pool:
-            finished = pool.run(grid, pieces, threads)
+            finished = run_on(pool, grid, pieces, threads)
         else:
             finished = run_here(grid, pieces, threads, lambda points: show(done + points))
         for piece, result in stack.enter_context(closing(finished)):
             if kept:
                 kept.write(piece, result)
-            values[:, piece.start : piece.stop] = result.T
+            values[:, piece] = result.T
             done += len(piece)
             show(done)
     return to_dataset(grid, values)

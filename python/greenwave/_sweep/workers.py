@@ -3,68 +3,114 @@
 import os
 import pickle
 import sys
+import tempfile
+import threading
+import uuid
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from dataclasses import dataclass
+from concurrent.futures import CancelledError, Executor
+from contextlib import suppress
 from itertools import islice
-from typing import Any, Self
+from pathlib import Path
+from typing import Any
 
 from greenwave import _core
-from greenwave._base.checks import complaint, warn
-from greenwave._ring.lattice import Reals
+from greenwave._base.checks import complaint
+from greenwave._ring.lattice import Reals, Wholes
+from greenwave._sweep import cluster
 from greenwave._sweep.grid import Grid
 
-Finished = Generator[tuple[range, Reals], None, None]
+Finished = Generator[tuple[Wholes, Reals], None, None]
+
+_POLL_SECONDS = 0.2
 
 
 def run_here(
-    grid: Grid, pieces: Iterator[range], threads: int, report: Callable[[int], object]
+    grid: Grid, pieces: Iterator[Wholes], threads: int, report: Callable[[int], object]
 ) -> Finished:
     """Run the pieces in turn. `report` hears how many points of the current one are done."""
     for piece in pieces:
-        yield piece, grid.points(piece).run(threads, lambda n: report(n // 2))
+        yield piece, grid.points(piece).run(threads, lambda lanes: report(lanes // 2))
 
 
-@dataclass(frozen=True)
 class Pool:
-    """An executor, and a way to ask how many tasks it can run at present."""
+    """A `concurrent.futures.Executor`, in the terms in which `cluster.Cluster` gives Dask."""
 
-    executor: Executor
-    slots: Callable[[], int]
-
-    @classmethod
-    def checked(cls, executor: Any) -> Self:
-        distributed = sys.modules.get("distributed")
-        if distributed and isinstance(executor, distributed.Client):
-            if not executor.nthreads():
-                warn("the Dask cluster has no workers yet; the sweep waits for them")
-            tasks = executor.get_executor(pure=False)
-            return cls(tasks, lambda: sum(executor.nthreads().values()))
-        if not isinstance(executor, Executor):
-            allowed = "a Dask Client or a concurrent.futures.Executor"
-            raise TypeError(complaint("executor", allowed, executor))
+    def __init__(self, executor: Executor) -> None:
+        self.submit = executor.submit
         # The interface has no count of workers. These are mpi4py's and the standard library's.
         count = getattr(executor, "num_workers", None) or getattr(executor, "_max_workers", None)
-        return cls(executor, lambda: count or max(32, _core.cores()))
+        self._slots: int = count or max(32, _core.cores())
 
-    def run(self, grid: Grid, pieces: Iterator[range], threads: int) -> Finished:
-        """Keep two pieces a slot in flight, and give each result as it arrives."""
-        flying: dict[Future[Reals], range] = {}
-        try:
-            while True:
-                for piece in islice(pieces, max(0, 2 * max(1, self.slots()) - len(flying))):
-                    work = pickle.dumps((grid.points(piece), threads))
-                    flying[self.executor.submit(run_piece, _core.__version__, work)] = piece
-                if not flying:
-                    return
-                done, _ = wait(flying, timeout=0.5, return_when=FIRST_COMPLETED)
-                # Hand over the good results before a failure is raised.
-                for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
-                    yield flying.pop(future), future.result()
-        finally:
-            # One by one: the executor is the caller's, and Dask's cannot cancel on shutdown.
-            for future in flying:
-                future.cancel()
+    def slots(self) -> int:
+        """How many tasks can run at present."""
+        return self._slots
+
+    def take(self, future: Any) -> Any:
+        """The result of a task that is done."""
+        if future.cancelled():
+            raise RuntimeError("the sweep's work was cancelled: its executor has been shut down")
+        return future.result()
+
+    def cancel(self, futures: list[Any]) -> list[Any]:
+        """Cancel some tasks, and return those that go on running. The executor is the caller's."""
+        return [future for future in futures if not future.cancel()]
+
+
+def checked_executor(executor: Any) -> Pool | cluster.Cluster:
+    """The argument `executor`."""
+    distributed = sys.modules.get("distributed")
+    if distributed and isinstance(executor, distributed.Client):
+        return cluster.Cluster(executor)
+    if not isinstance(executor, Executor):
+        allowed = "a Dask Client or a concurrent.futures.Executor"
+        raise TypeError(complaint("executor", allowed, executor))
+    return Pool(executor)
+
+
+def run_on(
+    pool: Pool | cluster.Cluster, grid: Grid, pieces: Iterator[Wholes], threads: int
+) -> Finished:
+    """Keep two pieces a slot in flight, and give each result as it arrives."""
+    flying: dict[Any, Wholes] = {}
+    news = threading.Event()
+    stop_file = Path(tempfile.gettempdir(), f"greenwave-stop-{uuid.uuid4().hex}")
+    try:
+        while True:
+            for piece in islice(pieces, max(0, 2 * max(1, pool.slots()) - len(flying))):
+                work = pickle.dumps((grid.points(piece), threads, str(stop_file)))
+                future = pool.submit(run_piece, _core.__version__, work)
+                flying[future] = piece
+                future.add_done_callback(lambda _: news.set())
+            if not flying:
+                return
+            news.wait(_POLL_SECONDS)
+            news.clear()
+            failure = None
+            for future in [each for each in flying if each.done()]:
+                try:
+                    piece, result = flying.pop(future), pool.take(future)
+                except Exception as error:  # hand over the good results first
+                    failure = failure or error
+                else:
+                    yield piece, result
+            if failure:
+                raise failure
+    finally:
+        _call_off(pool.cancel(list(flying)), stop_file)
+
+
+def _call_off(running: list[Any], stop_file: Path) -> None:
+    """A future cannot be cancelled once it runs, so its task watches for this file."""
+
+    def clear_up(_: object) -> None:
+        if all(future.done() for future in running):
+            stop_file.unlink(missing_ok=True)
+
+    if running:
+        with suppress(OSError):
+            stop_file.touch()
+        for future in running:
+            future.add_done_callback(clear_up)
 
 
 def run_piece(version: str, work: bytes) -> Reals:
@@ -77,6 +123,12 @@ def run_piece(version: str, work: bytes) -> Reals:
             f"a worker (process {os.getpid()}) has greenwave {_core.__version__}, but the sweep "
             f"was started with {version}; install the same version everywhere"
         )
-    points, threads = pickle.loads(work)
-    result: Reals = points.run(points.threads_that_fit(threads))
+    points, threads, stop_file = pickle.loads(work)
+    is_dropped = cluster.task_watcher()
+
+    def go_on(_: int) -> None:
+        if os.path.lexists(stop_file) or is_dropped():
+            raise CancelledError("the sweep has ended")
+
+    result: Reals = points.run(points.threads_that_fit(threads), go_on)
     return result

@@ -75,7 +75,16 @@ def _write_gif(
 
 def _write_mp4(path: Path, first: Image.Image, rest: Iterator[Image.Image], ffmpeg: str) -> None:
     source = f"-f rawvideo -pix_fmt rgb24 -s {first.width}x{first.height} -r {FRAMES_A_SECOND} -i -"
-    command = [ffmpeg, "-loglevel", "error", *source.split(), "-pix_fmt", "yuv420p", str(path)]
+    command = [
+        ffmpeg,
+        "-y",
+        "-loglevel",
+        "error",
+        *source.split(),
+        "-pix_fmt",
+        "yuv420p",
+        str(path),
+    ]
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
         assert process.stdin

@@ -17,6 +17,15 @@ impl Random {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
+    /// All that [`resumed`](Self::resumed) needs to go on with this stream.
+    pub fn state(&self) -> [u8; 32] {
+        self.0.state()
+    }
+
+    pub fn resumed(state: [u8; 32]) -> Self {
+        Self(Xoshiro256PlusPlus::from_seed(state))
+    }
+
     /// A whole number in `0..bound`, without bias (Lemire's method). `bound` is positive.
     pub fn below(&mut self, bound: u64) -> u64 {
         loop {

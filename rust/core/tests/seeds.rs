@@ -24,13 +24,18 @@ fn runs() {
         ("nasch", [0.0, 0.0], [0.4006882352941176, 0.3398470588235294]),
     ];
     for (name, [spacing_sd, speed_sd], expected) in cases {
-        let timing = Timing { cycle: 100, block: 34, delay: 12, lights: 50 };
+        let timing = Timing { cycle: 100, block: 34, delay: 12, green: 50, lights: 50 };
         let rule = Rule::named(name, 2, 0.25).unwrap();
         let point = Point { timing, rule, vehicles: 425, seed: 7, spacing_sd, speed_sd };
         for tier in Tier::available() {
             let protocol = Protocol { warmup: 1, cycles: 2, tier };
             let result = measure(&[point], protocol, 2, &Watch::default()).unwrap();
-            assert_eq!(result, [expected], "{name} on {}", tier.name());
+            assert_eq!(
+                result[0].map(|lane| lane.efficiency),
+                expected,
+                "{name} on {}",
+                tier.name()
+            );
         }
     }
 }

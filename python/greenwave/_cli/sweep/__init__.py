@@ -1,5 +1,6 @@
 """The ``sweep`` command."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -99,6 +100,8 @@ def _client(address: str | None) -> Iterator["Client | None"]:
     except ImportError:
         hint = "in greenwave's source folder, run: pip install '.[dask]'"
         raise ImportError(f"--scheduler needs Dask; {hint}") from None
+    for name in ("distributed", "tornado"):  # a failure gets one message, which is the sweep's
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

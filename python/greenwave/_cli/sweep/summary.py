@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from greenwave._cli.output import print_json, print_table
-from greenwave._sweep.files import columns
+from greenwave._sweep.table import columns
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -32,11 +32,20 @@ struct Driving {
     seed: u64,
 }
 
-#[pyclass(module = "greenwave._core")]
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Motion {
+    first: usize,
+    speeds: Vec<u8>,
+    random: [u8; 32],
+}
+
+#[pyclass(module = "greenwave._core", frozen)]
 struct Ring(ring::Ring);
 
 #[pymethods]
 impl Ring {
+    /// Without a `motion`, the vehicles are at rest.
     #[new]
     fn new(
         py: Python<'_>,
@@ -44,13 +53,24 @@ impl Ring {
         cells: u64,
         lights: LightArrays,
         driving: Driving,
+        time: u64,
+        motion: Option<Motion>,
     ) -> PyResult<Self> {
         let start = Cells::from_bytes(bits.as_slice()?, cells).map_err(exception)?;
         let lights = self::lights(&lights, cells)?;
+        let motion = |cells: &Cells| match motion {
+            Some(Motion { first, speeds, random }) => Ok(ring::Motion { first, speeds, random }),
+            None => ring::Motion::at_rest(cells, driving.seed),
+        };
         interruptible(py, None, |watch| {
             let rule = Rule::named(&driving.rule, driving.v_max, driving.slowdown)?;
-            ring::Ring::new(start, lights, rule, driving.seed, watch).map(Self)
+            ring::Ring::new(start, lights, rule, time, motion, watch).map(Self)
         })
+    }
+
+    fn motion(&self) -> Option<Motion> {
+        let ring::Motion { first, speeds, random } = self.0.motion()?;
+        Some(Motion { first, speeds, random })
     }
 
     #[getter]
@@ -63,12 +83,14 @@ impl Ring {
         Ok(bytes.map_err(exception)?.into_pyarray(py))
     }
 
-    fn step(&mut self, py: Python<'_>, steps: u64, tier: &str) -> PyResult<u128> {
+    fn after(&self, py: Python<'_>, steps: u64, tier: &str) -> PyResult<(Self, u128)> {
         let tier = Tier::named(tier).map_err(exception)?;
-        if self.0.is_brief(steps) {
-            return self.0.step(steps, tier, &Watch::default()).map_err(exception);
-        }
-        interruptible(py, None, |watch| self.0.step(steps, tier, watch))
+        let (ring, moves) = if self.0.is_brief(steps) {
+            self.0.after(steps, tier, &Watch::default()).map_err(exception)?
+        } else {
+            interruptible(py, None, |watch| self.0.after(steps, tier, watch))?
+        };
+        Ok((Self(ring), moves))
     }
 }
 

@@ -5,10 +5,10 @@ use greenwave_core::ring::batch;
 use greenwave_core::ring::choice::Choice;
 use greenwave_core::ring::fleet::{self, UNIT};
 use greenwave_core::ring::point::{Direction, Point, Timing};
-use greenwave_core::ring::protocol::Protocol;
+use greenwave_core::ring::protocol::{Measured, Protocol};
 use greenwave_core::ring::rule::Rule;
 use greenwave_core::simd::Tier;
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::call::{exception, interruptible};
@@ -19,6 +19,7 @@ struct Columns<'py> {
     cycle: PyReadonlyArray1<'py, u64>,
     block: PyReadonlyArray1<'py, u64>,
     delay: PyReadonlyArray1<'py, u64>,
+    green: PyReadonlyArray1<'py, u64>,
     lights: PyReadonlyArray1<'py, u64>,
     v_max: PyReadonlyArray1<'py, u64>,
     slowdown: PyReadonlyArray1<'py, f64>,
@@ -47,13 +48,16 @@ fn unpack(columns: &Columns, fields: &ProtocolFields) -> PyResult<(Vec<Point>, P
                 .map_err(exception)?;
         )*};
     }
-    slices!(cycle, block, delay, lights, v_max, slowdown, vehicles, seed, spacing_sd, speed_sd);
+    slices!(
+        cycle, block, delay, green, lights, v_max, slowdown, vehicles, seed, spacing_sd, speed_sd
+    );
     let point = |at: usize| {
         let point = Point {
             timing: Timing {
                 cycle: cycle[at],
                 block: block[at],
                 delay: delay[at],
+                green: green[at],
                 lights: lights[at],
             },
             rule: Rule::named(&fields.rule, v_max[at], slowdown[at])?,
@@ -69,7 +73,8 @@ fn unpack(columns: &Columns, fields: &ProtocolFields) -> PyResult<(Vec<Point>, P
     Ok((points, Protocol { warmup: fields.warmup, cycles: fields.cycles, tier }))
 }
 
-/// The efficiency of each point, east and west. `report` is told now and then how many lanes are done.
+/// For each point and lane: the efficiency, pace and change of [`Measured`]. `report` is told now
+/// and then how many lanes are done.
 #[pyfunction]
 fn measure<'py>(
     py: Python<'py>,
@@ -77,11 +82,16 @@ fn measure<'py>(
     protocol: ProtocolFields,
     threads: usize,
     report: Option<Py<PyAny>>,
-) -> PyResult<Bound<'py, PyArray2<f64>>> {
+) -> PyResult<Bound<'py, PyArray3<f64>>> {
     let (points, protocol) = unpack(&columns, &protocol)?;
     let run = |watch: &_| batch::measure(&points, protocol, threads, watch);
     let table = interruptible(py, report.as_ref(), run)?;
-    table.into_flattened().into_pyarray(py).reshape([points.len(), 2])
+    let numbers = |&Measured { efficiency, pace, change }| [efficiency, pace, change];
+    PyArray1::from_iter(py, table.as_flattened().iter().flat_map(numbers)).reshape([
+        points.len(),
+        2,
+        3,
+    ])
 }
 
 /// For each point, were it run `runs` times over under its timing: rough seconds a lane, the
@@ -105,6 +115,8 @@ fn estimates<'py>(
 /// of travel.
 #[pyclass(module = "greenwave._core")]
 struct Fleet {
+    point: Point,
+    direction: Direction,
     fleet: fleet::Fleet,
     tier: Tier,
 }
@@ -119,16 +131,18 @@ impl Fleet {
         west: bool,
     ) -> PyResult<Self> {
         let (points, Protocol { tier, .. }) = unpack(&columns, &protocol)?;
+        let point = points[0];
         let direction = if west { Direction::West } else { Direction::East };
         interruptible(py, None, |watch| {
-            Ok(Self { fleet: points[0].fleet(direction, watch)?, tier })
+            Ok(Self { point, direction, fleet: point.fleet(direction, watch)?, tier })
         })
     }
 
     /// The stop line and the start of green of each light, in cells and steps, in no set order.
-    fn lights(&self) -> Vec<(f64, f64)> {
+    fn lights(&self, py: Python<'_>) -> PyResult<Vec<(f64, f64)>> {
+        let signals = interruptible(py, None, |watch| self.point.signals(self.direction, watch))?;
         let real = |fixed| fixed as f64 / UNIT as f64;
-        self.fleet.signals().iter().map(|signal| (real(signal.line), real(signal.offset))).collect()
+        Ok(signals.iter().map(|signal| (real(signal.line), real(signal.offset))).collect())
     }
 
     fn free_speeds<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {

@@ -7,7 +7,7 @@ use crate::ring::cells::Cells;
 use crate::ring::choice::{Choice, Engine};
 use crate::ring::kernels::{Span, counts, road, sliced, tiles};
 use crate::ring::point::{Direction, Point, Timing};
-use crate::ring::protocol::{MAX_CYCLES, Protocol};
+use crate::ring::protocol::{MAX_CYCLES, Measured, Protocol};
 use crate::simd::Kernel;
 use crate::watch::{Watch, with_threads};
 
@@ -24,14 +24,14 @@ struct Job {
     runs: Vec<Run>,
 }
 
-/// The efficiency of each point, east and west. The points share the kind of their rule.
+/// Measures each point, east and west. The points share the kind of their rule.
 /// `watch` counts finished lanes.
 pub fn measure(
     points: &[Point],
     protocol: Protocol,
     threads: usize,
     watch: &Watch,
-) -> Result<Vec<[f64; 2]>> {
+) -> Result<Vec<[Measured; 2]>> {
     require(protocol.warmup <= MAX_CYCLES, "warmup is out of range")?;
     require((1..=MAX_CYCLES).contains(&protocol.cycles), "cycles is out of range")?;
     points.iter().try_for_each(Point::check)?;
@@ -45,7 +45,7 @@ pub fn measure(
         let values = values.collect::<Result<Vec<_>>>()?.into_iter().map(Ok);
         values.chain(giants.iter().map(|job| batch.run(job))).collect::<Result<Vec<_>>>()
     })?;
-    let mut table = filled([f64::NAN; 2], points.len())?;
+    let mut table = filled([Measured::default(); 2], points.len())?;
     for (job, values) in jobs.iter().chain(&giants).zip(values) {
         for (&Run(point, direction), value) in job.runs.iter().zip(values) {
             table[point][direction as usize] = value;
@@ -93,20 +93,20 @@ impl Batch<'_> {
         jobs
     }
 
-    fn run(&self, job: &Job) -> Result<Vec<f64>> {
-        let Protocol { warmup, cycles, tier } = self.protocol;
+    fn run(&self, job: &Job) -> Result<Vec<Measured>> {
+        let Protocol { warmup, tier, .. } = self.protocol;
         let cycle = self.timing(job.runs[0]).cycle;
-        let (time, steps, watch) = (warmup * cycle, cycles * cycle, self.watch);
+        let (time, halves, watch) = (warmup * cycle, self.protocol.halves(cycle), self.watch);
         let values = match self.points[job.runs[0].0].hold() {
             Some(hold) => {
-                let span = Span { hold, time, steps, tier, watch };
-                tier.run(Measure { points: self.points, job, span })?
+                let span = Span { hold, time: 0, steps: time, tier, watch };
+                tier.run(Measure { points: self.points, job, warmup: span, halves })?
             }
             None => {
                 let Run(point, direction) = job.runs[0];
                 let mut fleet = self.points[point].fleet(direction, watch)?;
                 fleet.advance(time, tier, watch)?;
-                vec![fleet.efficiency(steps, tier, watch)?]
+                vec![fleet.measure(halves, tier, watch)?]
             }
         };
         watch.advance(job.runs.len() as u64);
@@ -114,36 +114,46 @@ impl Batch<'_> {
     }
 }
 
-/// Warms a job's rings up until `span` begins, and measures them over it. It is a kernel so that
+/// Warms a job's rings up, and measures them over the two `halves`. It is a kernel so that
 /// placing and counting vehicles may use the tier's instructions too.
 struct Measure<'a> {
     points: &'a [Point],
     job: &'a Job,
-    span: Span<'a>,
+    warmup: Span<'a>,
+    halves: [u64; 2],
 }
 
 impl Kernel for Measure<'_> {
-    type Output = Result<Vec<f64>>;
+    type Output = Result<Vec<Measured>>;
 
     #[inline(always)]
     fn run<const N: usize>(self) -> Self::Output {
-        let Self { points, job, span } = self;
+        let Self { points, job, warmup, halves } = self;
         let mut rings = Vec::with_capacity(job.runs.len());
         for &Run(point, direction) in &job.runs {
-            rings.push(points[point].start(direction, span.watch)?);
+            rings.push(points[point].start(direction, warmup.watch)?);
         }
-        self.advance(&mut rings, Span { time: 0, steps: span.time, ..span })?;
+        self.advance(&mut rings, warmup)?;
         let mut before = Vec::with_capacity(rings.len());
         for ring in &rings {
             before.push(ring.position_sum());
         }
-        let crossings = self.advance(&mut rings, span)?;
-        let mut values = Vec::with_capacity(rings.len());
-        for (index, ring) in rings.iter().enumerate() {
-            let moves = ring.moves_since(before[index], crossings[index]) as f64;
-            values.push(moves / (points[job.runs[index].0].vehicles as f64 * span.steps as f64));
+        let mut crossings = vec![0; rings.len()];
+        let mut efficiencies = vec![[f64::NAN; 2]; rings.len()];
+        let mut done = 0;
+        for (half, steps) in halves.into_iter().enumerate().filter(|&(_, steps)| steps > 0) {
+            let more =
+                self.advance(&mut rings, Span { time: warmup.steps + done, steps, ..warmup })?;
+            done += steps;
+            for (index, ring) in rings.iter().enumerate() {
+                crossings[index] += more[index];
+                let moves = ring.moves_since(before[index], crossings[index]) as f64;
+                let vehicles = points[job.runs[index].0].vehicles as f64;
+                efficiencies[index][half] = moves / (vehicles * done as f64);
+            }
         }
-        Ok(values)
+        let measured = |[first, whole]: [f64; 2]| Measured::new(whole, first, whole, halves);
+        Ok(efficiencies.into_iter().map(measured).collect())
     }
 }
 

@@ -1,6 +1,8 @@
 //! One lane that is stepped by hand: any start, any lights.
 
-use crate::error::{Result, require};
+use std::sync::Arc;
+
+use crate::error::{Result, filled, require};
 use crate::random::Random;
 use crate::ring::cells::Cells;
 use crate::ring::fleet::{Fleet, Signal, UNIT};
@@ -11,6 +13,7 @@ use crate::ring::rule::{Hold, Rule};
 use crate::simd::{Kernel, Tier};
 use crate::watch::Watch;
 
+/// A lane at one moment. Stepping makes a new one, so a failed step changes nothing.
 #[derive(Debug)]
 pub struct Ring {
     engine: Engine,
@@ -20,23 +23,59 @@ pub struct Ring {
 
 #[derive(Debug)]
 enum Engine {
-    Bits { cells: Cells, lights: Lights, hold: Hold },
+    Bits { cells: Cells, lights: Arc<Lights>, hold: Hold },
     Vehicles(Fleet),
 }
 
+/// What the Nagel-Schreckenberg rule keeps besides the cells. Vehicles draw in their own order,
+/// which begins with the one that is `first` among the occupied cells.
+#[derive(Debug, Clone)]
+pub struct Motion {
+    pub first: usize,
+    /// In cells a step, and in the vehicles' own order.
+    pub speeds: Vec<u8>,
+    pub random: [u8; 32],
+}
+
+impl Motion {
+    /// Vehicles at rest, before their first draw.
+    pub fn at_rest(cells: &Cells, seed: u64) -> Result<Self> {
+        let random = Random::new(&[seed, Stream::Slowdowns as u64]).state();
+        Ok(Self { first: 0, speeds: filled(0, cells.count() as usize)?, random })
+    }
+}
+
 impl Ring {
-    /// A ring at time 0. Only the Nagel-Schreckenberg rule uses the seed.
-    pub fn new(cells: Cells, lights: Lights, rule: Rule, seed: u64, watch: &Watch) -> Result<Self> {
+    /// A ring after `time` steps. Only the Nagel-Schreckenberg rule asks for the `motion`.
+    pub fn new(
+        cells: Cells,
+        lights: Lights,
+        rule: Rule,
+        time: u64,
+        motion: impl FnOnce(&Cells) -> Result<Motion>,
+        watch: &Watch,
+    ) -> Result<Self> {
+        require(time <= i64::MAX as u64, "the ring's clock is out of range")?;
         let len = cells.len();
         let engine = match rule {
-            Rule::Instant(hold) => Engine::Bits { cells, lights, hold },
+            Rule::Instant(hold) => Engine::Bits { cells, lights: Arc::new(lights), hold },
             Rule::Nasch { .. } => {
-                let (signals, cycle) = (Signal::on_lattice(&lights)?, lights.cycle());
-                let random = Random::new(&[seed, Stream::Slowdowns as u64]);
-                Engine::Vehicles(Fleet::new(&cells, signals, cycle, rule, || 1.0, random, watch)?)
+                let Motion { first, speeds, random } = motion(&cells)?;
+                let (signals, random) =
+                    (Signal::on_lattice(&lights, time)?, Random::resumed(random));
+                let mut fleet =
+                    Fleet::new(&cells, signals, lights.cycle(), rule, || 1.0, random, watch)?;
+                fleet.set_going(first, &speeds)?;
+                Engine::Vehicles(fleet)
             }
         };
-        Ok(Self { engine, len, time: 0 })
+        Ok(Self { engine, len, time })
+    }
+
+    pub fn motion(&self) -> Option<Motion> {
+        let Engine::Vehicles(fleet) = &self.engine else { return None };
+        let (first, speeds) = fleet.going();
+        Some(Motion { first, speeds, random: fleet.random().state() })
     }
 
     /// The steps taken so far.
@@ -56,43 +95,42 @@ impl Ring {
         self.len.saturating_add(64).saturating_mul(steps) < 1 << 22
     }
 
-    /// Takes `steps` steps, and returns the cells driven. A call that fails changes nothing.
-    pub fn step(&mut self, steps: u64, tier: Tier, watch: &Watch) -> Result<u128> {
+    /// The ring `steps` steps later, and the cells driven meanwhile.
+    pub fn after(&self, steps: u64, tier: Tier, watch: &Watch) -> Result<(Self, u128)> {
         require(steps <= i64::MAX as u64 - self.time, "the ring's clock would overflow")?;
-        let moves = match &mut self.engine {
-            Engine::Bits { cells, lights, hold } => {
-                let span = Span { hold: *hold, time: self.time, steps, tier, watch };
-                tier.run(Step { cells, lights, span })?
+        let (engine, moves) = match self.engine {
+            Engine::Bits { ref cells, ref lights, hold } => {
+                let span = Span { hold, time: self.time, steps, tier, watch };
+                let (cells, moves) = tier.run(Step { cells, lights, span })?;
+                (Engine::Bits { cells, lights: Arc::clone(lights), hold }, moves)
             }
-            Engine::Vehicles(fleet) => {
+            Engine::Vehicles(ref fleet) => {
                 let mut next = fleet.clone();
                 next.advance(steps, tier, watch)?;
                 let driven = next.positions().sum::<i128>() - fleet.positions().sum::<i128>();
-                *fleet = next;
-                (driven / i128::from(UNIT)) as u128
+                (Engine::Vehicles(next), (driven / i128::from(UNIT)) as u128)
             }
         };
-        self.time += steps;
-        Ok(moves)
+        Ok((Self { engine, len: self.len, time: self.time + steps }, moves))
     }
 }
 
-/// Advances the cells, all or nothing. It is a kernel so that counting the moves may use the
+/// Gives the next cells and the moves. It is a kernel so that counting the moves may use the
 /// tier's instructions too.
 struct Step<'a> {
-    cells: &'a mut Cells,
+    cells: &'a Cells,
     lights: &'a Lights,
     span: Span<'a>,
 }
 
 impl Kernel for Step<'_> {
-    type Output = Result<u128>;
+    type Output = Result<(Cells, u128)>;
 
     #[inline(always)]
     fn run<const N: usize>(self) -> Self::Output {
         let mut next = self.cells.copy()?;
         let crossings = tiles::advance(&mut next, self.lights, self.span)?;
-        let before = std::mem::replace(self.cells, next).position_sum();
-        Ok(self.cells.moves_since(before, crossings))
+        let moves = next.moves_since(self.cells.position_sum(), crossings);
+        Ok((next, moves))
     }
 }

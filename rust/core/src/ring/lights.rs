@@ -37,6 +37,7 @@ enum Layout {
         count: u64,
         block: u64,
         delay: u64,
+        green: u64,
         mirrored: bool,
     },
 }
@@ -65,10 +66,17 @@ impl Lights {
         Ok(Self { cycle, layout: Layout::Listed(list) })
     }
 
-    /// Lights `block` cells apart, each `delay` steps after the one to its west and green for half
-    /// the cycle. `mirrored` gives the same lights as the westbound lane meets them.
-    pub(crate) fn even(count: u64, block: u64, delay: u64, cycle: u64, mirrored: bool) -> Self {
-        Self { cycle, layout: Layout::Even { count, block, delay, mirrored } }
+    /// Lights `block` cells apart, each `delay` steps after the one to its west. `mirrored` gives
+    /// the same lights as the westbound lane meets them.
+    pub(crate) fn even(
+        count: u64,
+        block: u64,
+        delay: u64,
+        green: u64,
+        cycle: u64,
+        mirrored: bool,
+    ) -> Self {
+        Self { cycle, layout: Layout::Even { count, block, delay, green, mirrored } }
     }
 
     pub fn cycle(&self) -> u64 {
@@ -86,11 +94,11 @@ impl Lights {
     pub fn get(&self, index: usize) -> Light {
         match self.layout {
             Layout::Listed(ref list) => list[index],
-            Layout::Even { count, block, delay, mirrored } => {
+            Layout::Even { count, block, delay, green, mirrored } => {
                 let index = index as u64;
                 let number = if mirrored && index > 0 { count - index } else { index };
                 let offset = number * delay % self.cycle;
-                Light { position: index * block, offset, green: self.cycle / 2 }
+                Light { position: index * block, offset, green }
             }
         }
     }

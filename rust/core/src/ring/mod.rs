@@ -15,4 +15,4 @@ pub mod protocol;
 pub mod rule;
 pub mod spread;
 
-pub use by_hand::Ring;
+pub use by_hand::{Motion, Ring};

@@ -31,6 +31,7 @@ pub struct Timing {
     pub block: u64,
     /// How much later each light is than its western neighbour.
     pub delay: u64,
+    pub green: u64,
     pub lights: u64,
 }
 
@@ -40,7 +41,8 @@ impl Timing {
     }
 
     pub fn lights(&self, direction: Direction) -> Lights {
-        Lights::even(self.lights, self.block, self.delay, self.cycle, direction == Direction::West)
+        let Self { cycle, block, delay, green, lights } = *self;
+        Lights::even(lights, block, delay, green, cycle, direction == Direction::West)
     }
 }
 
@@ -59,10 +61,11 @@ pub struct Point {
 impl Point {
     /// Fails unless the engines can run this point.
     pub fn check(&self) -> Result<()> {
-        let Timing { cycle, block, delay, lights } = self.timing;
+        let Timing { cycle, block, delay, green, lights } = self.timing;
         let (cells, spreads) = (block.saturating_mul(lights), [self.spacing_sd, self.speed_sd]);
         require((2..=MAX_CYCLE).contains(&cycle) && cycle % 2 == 0, "the cycle is out of range")?;
         require(delay < cycle, "the delay is out of range")?;
+        require(green <= cycle, "the green is out of range")?;
         require((1..=MAX_CELLS).contains(&cells), "the ring's length is out of range")?;
         require((1..=cells).contains(&self.vehicles), "the number of vehicles is out of range")?;
         require(spreads.iter().all(|sd| (0.0..=MAX_SD).contains(sd)), "a spread is out of range")
@@ -104,8 +107,8 @@ impl Point {
     }
 
     /// The lights as a lane meets them. Both lanes draw the same blocks, whatever the traffic.
-    fn signals(&self, direction: Direction, watch: &Watch) -> Result<Vec<Signal>> {
-        let Timing { cycle, block, delay, lights } = self.timing;
+    pub fn signals(&self, direction: Direction, watch: &Watch) -> Result<Vec<Signal>> {
+        let Timing { cycle, block, delay, green, lights } = self.timing;
         let (ring, cycle) = (self.timing.cells() as i64 * UNIT, cycle as i64 * UNIT);
         let spread = Spread::new(self.spacing_sd);
         let mut random = Random::new(&[self.seed, Stream::Blocks as u64, lights]);
@@ -123,7 +126,7 @@ impl Point {
             let offset =
                 i128::from(east) * i128::from(delay) / i128::from(block) % i128::from(cycle);
             let line = if direction == Direction::East { east } else { (ring - east) % ring };
-            signals.push(Signal { line, offset: offset as i64, green: cycle / 2 });
+            signals.push(Signal { line, offset: offset as i64, green: green as i64 * UNIT });
         }
         Ok(signals)
     }

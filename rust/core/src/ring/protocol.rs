@@ -14,3 +14,29 @@ pub struct Protocol {
     pub cycles: u64,
     pub tier: Tier,
 }
+
+impl Protocol {
+    /// The steps in each half of the measurement. Both hold whole cycles, so the first may be empty.
+    pub fn halves(&self, cycle: u64) -> [u64; 2] {
+        [self.cycles / 2 * cycle, self.cycles.div_ceil(2) * cycle]
+    }
+}
+
+/// What is measured on one lane.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Measured {
+    /// The mean over vehicles of speed over own free speed.
+    pub efficiency: f64,
+    /// Mean speed over the rule's free speed. It is the efficiency unless free speeds differ.
+    pub pace: f64,
+    /// The second half's efficiency less the first's, or NaN if there is no first half.
+    pub change: f64,
+}
+
+impl Measured {
+    /// From the efficiency of the whole measurement, and that of its `first` half.
+    pub fn new(efficiency: f64, first: f64, pace: f64, halves: [u64; 2]) -> Self {
+        let change = (efficiency - first) * (halves[0] + halves[1]) as f64 / halves[1] as f64;
+        Self { efficiency, pace, change }
+    }
+}

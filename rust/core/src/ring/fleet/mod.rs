@@ -19,6 +19,7 @@ use stops::Stops;
 use crate::error::{Result, filled, require, reserved};
 use crate::random::Random;
 use crate::ring::cells::Cells;
+use crate::ring::protocol::Measured;
 use crate::ring::rule::{Hold, Rule};
 use crate::simd::{Kernel, Tier, Vector};
 use crate::watch::Watch;
@@ -88,8 +89,27 @@ impl Fleet {
         Ok(Self { rule, cars, stops: Stops::new(signals, cycle, watch)?, random })
     }
 
-    pub fn signals(&self) -> &[Signal] {
-        self.stops.signals()
+    /// Renumbers a new fleet from its vehicle `first` on, and gives them these whole speeds.
+    pub fn set_going(&mut self, first: usize, speeds: &[u8]) -> Result<()> {
+        let (slack, count) = (self.cars.slack(), self.cars.places.len());
+        require(speeds.len() == count && first < count.max(1), "the speeds do not fit the cells")?;
+        let Cars { places, speeds: own, .. } = &mut self.cars;
+        places[..first].iter_mut().for_each(|place| *place += slack);
+        places.iter_mut().for_each(|place| *place += first as i64 * UNIT);
+        places.rotate_left(first);
+        own.iter_mut().zip(speeds).for_each(|(own, &speed)| *own = i64::from(speed) * UNIT);
+        Ok(())
+    }
+
+    /// What [`set_going`](Self::set_going) takes to go on from here.
+    pub fn going(&self) -> (usize, Vec<u8>) {
+        let cars = &self.cars;
+        let wrapped = (0..cars.places.len()).filter(|&car| cars.position(car) >= cars.ring).count();
+        (wrapped, cars.speeds.iter().map(|speed| (speed / UNIT) as u8).collect())
+    }
+
+    pub fn random(&self) -> &Random {
+        &self.random
     }
 
     /// Each vehicle's free speed, in cells a step.
@@ -120,15 +140,31 @@ impl Fleet {
         }
     }
 
-    /// Advances, and returns the mean over vehicles of speed over own free speed.
-    pub fn efficiency(&mut self, steps: u64, tier: Tier, watch: &Watch) -> Result<f64> {
+    /// Advances through the two halves of a measurement.
+    pub fn measure(&mut self, halves: [u64; 2], tier: Tier, watch: &Watch) -> Result<Measured> {
         let mut before = reserved(self.cars.places.len())?;
         before.extend(self.positions());
-        self.advance(steps, tier, watch)?;
-        let driven = self.positions().zip(&before).map(|(after, before)| (after - before) as f64);
+        self.advance(halves[0], tier, watch)?;
+        let first = self.efficiency_since(&before, halves[0]);
+        self.advance(halves[1], tier, watch)?;
+        let steps = halves[0] + halves[1];
+        let efficiency = self.efficiency_since(&before, steps);
+        let free = self.rule.free_speed() as i64 * UNIT;
+        let pace = if self.cars.free.iter().all(|&speed| speed == free) {
+            efficiency
+        } else {
+            let driven = self.positions().sum::<i128>() - before.iter().sum::<i128>();
+            driven as f64 / (free as f64 * before.len() as f64 * steps as f64)
+        };
+        Ok(Measured::new(efficiency, first, pace, halves))
+    }
+
+    /// The mean over vehicles of speed over own free speed, from their positions `steps` ago.
+    fn efficiency_since(&self, before: &[i128], steps: u64) -> f64 {
+        let driven = self.positions().zip(before).map(|(after, before)| (after - before) as f64);
         let free_steps: f64 =
             driven.zip(&self.cars.free).map(|(far, &free)| far / free as f64).sum();
-        Ok(free_steps / (before.len() as f64 * steps as f64))
+        free_steps / (before.len() as f64 * steps as f64)
     }
 
     /// Advances, and returns the positions in cells before the first step and after each, in rows.

@@ -18,11 +18,13 @@ pub struct Signal {
 }
 
 impl Signal {
-    pub fn on_lattice(lights: &Lights) -> Result<Vec<Self>> {
+    /// The lights, on a clock that starts at their step `time`.
+    pub fn on_lattice(lights: &Lights, time: u64) -> Result<Vec<Self>> {
+        let (cycle, time) = (lights.cycle(), time % lights.cycle());
         let mut signals = reserved(lights.count())?;
         signals.extend(lights.iter().map(|light| Self {
             line: light.position as i64 * UNIT,
-            offset: light.offset as i64 * UNIT,
+            offset: ((light.offset + cycle - time) % cycle) as i64 * UNIT,
             green: light.green as i64 * UNIT,
         }));
         Ok(signals)
@@ -73,10 +75,6 @@ impl Stops {
             signals.iter().map(|s| Red { line: s.line, begins: 0, ends: s.onset(cycle) - s.green });
         pending.extend(earlier.filter(|red| red.ends > 0));
         Ok(Self { cycle, now: 0, signals, next: 0, pending, active })
-    }
-
-    pub fn signals(&self) -> &[Signal] {
-        &self.signals
     }
 
     /// Finds the vehicle for each red that is new in the coming step.

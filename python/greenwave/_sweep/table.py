@@ -1,0 +1,193 @@
+"""A sweep as a table with one row a point, and back."""
+
+import math
+from collections.abc import Container
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greenwave._base.files import reason, reworded
+from greenwave._base.machine import require_memory
+from greenwave._base.text import guard, unguard
+from greenwave._ring.parameters import AXES, PARAMETERS, WITHOUT_OWN
+from greenwave._ring.provenance import FORMAT_VERSION, require_version
+from greenwave._sweep.dataset import AS_RUN, LONG_NAMES, RESULTS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+_ROWS_AT_ONCE = 1 << 14
+# The column that names the dimensions and their lengths, as in "r_delta=3 seed=1". It is written
+# only where the rows do not show them.
+_DIMENSIONS = "dimensions"
+_WORDS = ("rule", "greenwave_version", _DIMENSIONS)
+# These keep the places that version 1 gave them.
+_FIRST = (
+    *("r_delta", "r_c", "density", "seed", "spacing_sd", "speed_sd"),
+    *("east", "west", "total", "theory"),
+)
+
+
+def columns(data: "xr.Dataset") -> dict[str, NDArray[Any]]:
+    """Every variable and coordinate, as a view with the full shape."""
+    names = dict.fromkeys([*(name for name in _FIRST if name in data), *data, *data.coords])
+    variables: Any = data.variables  # xarray leaves set_dims untyped
+    return {str(name): variables[name].set_dims(dict(data.sizes)).to_numpy() for name in names}
+
+
+def write_csv(data: "xr.Dataset", file: TextIO) -> None:
+    """One row a point. The attributes stand in every row, so that any selection keeps them."""
+    import pandas as pd
+
+    table = columns(data)
+    constants = {name: guard(str(x)) for name, x in data.attrs.items() if name not in table}
+    faces = {name: data[name].to_numpy() for name in AXES if name in data.coords}
+    repeats = any(np.unique(data[dim]).size < size for dim, size in data.sizes.items())
+    if repeats or _evident_dims(faces) != list(data.sizes):
+        sizes = " ".join(f"{dim}={size}" for dim, size in data.sizes.items())
+        constants[_DIMENSIONS] = guard(sizes)
+    for first in range(0, max(1, math.prod(data.sizes.values())), _ROWS_AT_ONCE):
+        rows = {name: view.flat[first : first + _ROWS_AT_ONCE] for name, view in table.items()}
+        frame = pd.DataFrame(rows | constants)
+        header = [guard(str(name)) for name in frame] if first == 0 else False
+        frame.to_csv(file, header=header, index=False, lineterminator="\n")
+
+
+def read_csv(source: Path) -> "xr.Dataset":
+    """The dataset in a table. Its rows may have been sorted; those taken out become NaN."""
+    import xarray as xr
+
+    frame = _frame(source)
+    sizes = _stated_sizes(frame.pop(_DIMENSIONS)[0]) if _DIMENSIONS in frame else None
+    table = {str(name): frame[name].to_numpy() for name in frame}
+    if sizes and _is_as_written(table, sizes):
+        indices = np.unravel_index(np.arange(len(frame)), tuple(sizes.values()))
+        places = dict(zip(sizes, indices, strict=True))
+    else:
+        places = _places(source, table, list(sizes or ()))
+
+    dims = tuple(places)
+    variables: dict[str, Any] = {}
+    coordinates: dict[str, Any] = {}
+    attributes = {}
+    for name, values in table.items():
+        is_coordinate = name in dims or name in AXES or name in AS_RUN
+        if not is_coordinate and name not in RESULTS and _is_constant(values):
+            attributes[name] = _plain(values[0])
+            continue
+        along = _along(name, dims, table) if is_coordinate else dims
+        if (array := _arranged(values, [places[dim] for dim in along])) is None:
+            along, array = dims, _arranged(values, list(places.values()))
+        if array is None:
+            raise ValueError(f"cannot open {source}: two rows give one point another {name}")
+        label = {"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}
+        (coordinates if is_coordinate else variables)[name] = along, array, label
+        if name in WITHOUT_OWN and not along:
+            attributes[name] = array.item()
+    return xr.Dataset(variables, coordinates, attributes)
+
+
+def _frame(source: Path) -> "pd.DataFrame":
+    """The rows of a table that is a saved sweep, with numbers in the columns that need them."""
+    import pandas as pd
+
+    try:
+        frame = pd.read_csv(
+            source,
+            float_precision="round_trip",
+            dtype=dict.fromkeys(_WORDS, object),
+            index_col=False,
+            low_memory=False,
+        )
+    except OSError as error:
+        raise reworded(error, f"cannot open {source}: {reason(error)}") from error
+    except ValueError as error:
+        raise ValueError(f"cannot open {source}: it is no CSV of a sweep ({error})") from error
+    frame = frame.dropna(how="all").reset_index(drop=True).rename(columns=unguard)
+    versions = frame.get("format_version", pd.Series([])).dropna()
+    newest = versions.max() if len(versions) and versions.dtype.kind in "if" else None
+    require_version(source, None if newest is None else int(newest), FORMAT_VERSION)
+    for name in frame:
+        if name in _WORDS or name not in (*LONG_NAMES, *PARAMETERS, "format_version"):
+            is_wrong = frame[name].isna() & (name in _WORDS)
+        else:
+            numbers = pd.to_numeric(frame[name], errors="coerce")
+            is_wrong = numbers.isna() & (frame[name].notna() | (name not in RESULTS))
+            if name in RESULTS or (name in PARAMETERS and PARAMETERS[name].kind is float):
+                frame[name] = frame[name] if is_wrong.any() else numbers.astype(float)
+        if is_wrong.any():
+            cell = frame[name][row := is_wrong.idxmax()]
+            problem = "the cell is empty" if pd.isna(cell) else f"{cell!r} is not a number"
+            raise ValueError(f"cannot open {source}, row {row + 2}, column {name}: {problem}")
+    return frame
+
+
+def _stated_sizes(text: str) -> dict[str, int]:
+    pairs = (each.rpartition("=") for each in unguard(text).split())
+    return {dim: int(size) for dim, _, size in pairs if size.isdecimal()}
+
+
+def _is_as_written(table: dict[str, NDArray[Any]], sizes: dict[str, int]) -> bool:
+    """Whether all rows are there, in their order. Only then can an axis repeat a value."""
+    shape = tuple(sizes.values())
+    if math.prod(shape) != len(table["format_version"]):
+        return False
+    faces = (
+        np.moveaxis(table[x].reshape(shape), at, -1) for at, x in enumerate(sizes) if x in table
+    )
+    return all(np.all(face == face[(0,) * (face.ndim - 1)]) for face in faces)
+
+
+def _places(
+    source: Path, table: dict[str, NDArray[Any]], stated: list[str]
+) -> dict[str, NDArray[np.intp]]:
+    """Each row's index along each dimension: those stated, and the parameters that vary besides."""
+    import pandas as pd
+
+    dims = [dim for dim in stated if dim in table]
+    dims += [dim for dim in _evident_dims(table) if dim not in dims]
+    places = {dim: pd.factorize(table[dim])[0] for dim in dims}
+    points = math.prod(int(each.max()) + 1 for each in places.values())
+    require_memory(f"the grid of {points:,} points in {source}", 8 * points * (len(RESULTS) + 2))
+    return places
+
+
+def _evident_dims(table: dict[str, NDArray[Any]]) -> list[str]:
+    """The parameters that vary, less those that may only follow from the others."""
+    derived = ("lights", "cycle_steps", "r_c" if "block" in table else "")
+    return [x for x in AXES if x in table and x not in derived and not _is_constant(table[x])]
+
+
+def _along(coordinate: str, dims: tuple[str, ...], names: Container[str]) -> tuple[str, ...]:
+    """The dimensions along which `to_dataset` lays a coordinate."""
+    if coordinate in dims:
+        return (coordinate,)
+    if coordinate == "r_c" and "block" not in names:
+        return ()
+    return tuple(dim for dim in dims if dim in AS_RUN.get(coordinate, ()))
+
+
+def _arranged(values: NDArray[Any], places: list[NDArray[np.intp]]) -> NDArray[Any] | None:
+    """The values at their places, or None if two different ones share a place."""
+    import pandas as pd
+
+    shape = tuple(int(each.max()) + 1 for each in places)
+    flat = np.ravel_multi_index(places, shape) if places else np.zeros(values.size, int)
+    is_filled = np.zeros(math.prod(shape), bool)
+    is_filled[flat] = True
+    array = np.empty(is_filled.size, values.dtype)
+    array[flat] = values
+    if not np.all((array[flat] == values) | (pd.isna(array[flat]) & pd.isna(values))):
+        return None
+    return (array if is_filled.all() else np.where(is_filled, array, np.nan)).reshape(shape)
+
+
+def _is_constant(values: NDArray[Any]) -> bool:
+    return bool(np.all(values == values.ravel()[:1]))
+
+
+def _plain(value: Any) -> Any:
+    return unguard(value) if isinstance(value, str) else np.asarray(value).item()
