@@ -1,4 +1,4 @@
-"""Writing a scenario for one straight road with a lane each way."""
+"""Writing a scenario for one straight road with a lane in each of its directions."""
 
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from greenwave._base import files
-from greenwave._base.clock import Span
+from greenwave._base.clock import Span, merged
 from greenwave._base.files import StrPath
 from greenwave._base.text import printable
 from greenwave._formats.table.numbers import spell
@@ -15,6 +15,7 @@ from greenwave._formats.table.numbers import spell
 _NETWORK, _ROUTES, _CONFIGURATION = "corridor.net.xml", "corridor.rou.xml", "corridor.sumocfg"
 _APPROACH = 600.0
 _YELLOW = 3000
+_STEP = 1000
 _HALF_LANE = 1.6
 
 
@@ -27,7 +28,7 @@ class Light:
     speed_forward: float
     speed_reverse: float
     offset: int
-    greens: list[list[Span]]  # forward and reverse, from the offset on
+    greens: list[list[Span]]  # from the offset on: forward, and reverse unless the road is one-way
 
 
 def write(
@@ -74,6 +75,7 @@ def _network(signals: list[Light], cycle: int) -> Element:
     nodes = ["start", *(f"s{row + 1}" for row in range(len(signals))), "end"]
     inner = [_APPROACH + signal.position - signals[0].position for signal in signals]
     places = [0.0, *inner, inner[-1] + _APPROACH]
+    count = len(signals[0].greens)
     net = Element("net", version="1.20")
     box = f"0,0,{places[-1]:.2f},0"
     _add(net, "location", netOffset="0,0", convBoundary=box, origBoundary=box, projParameter="!")
@@ -83,7 +85,7 @@ def _network(signals: list[Light], cycle: int) -> Element:
             ("forward", block, block + 1, signal.speed_forward, -_HALF_LANE),
             ("reverse", block + 1, block, signal.speed_reverse, _HALF_LANE),
         )
-        for way, tail, head, speed, side in ways:
+        for way, tail, head, speed, side in ways[:count]:
             edge = _add(
                 net, "edge", id=f"{way}{block}", from_=nodes[tail], to=nodes[head], priority=1
             )
@@ -100,20 +102,21 @@ def _network(signals: list[Light], cycle: int) -> Element:
             _add(logic, "phase", duration=length / 1000, state=state)
 
     for at, (node, x) in enumerate(zip(nodes, places, strict=True)):
-        lanes = [f"forward{at - 1}_0"] * (node != "start") + [f"reverse{at}_0"] * (node != "end")
-        kind = "traffic_light" if len(lanes) == 2 else "dead_end"
+        lanes = [f"forward{at - 1}_0"] * (node != "start")
+        lanes += [f"reverse{at}_0"] * (node != "end" and count == 2)
+        kind = "dead_end" if node in ("start", "end") else "traffic_light"
         junction = _add(
             net, "junction", id=node, type=kind, x=x, y=0, incLanes=" ".join(lanes), intLanes=""
         )
         junction.set("shape", f"{x:.2f},{2 * _HALF_LANE} {x:.2f},{-2 * _HALF_LANE}")
         if kind == "traffic_light":
             junction.set("name", printable(signals[at - 1].name))
-            for index in range(2):
-                _add(junction, "request", index=index, response="00", foes="00")
+            for index in range(count):
+                _add(junction, "request", index=index, response="0" * count, foes="0" * count)
 
     for at, node in enumerate(nodes[1:-1]):
         ways_through = ((f"forward{at}", f"forward{at + 1}"), (f"reverse{at + 1}", f"reverse{at}"))
-        for index, (into, out) in enumerate(ways_through):
+        for index, (into, out) in enumerate(ways_through[:count]):
             link = _add(net, "connection", from_=into, to=out, fromLane=0, toLane=0)
             link.attrib.update(tl=node, linkIndex=str(index), dir="s", state="O")
     return net
@@ -121,6 +124,7 @@ def _network(signals: list[Light], cycle: int) -> Element:
 
 def _phases(greens: list[list[Span]], cycle: int) -> list[tuple[int, str]]:
     """The length and the lights of each phase. The first begins with the signal's own cycle."""
+    greens = [merged((_whole_steps(span, cycle) for span in spans), cycle) for spans in greens]
 
     def light(spans: list[Span], time: int) -> str:
         for colour, extra in (("G", 0), ("y", _YELLOW)):
@@ -133,6 +137,18 @@ def _phases(greens: list[list[Span]], cycle: int) -> list[tuple[int, str]]:
         (end - start, "".join(light(spans, start) for spans in greens))
         for start, end in pairwise(sorted({0, cycle} | changes))
     ]
+
+
+def _whole_steps(green: Span, cycle: int) -> Span:
+    """A green that lasts the nearest whole number of SUMO's steps.
+
+    SUMO switches at the start of the step in which a change falls. A green of 22.8 s would last
+    22 s under some offsets and 23 s under others, and so favour some plans by a second's traffic.
+    """
+    start, end = green
+    if end - start >= cycle:
+        return green
+    return start, start + max((end - start + _STEP // 2) // _STEP, 1) * _STEP
 
 
 def _routes(signals: int, volumes: tuple[float, float], duration: float) -> Element:
