@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 
 from greenwave.corridor import read, read_utdf
 
+CASES = Path(__file__).parents[1] / "corridor" / "cases"
 VOLUME = ("--volume", 400, 300)
 
 
@@ -76,3 +78,59 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(street, tmp_path):
     command = [sys.executable, "-m", "greenwave", "corridor", "evaluate", tmp_path / "street.csv"]
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     assert b"Caf\\xe9" in subprocess.check_output([*command, "--volume", "9", "9"], env=ascii_only)
+
+
+def test_the_headline_says_what_is_counted(corridor):
+    outputs = [corridor(x, "linden.csv", *VOLUME).out for x in ("evaluate", "optimize")]
+    corridor("optimize", "linden.csv", *VOLUME, "--out", "plan.csv")
+    for output in [*outputs, corridor("optimize", "plan.csv", *VOLUME).out]:
+        assert "through traffic only" in output.splitlines()[0]
+
+
+def test_a_block_that_fills_is_named(corridor):
+    out = corridor("evaluate", CASES / "spillback.csv", "--volume", 400, 0).out
+    assert "Over capacity: the block from A to B fills, and passes 160 of 400 veh/h" in out
+    assert (out.count("Over capacity"), "No offsets can" in out) == (1, False)
+
+
+def test_the_listing_offers_only_what_imports(corridor):
+    out = corridor("import", CASES / "utdf_mixed_cycles.csv").out
+    assert re.findall(r"--from (\d+) --to (\d+)", out) == [("2", "3")]
+    Path("none.csv").write_text(
+        (CASES / "utdf_mixed_cycles.csv").read_text().replace("Length,2,90", "Length,2,80")
+    )
+    assert "Long Road: no part imports, as no two" in corridor("import", "none.csv").out
+    assert "90 (not coordinated)" in corridor("import", CASES / "utdf_uncoordinated.csv").out
+
+
+def test_units_for_a_file_that_omits_them(corridor):
+    command = ("import", CASES / "utdf_no_nodes.csv", "--from", 2, "--to", 4)
+    assert "--units ft" in corridor(*command).err
+    assert "3 signals, cycle 90 s" in corridor(*command, "--units", "ft").out
+
+
+def test_a_one_way_street_from_import_to_plan(corridor):
+    done = corridor("import", CASES / "utdf_one_way.csv", "--from", 2, "--to", 4, "--out", "t.csv")
+    assert "3 signals, cycle 90 s, one-way" in done.out
+    for command in ("evaluate", "optimize"):
+        done = corridor(command, "t.csv", "--volume", 400, 0)
+        assert (done.status, done.err, "reverse" in done.out) == (0, "", False)
+
+
+def test_import_keeps_an_edited_table_and_says_so(corridor):
+    command = ("import", "elm.csv", "--from", 2, "--to", 8, "--out", "table.csv")
+    assert [corridor(*command).err for _ in range(2)] == ["", ""]
+    table = Path("table.csv")
+    fresh = table.read_bytes()
+    for edit, backup in ((b"Ash", "bak"), (b"Oak", "bak2"), (b"Ash", "bak")):
+        table.write_bytes(edited := fresh.replace(b"Alder", edit))
+        done = corridor(*command)
+        assert (done.status, table.read_bytes()) == (0, fresh)
+        assert done.err.endswith(f"the old table is kept as table.csv.{backup}\n")
+        assert Path(f"table.csv.{backup}").read_bytes() == edited
+
+
+def test_a_plan_names_the_signals_that_move_together(corridor):
+    corridor("import", "elm.csv", "--from", 2, "--to", 8, "--out", "table.csv")
+    out = corridor("optimize", "table.csv", *VOLUME).out
+    assert "under controller 6: West Ramp, East Ramp." in out

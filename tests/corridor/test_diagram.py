@@ -5,8 +5,9 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
-from greenwave.corridor import diagram, evaluate
+from greenwave.corridor import diagram, evaluate, read
 
 
 def drawn(ax, label):
@@ -71,3 +72,28 @@ def test_names_stay_text(street):
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         diagram(evaluate(street(0, 20, 40, name=names), (300, 0))).savefig(picture, format="svg")
     assert set(names) <= set(ElementTree.fromstring(picture.getvalue()).itertext())
+
+
+def labels(corridor):
+    figure = diagram(evaluate(corridor, (300, 300)))
+    figure.savefig(io.BytesIO())  # a missing glyph would warn here, which is an error
+    return [label.get_text() for label in figure.axes[0].get_yticklabels()]
+
+
+@pytest.fixture
+def _only_matplotlibs_fonts(monkeypatch):
+    own = [font for font in fontManager.ttflist if matplotlib.get_data_path() in font.fname]
+    monkeypatch.setattr(fontManager, "ttflist", own)
+
+
+@pytest.mark.usefixtures("_only_matplotlibs_fonts")
+def test_names_that_no_font_has_are_numbered(cases):
+    with pytest.warns(UserWarning, match="no installed font has .* numbers 2 of the") as caught:
+        assert labels(read(cases / "korean_names.csv")) == ["Signal 1", "Signal 2"]
+    assert len(caught) == 1
+
+
+@pytest.mark.usefixtures("_only_matplotlibs_fonts")
+def test_another_font_stands_in_for_missing_letters(street):
+    names = ["Gate \N{CIRCLED LATIN CAPITAL LETTER A}", "Тверская"]  # only STIX has the first
+    assert labels(street(0, 20, name=names)) == names

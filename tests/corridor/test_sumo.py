@@ -77,3 +77,21 @@ def test_a_fractional_cycle_does_not_drift_in_sumo(street, tmp_path, run_sumo):
     switches = ElementTree.parse(tmp_path / "s2.xml").iter("tlsState")
     greens = [float(each.get("time")) for each in switches if each.get("state") == "GG"]
     assert greens[1000] == 20 + 73_200
+
+
+def test_a_fractional_green_is_as_long_under_any_offset(street, tmp_path, run_sumo):
+    (tmp_path / "log.xml").write_text(
+        '<additional><timedEvent type="SaveTLSStates" source="s2" dest="s2.xml"/></additional>'
+    )
+    for offset in (20, 20.57):
+        scenario = write_sumo(street(0, offset, green_s=22.8), (1, 0), tmp_path, duration=60)
+        run_sumo(scenario, "--additional-files", tmp_path / "log.xml", "--end", "60")
+        states = ElementTree.parse(tmp_path / "s2.xml").iter("tlsState")
+        assert [each.get("state") for each in states].count("GG") == 23
+
+
+def test_sumo_runs_a_one_way_street(street, tmp_path, run_sumo):
+    corridor = street(0, 20, green_s=None, green_forward_s=30)
+    scenario = write_sumo(corridor, (300, 0), tmp_path, duration=120)
+    assert run_sumo(scenario, "--tripinfo-output", tmp_path / "trips.xml") == ""
+    assert list(ElementTree.parse(tmp_path / "trips.xml").iter("tripinfo"))

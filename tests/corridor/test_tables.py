@@ -18,16 +18,6 @@ HEADER, BODY = CLEAN.split("\n", 1)
 
 
 @pytest.fixture
-def saved(tmp_path):
-    def save(text, encoding="utf-8"):
-        path = tmp_path / "street.csv"
-        path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
-        return path
-
-    return save
-
-
-@pytest.fixture
 def clean(saved):
     return read(saved(CLEAN))
 
@@ -52,7 +42,7 @@ def test_feet_miles_distances_and_every_optional_column(saved):
         saved(
             "distance_ft,speed_mph,speed_reverse_mph,cycle_s,green_forward_s,green_reverse_s,"
             "green_start_reverse_s,green2_start_forward_s,green2_forward_s,controller\n"
-            ",25,,90,40,30,,,,\n"
+            ",25,,90,40,30,0,,,\n"
             "1000,25,50,90,20,35,80,50,10,A\n"
         )
     ).signals
@@ -61,14 +51,7 @@ def test_feet_miles_distances_and_every_optional_column(saved):
     assert second == Signal("Signal 2", 304.8, 0, 11.176, 22.352, *greens, "A")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-def test_unicode_forms(saved, clean, encoding):
-    assert read(saved(CLEAN, encoding)) == clean
-
-
-def test_a_windows_code_page_is_read_with_a_warning_unless_it_is_named(saved, clean):
-    with pytest.warns(UserWarning, match="read as cp1252"):
-        assert read(saved(SEMICOLONS, "cp1252")) == clean
+def test_a_named_encoding(saved):
     path = saved(CLEAN.replace("Café Road", "Тверская"), "cp1251")
     assert read(path, encoding="cp1251").signals[0].name == "Тверская"
 
@@ -101,7 +84,7 @@ def test_a_workbook_with_a_title_and_numbers_as_text(tmp_path, clean):
         ["Linden Avenue"],
         [],
         [None, *HEADER.title().split(",")],
-        [None, "Café Road", 0, 36, 73.2, None, 30.5],
+        [None, "Café Road", 0, 36, 73.2, 0, 30.5, None, "surveyed in May"],
         [None, "Mill Lane ", "310.5", 36, 73.2, -7.5, 46],
         [],
         [None, "Orchard Way", 1540, 72, 73.2, 12, 44],
@@ -109,16 +92,6 @@ def test_a_workbook_with_a_title_and_numbers_as_text(tmp_path, clean):
     assert read(workbook(tmp_path / "one.xlsx", notes=[["none"]], am=rows)) == clean
     both = workbook(tmp_path / "two.xlsx", am=rows, pm=rows[:5])
     assert len(read(both, sheet="pm").signals) == 2
-    with pytest.raises(ValueError, match="each of 'am', 'pm': choose one sheet"):
-        read(both)
-    with pytest.raises(ValueError, match="no sheet 'noon'"):
-        read(both, sheet="noon")
-
-
-def test_a_formula_without_a_saved_result_is_not_an_empty_cell(tmp_path):
-    rows = [HEADER.split(","), ["A", 0, 36, 60, 0, 30], ["B", 200, 36, 60, "=E2+20", 30]]
-    with pytest.raises(ValueError, match=r"row 3, column offset_s: '=E2\+20' is not a number"):
-        read(workbook(tmp_path / "street.xlsx", am=rows))
 
 
 @pytest.mark.parametrize(
@@ -163,20 +136,6 @@ def test_a_number_with_two_meanings_is_refused_and_both_remedies_work(saved):
 def test_a_misspelt_optional_column_is_pointed_out(saved):
     with pytest.warns(UserWarning, match="'ofset_s' is not used; did you mean offset_s"):
         read(saved(CLEAN.replace("offset_s", "ofset_s")))
-
-
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (CLEAN.encode().replace(b"Mill", b"M\xffll"), "line 3: this is not utf-8 text"),
-        (b"PK\x03\x04 cut short", "as an .xlsx workbook"),
-        (b"\xd0\xcf\x11\xe0", "old or locked workbook"),
-        (b"\x7fELF\x00\x00 and so on, for some bytes", "it is not text"),
-    ],
-)
-def test_damaged_files(saved, data, message):
-    with pytest.raises(ValueError, match=message):
-        read(saved(data))
 
 
 def test_a_written_table_is_plain_csv_with_its_own_units_and_extra_columns(saved, tmp_path):

@@ -93,12 +93,10 @@ def test_streets_are_listed_through_bends_and_changes_of_name(elm):
         (str, 41, "no road .* leads from node 2 to node 41: it is one-way, from 41 to 2"),
         (swap("Length,4,90", "Length,4,73.2"), 8, "90 s at node 2, 6, 7, 8; 73.2 s at node 4"),
         (swap("Cycle Length,4,90\n", ""), 8, "node 4 has no timing plan"),
+        (swap("Up ID", "From"), 8, r"has no Up ID records under \[Links\]"),
         (swap("*400", "far"), 8, "row 42, column NE: .*Distance of node 4 .* got 'far'"),
         (swap("Phase1,8,4,,2", "Phase1,8,4,,"), 8, "no phase at node 8 serves traffic from node 7"),
         (swap("Yield,8,,50", "Yield,8,,0"), 8, "node 8 is never green"),
-        (swap("Offset,8,0", "Offset,8,0\nOffset,8,5"), 8, "repeats row"),
-        (swap("INTID,SBL", "ID,SBL"), 8, "row 67: there is no column INTID"),
-        (lambda text: text.partition("[Phases]")[0], 8, r"no rows under \[Phases\]"),
     ],
 )
 def test_refusals(elm, change, end, message):

@@ -1,18 +1,19 @@
 """A street with its signals and their timing."""
 
 from collections.abc import Iterable, Mapping
-from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from greenwave._base.checks import complaint, reals
+from greenwave._base.checks import complaint, reals, warn
 from greenwave._base.files import StrPath, as_path, atomic, writable
-from greenwave._formats.table.cells import as_cell
-from greenwave._formats.table.sheet import Sheet, read_sheet
-from greenwave.corridor._columns import MOST_SIGNALS, TABLE
+from greenwave._formats.table.sheet import Sheet, read_sheet, sheet_of
 from greenwave.corridor._signals import CLOCK, Signal, read_cycle, read_signals
 from greenwave.corridor._table import Table
+from greenwave.corridor._typed import MOST_ROWS, TABLE, arranged
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Corridor:
@@ -21,16 +22,18 @@ class Corridor:
     Parameters
     ----------
     rows
-        One mapping a signal, with the headers of a corridor table as keys.
+        One mapping a signal, with the headers of a corridor table as keys; or a pandas DataFrame
+        with them as columns.
     """
 
-    def __init__(self, rows: Iterable[Mapping[str, Any]]) -> None:
-        records = list(islice(rows, MOST_SIGNALS + 1)) if isinstance(rows, Iterable) else [rows]
-        if not all(isinstance(record, Mapping) for record in records):
-            raise TypeError(complaint("rows", "mappings from header to value", rows))
-        keys = list(dict.fromkeys(key for record in records for key in record))
-        cells = [[as_cell(record.get(key)) for key in keys] for record in records]
-        self._load(Sheet("the table", 1, list(map(str, keys)), list(enumerate(cells, 1))))
+    def __init__(self, rows: "Iterable[Mapping[str, Any]] | pandas.DataFrame") -> None:
+        self._load_typed(sheet_of(rows, MOST_ROWS))
+
+    def _load_typed(self, sheet: Sheet) -> None:
+        sheet, doubts = arranged(sheet)
+        self._load(sheet)
+        for doubt in doubts:
+            warn(doubt)
 
     def _load(self, sheet: Sheet) -> None:
         self._table = Table(sheet)
@@ -92,11 +95,13 @@ def read(path: StrPath, *, encoding: str | None = None, sheet: str | None = None
     sheet
         The name of a workbook's sheet, where several hold a table.
     """
-    return from_sheet(read_sheet(as_path("path", path), encoding, sheet, TABLE))
+    corridor = object.__new__(Corridor)
+    corridor._load_typed(read_sheet(as_path("path", path), encoding, sheet, TABLE))
+    return corridor
 
 
 def from_sheet(sheet: Sheet) -> Corridor:
-    """The corridor in a sheet, whose errors name the sheet's source and rows."""
+    """The corridor in a sheet that is in the table's own form."""
     corridor = object.__new__(Corridor)
     corridor._load(sheet)
     return corridor
@@ -107,6 +112,10 @@ def checked(corridor: object) -> Corridor:
     if not isinstance(corridor, Corridor):
         raise TypeError(complaint("corridor", "a Corridor, such as read() gives", corridor))
     return corridor
+
+
+def is_one_way(corridor: Corridor) -> bool:
+    return not corridor.signals[0].greens_reverse
 
 
 def length_unit(corridor: Corridor) -> str:

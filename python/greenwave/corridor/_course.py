@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from greenwave._base.clock import Span, gaps, merged, ms
-from greenwave.corridor._corridor import Corridor
+from greenwave.corridor._corridor import Corridor, is_one_way
 from greenwave.corridor._signals import Signal
 
 DIRECTIONS = ("forward", "reverse")
+
+
+def directions(corridor: Corridor) -> tuple[str, ...]:
+    """Those in which a corridor can be driven."""
+    return DIRECTIONS[:1] if is_one_way(corridor) else DIRECTIONS
 
 
 @dataclass(frozen=True)

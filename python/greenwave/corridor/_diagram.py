@@ -11,11 +11,11 @@ import numpy as np
 from greenwave._base import style as _style
 from greenwave._base.checks import complaint, whole
 from greenwave._base.clock import Span, gaps, ms
-from greenwave._base.text import printable
 from greenwave.corridor._columns import METRES
 from greenwave.corridor._corridor import Corridor, length_unit
-from greenwave.corridor._course import DIRECTIONS, Leg, band, course
+from greenwave.corridor._course import Leg, band, course, directions
 from greenwave.corridor._evaluate import Evaluation
+from greenwave.corridor._labels import Labels, labels_for
 from greenwave.corridor._optimize import Plan
 from greenwave.corridor._paths import paths
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 _COLOURS = {"forward": _style.BLUE, "reverse": _style.PURPLE}
 _LABEL_POINTS = 8
-_LONGEST_NAME = 32
 _MOST_PATHS_A_CYCLE = 30
 _LONGEST_WARM_UP = 4 * 3600
 
@@ -81,11 +80,17 @@ def draw(
             wanted = "two Axes for a plan" if len(panels) == 2 else "one Axes for an evaluation"
             raise TypeError(complaint("ax", wanted, ax))
         figure = axes[0].figure.figure
+    labels = labels_for([signal.name for signal in corridor.signals])
     for panel, (title, evaluation) in zip(axes, panels, strict=True):
-        _Panel(panel, evaluation, cycles).draw(title, distances=panel is axes[-1])
+        _Panel(panel, evaluation, cycles).draw(title, labels, distances=panel is axes[-1])
     if ax is None:
+        ways = directions(corridor)
         figure.legend(
-            handles=_legend(), loc="outside lower center", ncols=3, frameon=False, fontsize=9
+            handles=_legend(ways),
+            loc="outside lower center",
+            ncols=1 + len(ways),
+            frameon=False,
+            fontsize=9,
         )
     return figure
 
@@ -105,8 +110,8 @@ class _Panel:
         # Legs count their offsets from the first signal's.
         self.origin = ms(self.corridor.signals[0].offset) % self.cycle
 
-    def draw(self, title: str, distances: bool) -> None:
-        for direction in DIRECTIONS:
+    def draw(self, title: str, labels: Labels, distances: bool) -> None:
+        for direction in directions(self.corridor):
             legs = course(self.corridor, direction)
             self._band(legs, direction)
             self._vehicles(legs, direction)
@@ -115,13 +120,14 @@ class _Panel:
         ax.set_xlim(0, self.cycles * self.corridor.cycle)
         ax.set_ylim(self.places[0] - margin, self.places[-1] + margin)
         ax.set_xlabel("Time (s)")
+        ways = directions(self.corridor)
+        bands = [f"{getattr(result, way).bandwidth:.1f} s {way}" for way in ways]
         ax.set_title(
-            f"{title} {result.delay:.0f} s and {result.stops:.1f} stops a vehicle\n"
-            f"bands {result.forward.bandwidth:.1f} s forward, "
-            f"{result.reverse.bandwidth:.1f} s reverse",
+            f"{title} {result.delay:.0f} s and {result.stops:.1f} stops a through vehicle\n"
+            f"band{'s' * (len(bands) > 1)} {', '.join(bands)}",
             fontsize=10,
         )
-        self._names()
+        self._names(labels)
         if distances:
             ax.secondary_yaxis("right").set_ylabel(f"Position ({self.unit})")
 
@@ -197,31 +203,35 @@ class _Panel:
             LineCollection(lines, label=f"{direction} vehicles", **style), autolim=False
         )
 
-    def _names(self) -> None:
+    def _names(self, labels: Labels) -> None:
         """Name as many signals as there is room for."""
         low, high = self.ax.get_ylim()
         room = 1.05 * _LABEL_POINTS * (high - low) / (self.ax.bbox.height * 72 / self.ax.figure.dpi)
         ticks: list[float] = []
-        labels = []
-        for place, signal in zip(self.places, self.corridor.signals, strict=True):
+        texts = []
+        for place, text in zip(self.places, labels.texts, strict=True):
             if not ticks or place - ticks[-1] >= room:
-                name = printable(signal.name)
                 ticks.append(place)
-                labels.append(
-                    name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-                )
-        self.ax.set_yticks(ticks, labels, fontsize=_LABEL_POINTS, parse_math=False, usetex=False)
+                texts.append(text)
+        style: dict[str, Any] = {
+            "fontfamily": labels.families,
+            "parse_math": False,
+            "usetex": False,
+        }
+        self.ax.set_yticks(ticks, texts, fontsize=_LABEL_POINTS, **style)
 
 
-def _legend() -> list[Any]:
+def _legend(ways: Sequence[str]) -> list[Any]:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
+    green = "Green (lower bar: forward)" if len(ways) > 1 else "Green"
     handles: list[Any] = [
-        Line2D([], [], color=_style.GREEN, lw=2.4, label="Green (lower bar: forward)"),
+        Line2D([], [], color=_style.GREEN, lw=2.4, label=green),
         Line2D([], [], color=_style.RED, lw=2.4, label="Yellow or red"),
     ]
-    for direction, colour in _COLOURS.items():
+    for direction in ways:
+        colour = _COLOURS[direction]
         handles += [
             Line2D([], [], color=colour, lw=0.8, label=f"{direction.title()} vehicles"),
             Patch(facecolor=colour, alpha=0.2, label=f"{direction.title()} band"),

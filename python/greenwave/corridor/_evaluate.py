@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from greenwave import _core
 from greenwave._base.clock import ms
 from greenwave.corridor import _traffic
-from greenwave.corridor._corridor import Corridor, checked
-from greenwave.corridor._course import DIRECTIONS, Leg, band, course
+from greenwave.corridor._capacity import limits
+from greenwave.corridor._corridor import Corridor, checked, is_one_way
+from greenwave.corridor._course import DIRECTIONS, Leg, band, course, directions
 from greenwave.corridor._traffic import Traffic
 
 
@@ -32,9 +33,12 @@ class Approach:
     bandwidth
         The green band through the signal before and this one.
     capacity
-        The most vehicles an hour that the signal lets through one lane.
+        The most vehicles an hour that the signal lets through one lane, under these offsets.
     over_capacity
         Whether the direction's volume is above that.
+    blocking
+        Where full blocks and not its own greens set the capacity, the names of the signals along
+        those blocks, in driving order.
     """
 
     name: str
@@ -45,11 +49,14 @@ class Approach:
     bandwidth: float
     capacity: float
     over_capacity: bool
+    blocking: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Direction:
     """One direction, from reaching its first signal to crossing its last.
+
+    The reverse of a one-way street has no traffic, no band and no capacity.
 
     Attributes
     ----------
@@ -103,7 +110,8 @@ class Evaluation:
     efficiency, travel_time, delay, stops
         Over the vehicles of both directions.
     over_capacity
-        The names of the signals that cannot carry a direction's volume.
+        The names of the signals that cannot carry a direction's volume. A block that fills puts
+        the signals at both its ends here.
     """
 
     corridor: Corridor
@@ -119,7 +127,9 @@ class Evaluation:
     def __repr__(self) -> str:
         over = f", over capacity at {list(self.over_capacity)}" if self.over_capacity else ""
         bands = f"bands {self.forward.bandwidth:.1f} s and {self.reverse.bandwidth:.1f} s"
-        return f"<Evaluation: {_summary(self)}, {bands}{over}>"
+        if is_one_way(self.corridor):
+            bands = f"band {self.forward.bandwidth:.1f} s"
+        return f"<Evaluation of through traffic: {_summary(self)}, {bands}{over}>"
 
 
 def _summary(of: Direction | Evaluation) -> str:
@@ -130,11 +140,11 @@ def evaluate(
     corridor: Corridor,
     volume: tuple[float, float],
     *,
-    speeds: tuple[float, float] = _traffic.SPEEDS,
-    headway: float = _traffic.HEADWAY,
-    startup_loss: float = _traffic.STARTUP_LOSS,
-    duration: float = _traffic.DURATION,
-    seed: int = 0,
+    speeds: tuple[float, float] = _traffic.SPEEDS.default,
+    headway: float = _traffic.HEADWAY.default,
+    startup_loss: float = _traffic.STARTUP_LOSS.default,
+    duration: float = _traffic.DURATION.default,
+    seed: int = _traffic.SEED.default,
 ) -> Evaluation:
     """Run through traffic along a corridor, one lane each way.
 
@@ -143,7 +153,8 @@ def evaluate(
     corridor
         The street.
     volume
-        Vehicles an hour in one lane, forward and reverse. One of them may be 0.
+        Vehicles an hour in one lane, forward and reverse. One of them may be 0, and on a
+        one-way street the reverse must be.
     speeds
         Each driver keeps a speed of their own, drawn evenly between these two shares of the posted
         speed.
@@ -156,12 +167,15 @@ def evaluate(
     seed
         Picks the arrivals and the drivers.
     """
-    options = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
+    options = _traffic.traffic(
+        volume, speeds, headway=headway, startup_loss=startup_loss, duration=duration, seed=seed
+    )
     return measure(checked(corridor), options)
 
 
 def measure(corridor: Corridor, traffic: Traffic) -> Evaluation:
     """`evaluate`, with its options already checked."""
+    _traffic.check_directions(corridor, traffic)
     forward, reverse = (_direction(corridor, traffic, direction) for direction in DIRECTIONS)
 
     def mean(name: str) -> float:
@@ -186,6 +200,12 @@ def _direction(corridor: Corridor, traffic: Traffic, direction: str) -> Directio
         course(corridor, direction),
         traffic.volume_of(direction),
     )
+    if direction not in directions(corridor):
+        shut = (
+            Approach(each.name, None, None, None, None, 0.0, 0.0, False)
+            for each in corridor.signals
+        )
+        return Direction(volume, None, None, None, None, 0.0, 0, 0, 0, 0, 0, tuple(shut))
     tally = _core.corridor_tally(
         _traffic.lane(legs, cycle, traffic, direction),
         [leg.offset for leg in legs],
@@ -209,11 +229,11 @@ def _direction(corridor: Corridor, traffic: Traffic, direction: str) -> Directio
         return (end - start) / 1000
 
     approaches = []
-    for at, leg in enumerate(legs):
-        most = _traffic.capacity(leg, cycle, traffic)
+    for at, (most, stretch) in enumerate(limits(legs, cycle, traffic, direction)):
+        name, blocking = legs[at].signal.name, tuple(legs[each].signal.name for each in stretch)
         width = bandwidth(legs[max(at - 1, 0) : at + 1])
         approaches.append(
-            Approach(leg.signal.name, *measures(slice(at, at + 1)), width, most, volume > most)
+            Approach(name, *measures(slice(at, at + 1)), width, most, volume > most, blocking)
         )
     return Direction(
         volume,

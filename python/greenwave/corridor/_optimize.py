@@ -1,6 +1,6 @@
 """Better offsets for a corridor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from greenwave import _core, theory
@@ -8,7 +8,7 @@ from greenwave._base import machine
 from greenwave._base.clock import ms
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave.corridor import _traffic
-from greenwave.corridor._corridor import Corridor, checked
+from greenwave.corridor._corridor import Corridor, checked, is_one_way
 from greenwave.corridor._course import DIRECTIONS, Leg, course
 from greenwave.corridor._evaluate import Evaluation, measure
 from greenwave.corridor._traffic import Traffic
@@ -42,20 +42,24 @@ class Plan:
         return self.after.delay < self.before.delay
 
     def __repr__(self) -> str:
+        before, after = (f"{each.delay:.1f} s" for each in (self.before, self.after))
+        crowded = list(self.after.over_capacity)
+        over = f", over capacity at {crowded}" if crowded else ""
         if not self.improved:
-            return f"<Plan: the given offsets were already best, delay {self.before.delay:.1f} s>"
-        return f"<Plan: delay {self.before.delay:.1f} s -> {self.after.delay:.1f} s a vehicle>"
+            kept = "the given offsets were already best"
+            return f"<Plan: {kept}, delay {before} a through vehicle{over}>"
+        return f"<Plan: delay {before} -> {after} a through vehicle{over}>"
 
 
 def optimize(
     corridor: Corridor,
     volume: tuple[float, float],
     *,
-    speeds: tuple[float, float] = _traffic.SPEEDS,
-    headway: float = _traffic.HEADWAY,
-    startup_loss: float = _traffic.STARTUP_LOSS,
-    duration: float = _traffic.DURATION,
-    seed: int = 0,
+    speeds: tuple[float, float] = _traffic.SPEEDS.default,
+    headway: float = _traffic.HEADWAY.default,
+    startup_loss: float = _traffic.STARTUP_LOSS.default,
+    duration: float = _traffic.DURATION.default,
+    seed: int = _traffic.SEED.default,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Plan:
@@ -75,7 +79,9 @@ def optimize(
     progress
         Whether to show a progress bar; by default, only on a terminal or in a notebook.
     """
-    traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
+    traffic = _traffic.traffic(
+        volume, speeds, headway=headway, startup_loss=startup_loss, duration=duration, seed=seed
+    )
     threads, progress = machine.checked_threads(threads), checked_progress(progress)
     before = measure(checked(corridor), traffic)
     after = measure(corridor.with_offsets(_search(corridor, traffic, threads, progress)), traffic)
@@ -89,6 +95,8 @@ def _search(
 ) -> list[float]:
     cycle = ms(corridor.cycle)
     forward, reverse = (course(corridor, direction) for direction in DIRECTIONS)
+    if is_one_way(corridor):  # the search takes two directions; this one has no traffic to stop
+        reverse = [replace(leg, greens=[(0, cycle)]) for leg in reverse]
     numbers: dict[str | int, int] = {}
     controllers = [
         numbers.setdefault(signal.controller or row, len(numbers))

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from greenwave._base.checks import Range
 from greenwave._formats.table.numbers import spell
-from greenwave.corridor._columns import MOST_GREENS, UNITS, green_stems, spellings
+from greenwave.corridor._columns import MOST_GREENS, SHORTEST_BLOCK, UNITS, green_stems, spellings
 from greenwave.corridor._table import Table
 
 CYCLE = Range(10, 600)
 CLOCK = Range(-1e6, 1e6)
 _POSITION = Range(-1e8, 1e8)
-_BLOCK = Range(5, 20_000)
+_BLOCK = Range(SHORTEST_BLOCK, 20_000)
 _LONGEST_STREET = 500_000
 _SPEED = Range(5 / 3.6, 200 / 3.6)
 
@@ -32,7 +32,8 @@ class Signal:
     speed_forward, speed_reverse
         The posted speeds between the signal before and this one.
     greens_forward, greens_reverse
-        The start after the offset, and the length, of each green.
+        The start after the offset, and the length, of each green. A one-way street has no reverse
+        greens.
     controller
         Signals with the same controller move together. Empty for one of its own.
     """
@@ -60,8 +61,10 @@ def read_cycle(table: Table) -> float:
 def read_signals(table: Table, cycle: float) -> tuple[Signal, ...]:
     """One signal for each row."""
     signals = []
+    one_way = _is_one_way(table)
     for row, position in enumerate(_positions(table)):
-        speed = table.number(row, "speed", _SPEED)
+        # No block leads to the first signal, so its speed may be left to the second's.
+        speed = table.number(row if table.filled(row, "speed") else max(row, 1), "speed", _SPEED)
         signals.append(
             Signal(
                 name=table.text(row, "name") or f"Signal {row + 1}",
@@ -70,11 +73,19 @@ def read_signals(table: Table, cycle: float) -> tuple[Signal, ...]:
                 speed_forward=speed,
                 speed_reverse=table.number(row, "speed_reverse", _SPEED, speed),
                 greens_forward=_greens(table, row, "forward", cycle),
-                greens_reverse=_greens(table, row, "reverse", cycle),
+                greens_reverse=() if one_way else _greens(table, row, "reverse", cycle),
                 controller=table.text(row, "controller"),
             )
         )
     return tuple(signals)
+
+
+def _is_one_way(table: Table) -> bool:
+    """Whether there are forward greens, and no row gives a reverse one."""
+    stems = ["green", *(green_stems(index, "reverse")[1] for index in range(MOST_GREENS))]
+    rows = range(len(table.rows))
+    lengths = (table.number(row, stem, CLOCK, 0.0) for stem in stems for row in rows)
+    return table.has("green_forward") and not any(lengths)
 
 
 def _positions(table: Table) -> list[float]:
@@ -129,7 +140,8 @@ def _greens(table: Table, row: int, direction: str, cycle: float) -> Greens:
             raise table.error(row, length, f"with {spell(seconds)} s the signal is never green")
         if seconds > 0:
             # Only the first green starts with the offset unless it says otherwise.
-            greens.append((table.number(row, start, CLOCK, None if index else 0.0), seconds))
+            begins = table.number(row, start, CLOCK, None if index else 0.0)
+            greens.append((begins if 0 <= begins < cycle else round(begins % cycle, 6), seconds))
     return tuple(greens)
 
 

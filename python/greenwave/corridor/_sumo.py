@@ -6,7 +6,7 @@ from greenwave._base.clock import ms
 from greenwave._base.files import StrPath
 from greenwave._formats.sumo import straight
 from greenwave.corridor import _traffic
-from greenwave.corridor._corridor import Corridor, checked
+from greenwave.corridor._corridor import Corridor, checked, is_one_way
 from greenwave.corridor._course import course
 
 
@@ -15,13 +15,14 @@ def write_sumo(
     volume: tuple[float, float],
     folder: StrPath,
     *,
-    duration: float = _traffic.DURATION,
-    seed: int = 0,
+    duration: float = _traffic.DURATION.default,
+    seed: int = _traffic.SEED.default,
 ) -> Path:
     """Write a scenario with one lane each way, and return the file to give to ``sumo -c``.
 
     It has SUMO's default cars, 600 m of road before and after the signals, and 3 s of yellow after
-    each green. SUMO itself is not needed to write it.
+    each green. Greens last whole seconds, as SUMO's steps do. SUMO itself is not needed to write
+    it.
 
     Parameters
     ----------
@@ -38,6 +39,7 @@ def write_sumo(
     """
     traffic = _traffic.traffic(volume, duration=duration, seed=seed)
     cycle = ms(checked(corridor).cycle)
+    _traffic.check_directions(corridor, traffic)
     legs = zip(course(corridor, "forward"), course(corridor, "reverse")[::-1], strict=True)
     lights = [
         straight.Light(
@@ -46,7 +48,7 @@ def write_sumo(
             speed_forward=there.signal.speed_forward,
             speed_reverse=there.signal.speed_reverse,
             offset=ms(there.signal.offset) % cycle,
-            greens=[there.greens, back.greens],
+            greens=[there.greens] if is_one_way(corridor) else [there.greens, back.greens],
         )
         for there, back in legs
     ]

@@ -1,13 +1,13 @@
-"""A corridor table with its columns identified and its numbers read."""
+"""A corridor table in its own form: a row a signal, with its numbers read."""
 
 import csv
 from collections.abc import Sequence
 from pathlib import Path
 
-from greenwave._base.checks import Range, warn
+from greenwave._base.checks import Range
 from greenwave._base.text import guard
-from greenwave._formats.table.cells import Cell
-from greenwave._formats.table.numbers import Numbers, readings, spell
+from greenwave._formats.table.cells import Cell, as_text
+from greenwave._formats.table.numbers import spell
 from greenwave._formats.table.sheet import Sheet
 from greenwave.corridor import _columns
 from greenwave.corridor._columns import KNOWN, MOST_SIGNALS, UNITS, VERSION, VERSION_COLUMN
@@ -20,14 +20,14 @@ class Table:
         self.source = sheet.source
         self.header_row = sheet.header_row
         self.row_numbers = [number for number, _ in sheet.rows]
-        self.header: list[str] = []
-        self.rows: list[list[Cell]] = [[] for _ in sheet.rows]
-        self._columns: dict[str, int] = {}
-        self._take_columns(sheet)
-        self._check_version()
-        self._check_other_headers()
-        self._check_shape(sheet)
-        self._read_numbers(sheet.delimiter)
+        self.header = sheet.header
+        self.rows = [cells for _, cells in sheet.rows]
+        self._columns = {KNOWN[name][0]: at for at, name in enumerate(self.header) if name in KNOWN}
+        if not 2 <= len(self.rows) <= MOST_SIGNALS:
+            count = "more" if len(self.rows) > MOST_SIGNALS else len(self.rows)
+            raise ValueError(
+                f"{self.source}: a corridor has 2 to {MOST_SIGNALS} signals, and this has {count}"
+            )
 
     def has(self, stem: str) -> bool:
         return stem in self._columns
@@ -36,7 +36,7 @@ class Table:
         return self.has(stem) and self.rows[row][self._columns[stem]] != ""
 
     def text(self, row: int, stem: str) -> str:
-        return _as_text(self.rows[row][self._columns[stem]]) if self.has(stem) else ""
+        return as_text(self.rows[row][self._columns[stem]]) if self.has(stem) else ""
 
     def unit(self, stem: str) -> str:
         return self.header[self._columns[stem]].rpartition("_")[2]
@@ -81,83 +81,3 @@ class Table:
             writer.writerow(map(guard, sheet.header))
             for _, row in sheet.rows:
                 writer.writerow(guard(c) if isinstance(c, str) else spell(c) for c in row)
-
-    def _take_columns(self, sheet: Sheet) -> None:
-        width = max([len(sheet.header), *(len(cells) for _, cells in sheet.rows)])
-        for at in range(width):
-            given = sheet.header[at] if at < len(sheet.header) else ""
-            cells = [cells[at] if at < len(cells) else "" for _, cells in sheet.rows]
-            if not given and all(cell == "" for cell in cells):
-                continue
-            if (header := _columns.tidy(given)) in KNOWN:
-                stem = KNOWN[header][0]
-                if self.has(stem):
-                    other = self.header[self._columns[stem]]
-                    raise self._header_error(given, f"{other} gives the {stem} too; keep one")
-                self._columns[stem] = len(self.header)
-            self.header.append(header if header in KNOWN else given)
-            for row, cell in zip(self.rows, cells, strict=True):
-                row.append(cell)
-
-    def _check_version(self) -> None:
-        for row in range(len(self.rows)):
-            version = self.text(row, VERSION_COLUMN)
-            if version and VERSION not in readings(version).values():
-                raise self.error(
-                    row,
-                    VERSION_COLUMN,
-                    f"this release reads format {VERSION}, not {version[:20]!r}; "
-                    "a table from a newer release needs a newer greenwave",
-                )
-
-    def _check_other_headers(self) -> None:
-        for given in (each for each in self.header if each not in KNOWN):
-            header = _columns.tidy(given)
-            stem = _columns.stem_without_unit(header)
-            if stem and not self._gives(stem):
-                problem = f"the header needs a known unit, as in {_columns.spellings(stem)}"
-                raise self._header_error(given, problem)
-            meant = _columns.resembled(header)
-            if meant and not self._gives(KNOWN[meant][0]):
-                warn(f"{self.source}: column {given!r} is not used; did you mean {meant}?")
-
-    def _gives(self, stem: str) -> bool:
-        """Whether a column is there, or others that stand in for it."""
-        if stem in ("position", "distance"):
-            return self.has("position") or self.has("distance")
-        return self.has(stem) or (self.has(f"{stem}_forward") and self.has(f"{stem}_reverse"))
-
-    def _check_shape(self, sheet: Sheet) -> None:
-        if not 2 <= len(self.rows) <= MOST_SIGNALS:
-            count = "more" if len(self.rows) > MOST_SIGNALS else len(self.rows)
-            raise ValueError(
-                f"{self.source}: a corridor has 2 to {MOST_SIGNALS} signals, and this has {count}"
-            )
-        for number, cells in sheet.rows:
-            for at in range(len(sheet.header), len(cells)):
-                if cells[at] != "":
-                    raise ValueError(
-                        f"{self.source}, row {number}, column {at + 1}: the row is longer than the "
-                        f"header. Put quotes round a cell that holds {sheet.delimiter!r}"
-                    )
-
-    def _read_numbers(self, delimiter: str) -> None:
-        places = [
-            (row, stem, at)
-            for row in range(len(self.rows))
-            for stem, at in self._columns.items()
-            if stem in UNITS and isinstance(self.rows[row][at], str) and self.filled(row, stem)
-        ]
-        read = Numbers((self.text(row, stem) for row, stem, _ in places), delimiter)
-        for row, stem, at in places:
-            try:
-                self.rows[row][at] = read(self.text(row, stem))
-            except ValueError as problem:
-                raise self.error(row, stem, str(problem)) from None
-
-    def _header_error(self, given: str, problem: str) -> ValueError:
-        return ValueError(f"{self.source}, row {self.header_row}, column {given}: {problem}")
-
-
-def _as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else spell(cell)

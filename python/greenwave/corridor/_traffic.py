@@ -3,14 +3,29 @@
 from dataclasses import dataclass
 from typing import Any
 
-from greenwave._base.checks import Range, complaint, real, whole
+from greenwave._base.checks import Range, complaint
 from greenwave._base.clock import Span, gaps, merged, ms
+from greenwave._base.parameter import Count, Parameter
+from greenwave.corridor._corridor import Corridor, is_one_way
 from greenwave.corridor._course import DIRECTIONS, Leg
 
-SPEEDS = (0.75, 1.1)
-HEADWAY = 2.0
-STARTUP_LOSS = 2.0
-DURATION = 3600.0
+# These two take a pair of values.
+VOLUME = Parameter(
+    "volume", Range(0, 10_000), "Through vehicles an hour in one lane.", required=True
+)
+SPEEDS = Parameter(
+    "speeds", Range(0.5, 1.5), "Drivers' own speeds, as shares of the posted speed.", (0.75, 1.1)
+)
+HEADWAY = Parameter("headway", Range(0.5, 10), "Seconds between vehicles that leave a queue.", 2.0)
+STARTUP_LOSS = Parameter(
+    "startup_loss", Range(0, 10), "Seconds lost at the start of each green.", 2.0
+)
+DURATION = Parameter(
+    "duration", Range(60, 86_400), "Seconds for which vehicles keep arriving.", 3600.0
+)
+SEED = Parameter("seed", Count(0, 2**64 - 1), "Picks the random draws.", 0)
+SINGLES = (HEADWAY, STARTUP_LOSS, DURATION, SEED)
+
 # The metres that a vehicle takes up in a queue.
 _CELL = 7.5
 
@@ -34,37 +49,33 @@ class Traffic:
         return [self.seed, DIRECTIONS.index(direction)]
 
 
-def traffic(
-    volume: Any,
-    speeds: Any = SPEEDS,
-    headway: Any = HEADWAY,
-    startup_loss: Any = STARTUP_LOSS,
-    duration: Any = DURATION,
-    seed: Any = 0,
-) -> Traffic:
-    """Check the options."""
-    volumes = _pair("volume", volume, "(forward, reverse)", Range(0, 10_000))
+def traffic(volume: Any, speeds: Any = SPEEDS.default, **singles: Any) -> Traffic:
+    """Check the options. Those left out take their defaults."""
+    volumes = _pair(VOLUME, volume, "(forward, reverse)")
     if not any(volumes):
         raise ValueError(complaint("volume", "above 0 in at least one direction", volume))
-    shares = _pair("speeds", speeds, "(slowest, fastest)", Range(0.5, 1.5))
+    shares = _pair(SPEEDS, speeds, "(slowest, fastest)")
     if shares[0] > shares[1]:
         raise ValueError(complaint("speeds", "in the order (slowest, fastest)", speeds))
-    return Traffic(
-        volumes,
-        shares,
-        real("headway", headway, Range(0.5, 10)),
-        real("startup_loss", startup_loss, Range(0, 10)),
-        real("duration", duration, Range(60, 86_400)),
-        whole("seed", seed, 0, 2**64 - 1),
-    )
+    values = {each.name: each.checked(singles.get(each.name, each.default)) for each in SINGLES}
+    return Traffic(volumes, shares, **values)
 
 
-def _pair(name: str, value: Any, meaning: str, allowed: Range) -> tuple[float, float]:
+def check_directions(corridor: Corridor, traffic: Traffic) -> None:
+    """Refuse traffic against a one-way street."""
+    if is_one_way(corridor) and traffic.volume[1]:
+        raise ValueError(
+            f"the reverse volume must be 0, got {traffic.volume[1]:g}: the street is one-way, "
+            "as it has no reverse greens"
+        )
+
+
+def _pair(parameter: Parameter, value: Any, meaning: str) -> tuple[float, float]:
     try:
         first, second = value
     except (TypeError, ValueError) as error:
-        raise type(error)(complaint(name, f"two numbers {meaning}", value)) from None
-    return real(name, first, allowed), real(name, second, allowed)
+        raise type(error)(complaint(parameter.name, f"two numbers {meaning}", value)) from None
+    return parameter.checked(first), parameter.checked(second)
 
 
 def effective_greens(leg: Leg, cycle: int, traffic: Traffic) -> list[Span]:
@@ -79,15 +90,6 @@ def effective_greens(leg: Leg, cycle: int, traffic: Traffic) -> list[Span]:
             f"{traffic.startup_loss:g} s uses up its green"
         )
     return spans
-
-
-def capacity(leg: Leg, cycle: int, traffic: Traffic) -> float:
-    """The vehicles an hour that a signal lets through from a queue that never ends."""
-    headway = ms(traffic.headway)
-    served = sum(
-        -((start - end) // headway) for start, end in effective_greens(leg, cycle, traffic)
-    )
-    return min(3_600_000 * served / cycle, 3_600_000 / headway)
 
 
 def cells(length: float) -> int:

@@ -1,23 +1,20 @@
 """Importing a corridor from a UTDF file."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise
 
-from greenwave._base.checks import FINITE, warn, whole
-from greenwave._base.clock import ms
+from greenwave._base.checks import warn, whole
 from greenwave._base.files import StrPath, as_path
-from greenwave._formats.table.cells import Cell
-from greenwave._formats.table.sheet import Sheet
-from greenwave._formats.utdf import timing
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.roads import Roads
-from greenwave.corridor._columns import KNOWN, MOST_GREENS, green_stems
-from greenwave.corridor._corridor import Corridor, from_sheet
+from greenwave.corridor._corridor import Corridor
+from greenwave.corridor._route import corridor_along, stretches
 
 
 @dataclass(frozen=True)
 class Street:
-    """A two-way road in a UTDF file, followed straight on as far as it goes.
+    """A road in a UTDF file, followed straight on as far as it goes.
 
     Attributes
     ----------
@@ -29,136 +26,124 @@ class Street:
         The cross streets at those signals.
     cycles
         Their cycles in seconds, or None for a signal without a timing plan.
+    stretches
+        The `start` and `end` of each longest part that `read_utdf` takes. Parts may overlap.
+    one_way
+        Whether some of it carries traffic only in the order of `nodes`.
+    uncoordinated
+        Those of `nodes` that run free, so that their cycles and offsets are nominal.
     """
 
     name: str
     nodes: tuple[int, ...]
     names: tuple[str, ...]
     cycles: tuple[float | None, ...]
+    stretches: tuple[tuple[int, int], ...] = field(default=(), compare=False)
+    one_way: bool = False
+    uncoordinated: tuple[int, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
-        ends = f"from node {self.nodes[0]} to {self.nodes[-1]}"
-        return f"<Street {self.name!r}: {len(self.nodes)} signals {ends}>"
+        parts = ", ".join(f"from node {start} to {end}" for start, end in self.stretches)
+        usable = f", imports {parts}" if parts else ""
+        return f"<Street {self.name!r}: {len(self.nodes)} signals{usable}>"
 
 
-def utdf_streets(path: StrPath, *, encoding: str | None = None) -> list[Street]:
-    """List the two-way streets of a UTDF file with their signals, longest first.
+def utdf_streets(
+    path: StrPath,
+    *,
+    encoding: str | None = None,
+    units: str | None = None,
+    sheet: str | None = None,
+) -> list[Street]:
+    """List the streets of a UTDF file with their signals, longest first.
 
     Parameters
     ----------
     path
-        A combined UTDF 8 file, as Synchro exports it.
+        A combined UTDF 8 file, as Synchro exports it, or a workbook that holds one.
     encoding
         Its encoding, where it is neither Unicode nor cp1252.
+    units
+        "ft" for feet and mph or "m" for metres and km/h, where the file does not say.
+    sheet
+        The name of a workbook's sheet, where several hold a network.
     """
-    roads = Roads(Utdf(as_path("path", path), encoding))
+    roads = Roads(Utdf(as_path("path", path), encoding, units, sheet))
     streets = [_street(roads, route) for route in roads.streets()]
     return sorted(streets, key=lambda street: (-len(street.nodes), street.name))
 
 
 def _street(roads: Roads, route: list[int]) -> Street:
     nodes = tuple(node for node in route if node in roads.signals)
-    names = tuple(roads.cross_street(node, route) for node in nodes)
-    return Street(roads.name(route), nodes, names, tuple(map(roads.cycle, nodes)))
+    return Street(
+        name=roads.name(route),
+        nodes=nodes,
+        names=tuple(roads.cross_street(node, route) for node in nodes),
+        cycles=tuple(map(roads.cycle, nodes)),
+        stretches=tuple(stretches(roads, route)),
+        one_way=not roads.two_way(roads.between_signals(route)),
+        uncoordinated=tuple(filter(roads.runs_free, nodes)),
+    )
 
 
-def read_utdf(path: StrPath, start: int, end: int, *, encoding: str | None = None) -> Corridor:
+def read_utdf(
+    path: StrPath,
+    start: int,
+    end: int,
+    *,
+    encoding: str | None = None,
+    units: str | None = None,
+    sheet: str | None = None,
+) -> Corridor:
     """Import the signals between two nodes of a UTDF file, read as a fixed-time plan.
 
     Parameters
     ----------
-    path, encoding
+    path, encoding, units, sheet
         As for `utdf_streets`.
     start, end
-        Node numbers. Forward is from `start` to `end`, by the two-way route with the fewest turns.
+        Node numbers. Forward is from `start` to `end`, by the route with the fewest turns.
     """
     start, end = whole("start", start, 0, 10**9), whole("end", end, 0, 10**9)
-    roads = Roads(Utdf(as_path("path", path), encoding))
+    roads = Roads(Utdf(as_path("path", path), encoding, units, sheet))
     source = f"{roads.file.path}, nodes {start} to {end}"
     route = roads.route(start, end)
-    stops = [at for at, node in enumerate(route) if node in roads.signals]
-    if len(stops) < 2:
-        raise ValueError(f"{source}: a corridor needs two signals, and this has {len(stops)}")
-    cycle = _common_cycle(roads, [route[at] for at in stops], source)
-    rows = [_timing(roads, route, at, cycle) for at in stops]
-    _add_blocks(roads, route, stops, rows)
-
-    triples = zip(route, route[1:], route[2:], strict=False)
-    if turns := [str(node) for a, node, b in triples if roads.onward(a, node) != b]:
-        warn(f"{source}: the route turns at node {', '.join(turns)}")
-    order = ["name", "position", "speed", "speed_reverse", "cycle", "offset"]
-    for index in range(MOST_GREENS):
-        order += [*green_stems(index, "forward"), *green_stems(index, "reverse")]
-    known = {KNOWN[name][0]: name for row in rows for name in row if name in KNOWN}
-    header = [*(known[stem] for stem in [*order, "controller"] if stem in known), "node"]
-    cells = [[row.get(name, "") for name in header] for row in rows]
-    return from_sheet(Sheet(source, 1, header, list(enumerate(cells, 1))))
+    try:
+        corridor = corridor_along(roads, route, source)
+    except ValueError as refusal:
+        if usable := as_flags(stretches(roads, route)):
+            raise ValueError(f"{refusal}. What does import: {usable}") from None
+        raise
+    for doubt in _doubts(roads, route):
+        warn(f"{source}: {doubt}")
+    return corridor
 
 
-def _common_cycle(roads: Roads, nodes: list[int], source: str) -> int:
-    """The longest cycle, which each of the others must divide."""
-    cycles: dict[int, list[str]] = {}
-    for node in nodes:
-        if not (cycle := ms(roads.cycle(node) or 0)):
-            raise ValueError(f"{source}: the signal at node {node} has no timing plan")
-        cycles.setdefault(cycle, []).append(str(node))
-    longest = max(cycles)
-    if any(longest % cycle or longest > 4 * cycle for cycle in cycles):
-        listed = "; ".join(
-            f"{time / 1000:g} s at node {', '.join(at)}" for time, at in cycles.items()
-        )
-        raise ValueError(
-            f"{source}: offsets need one common cycle, and these signals have {listed}"
-        )
-    return longest
+def as_flags(parts: Iterable[tuple[int, int]]) -> str:
+    """Stretches as the command takes them."""
+    return ", or ".join(f"--from {start} --to {end}" for start, end in parts)
 
 
-def _timing(roads: Roads, route: list[int], at: int, cycle: int) -> dict[str, Cell]:
-    node, plan = route[at], roads.plans[route[at]]
-    before, after = route[at - 1] if at else None, route[at + 1] if at + 1 < len(route) else None
-    offset = ms(roads.file.number("timeplans", "Offset", plan, "DATA", FINITE))
-    row: dict[str, Cell] = {
-        "name": roads.cross_street(node, route),
-        "cycle_s": cycle / 1000,
-        "offset_s": offset / 1000,
-        "node": str(node),
-    }
-    if sum(roads.plans.get(each) == plan for each in roads.signals.intersection(route)) > 1:
-        row["controller"] = str(plan)
-    for direction, (tail, head) in (("forward", (before, after)), ("reverse", (after, before))):
-        serving = timing.phases(roads.file, tail, node, head)
-        greens = timing.greens(roads, node, serving, cycle)
-        if len(greens) > MOST_GREENS:
-            raise ValueError(f"node {node} has more than {MOST_GREENS} greens a cycle")
-        longest_first = sorted(
-            greens, key=lambda span: (span[0] - span[1], (span[0] - offset) % cycle)
-        )
-        for index, (start, end) in enumerate(longest_first):
-            begins, lasts = green_stems(index, direction)
-            row[f"{begins}_s"] = (start - offset) % cycle / 1000 if end - start < cycle else 0.0
-            row[f"{lasts}_s"] = (end - start) / 1000
-    return row
+def _doubts(roads: Roads, route: list[int]) -> Iterator[str]:
+    """What the corridor leaves out of a route, or takes on trust."""
+    inner = roads.between_signals(route)
+    links = list(pairwise(inner))
+    two_way = roads.two_way(inner)
+    if turns := roads.turns(route):
+        yield f"the route turns at node {_listed(turns)}"
+    for node in inner:
+        if node in roads.signals and roads.runs_free(node):
+            yield (
+                f"node {node} is not coordinated: it runs free, so its cycle and offset are "
+                "nominal, and a plan holds only if it is put in coordination"
+            )
+    if not two_way and any(roads.two_way([*link]) for link in links):
+        tail, head = next(link for link in links if not roads.two_way([*link]))
+        yield f"the road from node {tail} to {head} is one-way, so all reverse traffic is left out"
+    driven = links + [(head, tail) for tail, head in links] * two_way
+    if signed := [head for tail, head in driven if roads.gives_way(tail, head)]:
+        yield f"the stop sign, yield sign or roundabout at node {_listed(signed)} is left out"
 
 
-def _add_blocks(
-    roads: Roads, route: list[int], stops: list[int], rows: list[dict[str, Cell]]
-) -> None:
-    """Add positions and speeds. A block of several links takes the speed that keeps its time."""
-    length, speed = ("m", "kmh") if roads.file.metric else ("ft", "mph")
-
-    def mean_speed(nodes: list[int]) -> float:
-        links = [
-            (roads.link("Distance", *each), roads.link("Speed", *each)) for each in pairwise(nodes)
-        ]
-        return round(sum(far for far, _ in links) / sum(far / fast for far, fast in links), 3)
-
-    # Where the route starts at a signal, the approach to it takes the speed of the first block.
-    approach = route[: stops[0] + 1] if stops[0] else route[: stops[1] + 1]
-    position = 0.0
-    rows[0] |= {f"position_{length}": position, f"speed_{speed}": mean_speed(approach)}
-    for row, (a, b) in zip(rows[1:], pairwise(stops), strict=True):
-        block = route[a : b + 1]
-        position += sum(roads.link("Distance", *link) for link in pairwise(block))
-        row |= {f"position_{length}": round(position, 3), f"speed_{speed}": mean_speed(block)}
-        if mean_speed(block[::-1]) != mean_speed(block):
-            row[f"speed_reverse_{speed}"] = mean_speed(block[::-1])
+def _listed(nodes: list[int]) -> str:
+    return ", ".join(map(str, dict.fromkeys(nodes)))

@@ -70,6 +70,11 @@ fn corridor_trace(
 }
 
 #[pyfunction]
+fn corridor_throughput(py: Python<'_>, course: CourseFields, offsets: Vec<i32>) -> PyResult<f64> {
+    interruptible(py, None, |watch| corridor::throughput(&course.into(), &offsets, watch))
+}
+
+#[pyfunction]
 #[allow(clippy::too_many_arguments)]
 fn corridor_search(
     py: Python<'_>,
@@ -93,5 +98,6 @@ fn corridor_search(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(corridor_tally, module)?)?;
     module.add_function(wrap_pyfunction!(corridor_trace, module)?)?;
+    module.add_function(wrap_pyfunction!(corridor_throughput, module)?)?;
     module.add_function(wrap_pyfunction!(corridor_search, module)?)
 }

@@ -100,3 +100,15 @@ def test_a_fault_stops_only_those_who_need_the_record(elm, rows, message):
     assert file.number("phases", "Start", 2, "D2", FINITE) == 10
     with pytest.raises(ValueError, match=message):
         file.optional("phases", "Walk", 2, "D1", FINITE)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("INTID,SBL", "ID,SBL"), "row 67: there is no column INTID"),
+        (("[Phases]", "[Other]"), r"no rows under \[Phases\]"),
+    ],
+)
+def test_a_file_that_is_not_whole(elm, change, message):
+    with pytest.raises(ValueError, match=message):
+        elm(change)

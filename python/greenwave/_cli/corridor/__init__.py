@@ -1,7 +1,7 @@
 """The ``corridor`` commands."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,6 +9,8 @@ from greenwave import corridor
 from greenwave._base.files import as_path, writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
 from greenwave._cli.corridor import report
+from greenwave._cli.corridor.backup import write_keeping_old
+from greenwave._cli.flags import with_flags
 from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
 from greenwave._formats.sumo.straight import scenario_folder
 from greenwave.corridor import _diagram, _traffic
@@ -18,16 +20,12 @@ app = typer.Typer(help="Offsets for a real street.", no_args_is_help=True)
 Table = Annotated[Path, typer.Argument(metavar="TABLE", help="A corridor table: CSV or .xlsx.")]
 Volume = Annotated[
     tuple[float, float],
-    typer.Option(metavar="FORWARD REVERSE", help="Through vehicles an hour in one lane."),
+    typer.Option(metavar="FORWARD REVERSE", help=_traffic.VOLUME.help),
 ]
 Speeds = Annotated[
     tuple[float, float],
-    typer.Option(metavar="LOW HIGH", help="Drivers' own speeds, as shares of the posted speed."),
+    typer.Option(metavar="LOW HIGH", help=_traffic.SPEEDS.help),
 ]
-Headway = Annotated[float, typer.Option(help="Seconds between vehicles that leave a queue.")]
-StartupLoss = Annotated[float, typer.Option(help="Seconds lost at the start of each green.")]
-Duration = Annotated[float, typer.Option(help="Seconds for which vehicles keep arriving.")]
-Seed = Annotated[int, typer.Option(help="Picks the random draws.")]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw a time-space diagram: .png, .pdf or .svg.")
 ]
@@ -49,11 +47,18 @@ def import_(
         Path | None, typer.Option(metavar="FILE", help="Write the corridor table here: .csv.")
     ] = None,
     encoding: Encoding = None,
+    units: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ft|m", help="Feet and mph, or metres and km/h, if the file omits it."
+        ),
+    ] = None,
+    sheet: Sheet = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Take a corridor from a Synchro export. Without nodes, list its streets and signals."""
     if start is None and end is None:
-        streets = corridor.utdf_streets(utdf, encoding=encoding)
+        streets = corridor.utdf_streets(utdf, encoding=encoding, units=units, sheet=sheet)
         if as_json:
             print_json({"streets": list(map(report.as_data, streets))})
         else:
@@ -64,9 +69,9 @@ def import_(
     if start is None or end is None:
         raise ValueError("give both --from and --to, or neither to list the file's streets")
     _check_outputs(utdf, out)
-    street = corridor.read_utdf(utdf, start, end, encoding=encoding)
+    street = corridor.read_utdf(utdf, start, end, encoding=encoding, units=units, sheet=sheet)
     if out is not None:
-        street.write(out)
+        write_keeping_old(street, out)
     if as_json:
         print_json(report.as_data(street))
     else:
@@ -75,23 +80,22 @@ def import_(
 
 
 @app.command()
+@with_flags(_traffic.SINGLES)
 def evaluate(
     table: Table,
     volume: Volume,
-    speeds: Speeds = _traffic.SPEEDS,
-    headway: Headway = _traffic.HEADWAY,
-    startup_loss: StartupLoss = _traffic.STARTUP_LOSS,
-    duration: Duration = _traffic.DURATION,
-    seed: Seed = 0,
+    speeds: Speeds = _traffic.SPEEDS.default,
     plot: Plot = None,
     sumo: Sumo = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
     as_json: JsonFlag = False,
+    **options: Any,
 ) -> None:
-    """Measure delay, stops and green bands under the table's offsets."""
-    traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
+    """Measure through traffic's delay, stops and green bands under the table's offsets."""
+    traffic = _traffic.traffic(volume, speeds, **options)
     street = corridor.read(table, encoding=encoding, sheet=sheet)
+    _traffic.check_directions(street, traffic)
     _check_outputs(table, None, plot, sumo)
     result = corridor.evaluate(street, **vars(traffic))
     _draw_and_export(result, traffic, plot, sumo)
@@ -103,27 +107,26 @@ def evaluate(
 
 
 @app.command()
+@with_flags(_traffic.SINGLES)
 def optimize(
     table: Table,
     volume: Volume,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan here: .csv.")
     ] = None,
-    speeds: Speeds = _traffic.SPEEDS,
-    headway: Headway = _traffic.HEADWAY,
-    startup_loss: StartupLoss = _traffic.STARTUP_LOSS,
-    duration: Duration = _traffic.DURATION,
-    seed: Seed = 0,
+    speeds: Speeds = _traffic.SPEEDS.default,
     threads: Annotated[int | None, typer.Option(help="By default, one a core.")] = None,
     plot: Plot = None,
     sumo: Sumo = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
     as_json: JsonFlag = False,
+    **options: Any,
 ) -> None:
-    """Search for the offsets with the least delay. The cycle and the greens are kept."""
-    traffic = _traffic.traffic(volume, speeds, headway, startup_loss, duration, seed)
+    """Search for the offsets with the least delay to through traffic. Cycle and greens are kept."""
+    traffic = _traffic.traffic(volume, speeds, **options)
     street = corridor.read(table, encoding=encoding, sheet=sheet)
+    _traffic.check_directions(street, traffic)
     _check_outputs(table, out, plot, sumo)
     plan = corridor.optimize(street, **vars(traffic), threads=threads)
     if out is not None:

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from itertools import pairwise
 from typing import Any
 
 from greenwave._base.text import printable
 from greenwave.corridor._columns import METRES
-from greenwave.corridor._corridor import Corridor, length_unit
-from greenwave.corridor._course import DIRECTIONS
+from greenwave.corridor._corridor import Corridor, is_one_way, length_unit
+from greenwave.corridor._course import DIRECTIONS, directions
 from greenwave.corridor._evaluate import Approach, Direction, Evaluation
 from greenwave.corridor._optimize import Plan
 from greenwave.corridor._signals import Greens
-from greenwave.corridor._utdf import Street
+from greenwave.corridor._utdf import Street, as_flags
 
 Blocks = Iterator[str | list[list[str]]]
 
+_SCOPE = "counting through traffic only"
 _MEASURES = ["efficiency", "travel time (s)", "delay (s)", "stops", "band (s)"]
 
 
@@ -30,21 +32,34 @@ def as_data(value: Any) -> Any:
 
 def streets(found: list[Street]) -> Blocks:
     for street in found:
-        yield f"{printable(street.name)}: --from {street.nodes[0]} --to {street.nodes[-1]}"
+        title = printable(street.name) + " (one-way)" * street.one_way
+        yield f"{title}: {as_flags(street.stretches) or _why_not(street)}"
         yield [["  node", "cycle (s)", "cross street"]] + [
-            [f"  {node}", _figure(cycle, "g"), printable(name)]
+            [
+                f"  {node}",
+                _figure(cycle, "g") + " (not coordinated)" * (node in street.uncoordinated),
+                printable(name),
+            ]
             for node, cycle, name in zip(street.nodes, street.cycles, street.names, strict=True)
         ]
     if not found:
-        yield "No two-way street in this file has two signals."
+        yield "No street in this file has two signals."
+
+
+def _why_not(street: Street) -> str:
+    if all(a != b or not a for a, b in pairwise(street.cycles)):
+        return "no part imports, as no two neighbouring signals share a cycle"
+    return "no part imports; give two of its nodes to learn why"
 
 
 def corridor(street: Corridor) -> Blocks:
     def spans(greens: Greens) -> str:
-        return ", ".join(f"{length:g} from {start:g}" for start, length in greens)
+        return ", ".join(f"{length:g} from {start:g}" for start, length in greens) or "-"
 
     unit = length_unit(street)
-    yield f"{len(street.signals)} signals, cycle {street.cycle:g} s"
+    yield f"{len(street.signals)} signals, cycle {street.cycle:g} s" + ", one-way" * is_one_way(
+        street
+    )
     yield [
         ["signal", f"position ({unit})", "offset (s)", "forward green (s)", "reverse green (s)"]
     ] + [
@@ -60,11 +75,13 @@ def corridor(street: Corridor) -> Blocks:
 
 
 def evaluation(result: Evaluation) -> Blocks:
-    ways = {name: getattr(result, name) for name in DIRECTIONS}
+    ways = {name: getattr(result, name) for name in directions(result.corridor)}
+    both = ["both", f"{result.forward.volume + result.reverse.volume:g}", *_measures(result)]
+    yield f"Delay is {result.delay:.1f} s a vehicle, {_SCOPE}."
     yield [
         ["direction", "veh/h", *_MEASURES],
         *([name, f"{way.volume:g}", *_measures(way)] for name, way in ways.items()),
-        ["both", f"{result.forward.volume + result.reverse.volume:g}", *_measures(result)],
+        *[both] * (len(ways) > 1),
     ]
     for name, way in ways.items():
         yield [[f"{name}, by signal", *_MEASURES, "capacity (veh/h)"]] + [
@@ -83,18 +100,19 @@ def plan(result: Plan) -> Blocks:
     if result.improved:
         saved = 1 - after.delay / before.delay
         change = f"from {before.delay:.1f} s to {after.delay:.1f} s a vehicle"
-        yield f"Delay falls by {saved:.0%}, {change}."
+        yield f"Delay falls by {saved:.0%}, {change}, {_SCOPE}."
     else:
-        yield "The table's offsets were already the best found, and are unchanged."
+        yield f"The table's offsets were already the best found, {_SCOPE}, and are unchanged."
     yield [["direction", "plan", *_MEASURES]] + [
         [name, when, *_measures(getattr(each, name, each))]
-        for name in (*DIRECTIONS, "both")
+        for name in (["forward"] if is_one_way(before.corridor) else [*DIRECTIONS, "both"])
         for when, each in (("before", before), ("after", after))
     ]
     yield [["signal", "offset before (s)", "offset after (s)"]] + [
         [printable(old.name), f"{old.offset:g}", f"{new.offset:g}"]
         for old, new in zip(before.corridor.signals, after.corridor.signals, strict=True)
     ]
+    yield from _shared_controllers(after.corridor)
     yield from _over_capacity(after)
 
 
@@ -112,15 +130,38 @@ def _figure(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)
 
 
-def _over_capacity(result: Evaluation) -> Blocks:
+def _shared_controllers(street: Corridor) -> Blocks:
+    groups: dict[str, list[str]] = {}
+    for signal in street.signals:
+        groups.setdefault(printable(signal.controller), []).append(printable(signal.name))
     lines = [
-        f"Over capacity: {printable(signal.name)} passes {signal.capacity:.0f} "
-        f"of {getattr(result, name).volume:g} veh/h {name}."
-        for name in DIRECTIONS
-        for signal in getattr(result, name).signals
-        if signal.over_capacity
+        f"Moved only together, under controller {controller}: {', '.join(names)}."
+        for controller, names in groups.items()
+        if controller and len(names) > 1
     ]
     if lines:
-        yield "\n".join(
-            [*lines, "No offsets can clear such a queue: it grows while vehicles arrive."]
+        yield "\n".join(lines)
+
+
+def _over_capacity(result: Evaluation) -> Blocks:
+    lines, own_greens = [], False
+    for name in DIRECTIONS:
+        way: Direction = getattr(result, name)
+        for signal in (each for each in way.signals if each.over_capacity):
+            passes = f"passes {signal.capacity:.0f} of {way.volume:g} veh/h {name}"
+            lines.append(f"Over capacity: {printable(_bottleneck(signal))} {passes}.")
+            own_greens |= not signal.blocking
+    if lines:
+        remedy = (
+            "No offsets can clear such a queue: it grows while vehicles arrive."
+            if own_greens
+            else "A full block holds up the signal before it, and the queue outside keeps growing."
         )
+        yield "\n".join([*dict.fromkeys(lines), remedy])
+
+
+def _bottleneck(signal: Approach) -> str:
+    if not signal.blocking:
+        return signal.name
+    what = "block" if len(signal.blocking) == 2 else "stretch"
+    return f"the {what} from {signal.blocking[0]} to {signal.blocking[-1]} fills, and"

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 _SPELLINGS = {
     mark: re.compile(
@@ -28,13 +28,15 @@ class Numbers:
     """Reads the numbers of one file.
 
     `1,234` and `1.234` each have two meanings. The file's other numbers settle which one holds. If
-    they do not, the mark that is usual with its delimiter is a decimal mark, and the other is
-    refused.
+    they do not, and only one decimal mark is `possible`, that holds. Otherwise the mark that is
+    usual with its delimiter is a decimal mark, and the other is refused.
     """
 
-    def __init__(self, texts: Iterable[str], delimiter: str) -> None:
+    def __init__(
+        self, texts: Iterable[str], delimiter: str, possible: Collection[str] = ".,"
+    ) -> None:
         marks = {mark for found in map(readings, set(texts)) if len(found) == 1 for mark in found}
-        self._shown = marks
+        self._shown = set(possible) if not marks and len(possible) == 1 else marks
         self._usual = "," if delimiter == ";" else "."
 
     def __call__(self, text: str) -> float:

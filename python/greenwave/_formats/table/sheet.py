@@ -1,15 +1,15 @@
-"""Finding the table in a CSV file or a workbook."""
+"""Finding the table in a CSV file, a workbook or a caller's rows."""
 
 import itertools
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from greenwave._base.checks import warn
+from greenwave._base.checks import complaint, warn
 from greenwave._base.text import unguard
-from greenwave._formats.table.cells import Row
+from greenwave._formats.table.cells import Row, as_cell
 from greenwave._formats.table.text import DELIMITERS, contents, decode, split
 from greenwave._formats.table.workbook import Workbook, is_workbook
 
@@ -51,6 +51,30 @@ def read_sheet(path: Path, encoding: str | None, sheet: str | None, sought: Soug
     raise ValueError(_no_header(path, sought, text[:2000]))
 
 
+def sheet_of(rows: Any, most_rows: int) -> Sheet:
+    """The table in a DataFrame, or in mappings from header to value. One more row is read."""
+    if hasattr(rows, "itertuples"):
+        frame = rows.iloc[: most_rows + 1]
+        if any(frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        elif frame.index.inferred_type == "string" and "name" not in frame.columns:
+            frame = frame.rename_axis("signal").reset_index(allow_duplicates=True)
+        keys, values = list(frame.columns), list(frame.itertuples(index=False, name=None))
+    else:
+        is_many = isinstance(rows, Iterable)
+        records = list(itertools.islice(rows, most_rows + 1)) if is_many else [rows]
+        if not all(isinstance(record, Mapping) for record in records):
+            allowed = "mappings from header to value, or a DataFrame"
+            raise TypeError(complaint("rows", allowed, rows))
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        values = [[record.get(key) for key in keys] for record in records]
+    header = [
+        " ".join(map(str, key)).strip() if isinstance(key, tuple) else str(key) for key in keys
+    ]
+    cells = [list(map(as_cell, row)) for row in values]
+    return Sheet("the table", 1, header, list(enumerate(cells, 1)))
+
+
 def _find(
     rows: Iterable[tuple[int, list[Any]]], source: str, delimiter: str, sought: Sought
 ) -> Sheet | None:
@@ -87,4 +111,6 @@ def _from_workbook(book: Workbook, path: Path, sought: Sought) -> Sheet:
     name, table = tables.popitem()
     if hidden := sorted(book.hidden_rows(name).intersection(row for row, _ in table.rows)):
         warn(f"{table.source}: hidden rows are read too: row {', '.join(map(str, hidden))}")
-    return table
+    # A workbook has no delimiter to go astray, so a cell past the header is only a remark.
+    width = max((len(cells) for _, cells in table.rows), default=0)
+    return replace(table, header=table.header + [""] * (width - len(table.header)))

@@ -8,6 +8,7 @@ from itertools import pairwise
 from greenwave._base.checks import FINITE, POSITIVE, Range
 from greenwave._formats.utdf.file import Utdf
 
+_NEEDED = (("links", "Up ID"), ("lanes", "Up Node"), ("lanes", "Dest Node"))
 _SIGNAL, _ROUNDABOUT = 0, 4
 _RUNS_FREE = (1, 2)
 _SHARPEST_STRAIGHT = math.radians(45)
@@ -21,6 +22,9 @@ class Roads:
 
     def __init__(self, file: Utdf) -> None:
         self.file = file
+        for section, record in _NEEDED:
+            if not file.nodes(section, record):
+                raise ValueError(f"{file.path} has no {record} records under [{section.title()}]")
         # For each signal, the node whose timing plan drives it.
         self.plans = {node: node for node in file.nodes("timeplans", "Cycle Length")}
         for plan in list(self.plans):

@@ -4,7 +4,7 @@ use super::course::LONGEST;
 use crate::error::{Result, require};
 use crate::random::Random;
 
-const HOUR: f64 = 3_600_000.0;
+pub(super) const HOUR: f64 = 3_600_000.0;
 /// A pace of `1 << PACE_BITS` is the posted speed.
 const PACE_BITS: u32 = 24;
 

@@ -1,8 +1,8 @@
-//! What happens in one lane under one plan: totals by stop line, or every vehicle's path.
+//! What happens in one lane under one plan: totals by stop line, paths, and its capacity.
 
 use super::Course;
 use super::course::HORIZON;
-use super::demand::Period;
+use super::demand::{Demand, HOUR, Period};
 use super::drive::{Crossing, Road};
 use crate::error::{Result, filled, require};
 use crate::random::Random;
@@ -10,6 +10,8 @@ use crate::watch::Watch;
 
 /// Periods are repeated until this many vehicles have been measured.
 const MEASURED: usize = 20_000;
+/// The queue that stands in for an endless one. Its first tenth only fills the road.
+const QUEUED: usize = 5_000;
 /// About what it costs a car to brake to rest and pull away. One held for less only slows down.
 const SHORTEST_STOP: i32 = 5_000;
 /// Sets these draws apart from the search's, so that a plan is judged on traffic it has not seen.
@@ -85,6 +87,38 @@ pub fn trace(course: &Course, offsets: &[i32], key: &[u64], watch: &Watch) -> Re
         trace.crossed[index] = origin + crossing.time[0];
     })?;
     Ok(trace)
+}
+
+/// The vehicles an hour that leave the lane while a queue always waits before its first line.
+///
+/// No crossing comes earlier when a vehicle arrives later, so no other arrivals get more through:
+/// above this volume the queue outside keeps growing, and below it the queue keeps clearing.
+pub fn throughput(course: &Course, offsets: &[i32], watch: &Watch) -> Result<f64> {
+    course.check(offsets)?;
+    let demand = Demand { volume: QUEUED as f64, duration: HOUR as i32, ..course.demand };
+    let mut queue = demand.draw(course.cycle, 1, QUEUED, &mut Random::new(&[STREAM])).remove(0);
+    queue.drivers.iter_mut().for_each(|driver| driver.arrival = 0);
+    let offsets: Vec<_> = offsets.iter().map(|&offset| [offset]).collect();
+    let mut exits = Vec::with_capacity(QUEUED);
+    Road::new(course.cycle, course.headway, &course.stops, &offsets).drive(
+        &queue.drivers,
+        || watch.check().is_ok(),
+        |crossing| {
+            if crossing.line == offsets.len() - 1 && crossing.time[0] < HORIZON {
+                exits.push(crossing.time[0]);
+            }
+        },
+    );
+    watch.check()?;
+    // From one green's start to another's, a lane that repeats every cycle gives its exact rate.
+    let opens = |line: usize| offsets[line][0] + course.stops[line].opens;
+    let green = opens(offsets.len() - 1) - opens(0);
+    let began = |time: &i32| time - (time - green).rem_euclid(course.cycle);
+    let from = exits.get(exits.len() / 10).map_or(0, began) + course.cycle;
+    let span = exits.last().map_or(0, began) - from;
+    require(span > 0, "the street would take more than 12 days to drive")?;
+    let passed = exits.iter().filter(|time| (from..from + span).contains(time)).count();
+    Ok(HOUR * passed as f64 / f64::from(span))
 }
 
 fn draw(course: &Course, vehicles: usize, longest: usize, key: &[u64]) -> Vec<Period> {

@@ -13,6 +13,6 @@ mod tests;
 
 pub use course::{Course, Stop};
 pub use demand::Demand;
-pub use measure::{Tally, Trace, tally, trace};
+pub use measure::{Tally, Trace, tally, throughput, trace};
 pub use score::Problem;
 pub use search::search;

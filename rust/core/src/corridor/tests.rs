@@ -164,6 +164,18 @@ fn work_stops_on_request() {
 }
 
 #[test]
+fn a_block_that_is_green_in_antiphase_passes_its_cells_each_cycle() {
+    let rate = |offset| {
+        let lights = [0, offset].map(|offset| Light { cells: 3, offset, green: 20 });
+        let mut course = course(&lights, 0.0);
+        course.demand.speeds = (1.0, 1.0);
+        throughput(&course, &[0, offset * STEP], &Watch::default()).unwrap()
+    };
+    // There are 180 cycles an hour, and a green has time for 10 vehicles.
+    assert_eq!((rate(23), rate(3)), (3.0 * 180.0, 10.0 * 180.0));
+}
+
+#[test]
 fn queues_that_outlast_the_clock_are_refused() {
     let mut course = course(&three_lights(), 20_000.0);
     course.demand.duration = 100_000_000;

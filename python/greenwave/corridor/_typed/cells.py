@@ -1,0 +1,131 @@
+"""Reading the cells of the columns that count."""
+
+import math
+import re
+import unicodedata
+from itertools import pairwise
+
+from greenwave._formats.table.cells import Cell, Uncomputed, as_text
+from greenwave._formats.table.numbers import Numbers, readings
+from greenwave.corridor._columns import KNOWN, SHORTEST_BLOCK, UNITS, VERSION_COLUMN
+from greenwave.corridor._typed import headers
+from greenwave.corridor._typed.draft import Column, Draft
+
+_ERROR = re.compile(r"#(N/A|NV|[A-Z]+[!?]|DIV/0!|¡[A-Z/0]+!)|Err:\d{3}")
+_DASH = re.compile("[-\u2013\u2014]+")
+_NONE = re.compile(r"n/?a|none|no|null|nan|\?+|tbd|unknown", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+(/[^\W\d_]+)?\.?|%)")
+_NAMES = {"s": "seconds", "m": "metres", "ft": "feet", "kmh": "km/h", "mph": "mph"}
+_MOST_NAMED = 10
+
+
+def is_dash(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_DASH.fullmatch(cell))
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell is a number, perhaps with a unit, or a formula that failed to give one."""
+    if not isinstance(cell, str) or isinstance(cell, Uncomputed) or _ERROR.fullmatch(cell):
+        return True
+    return bool(readings(split_unit(cell)[0]))
+
+
+def plain(text: str) -> str:
+    """Texts that look alike are made equal."""
+    return unicodedata.normalize("NFC", str(text)).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def split_unit(cell: Cell) -> tuple[str, str]:
+    """``400 m`` gives the number's text and its unit."""
+    text = as_text(cell)
+    found = _WITH_UNIT.fullmatch(text[:60])
+    unit = headers.as_unit(found[2]) if found else ""
+    return (found[1], unit) if found and unit else (text, "")
+
+
+def read(draft: Draft) -> None:
+    """Make floats of the numbers and plain text of the rest. A dash is an empty cell."""
+    numeric = [column for column in draft.columns if column.stem in UNITS]
+    texts = (cell for column in numeric for cell in column.cells if isinstance(cell, str))
+    possible = [mark for mark in ".," if _signals_lie_apart(draft, mark)]
+    numbers = Numbers((split_unit(text)[0] for text in texts), draft.sheet.delimiter, possible)
+    for column in draft.columns:
+        for row, cell in enumerate(column.cells):
+            if isinstance(cell, str) and cell:
+                try:
+                    column.cells[row] = _value(cell, column, numbers)
+                except ValueError as problem:
+                    raise ValueError(f"{draft.place(row, column)}: {problem}") from None
+                if column.stem == "name" and (fault := _fault(cell)):
+                    draft.doubts.append(f"{draft.place(row, column)}: {fault}")
+
+
+def _signals_lie_apart(draft: Draft, mark: str) -> bool:
+    """Whether a decimal mark makes sense of the blocks: after 980, 1,130 cannot mean 1.13."""
+    if (column := draft.column("position") or draft.column("distance")) is None:
+        return True
+    values = [readings(split_unit(cell)[0]).get(mark, math.nan) for cell in column.cells]
+    blocks = [b - a if column.stem == "position" else b for a, b in pairwise(values)]
+    return not any(0 != block * KNOWN[column.known][1] < SHORTEST_BLOCK for block in blocks)
+
+
+def _value(cell: str, column: Column, numbers: Numbers) -> Cell:
+    if not column.stem:
+        return str(cell)
+    if column.stem == "name":
+        return plain(cell)
+    if fault := _fault(cell):
+        raise ValueError(fault)
+    if is_dash(cell) or (column.stem == "controller" and _NONE.fullmatch(cell)):
+        return ""
+    if column.stem not in UNITS:
+        return plain(cell)
+    text, unit = split_unit(cell)
+    wanted = column.known.rpartition("_")[2]
+    if unit == "pct":
+        raise ValueError(f"{cell!r} is a percentage; give a plain number of {_NAMES[wanted]}")
+    if unit not in ("", wanted):
+        raise ValueError(f"{cell!r} is not in the column's unit, {_NAMES[wanted]}")
+    return numbers(text)
+
+
+def _fault(cell: str) -> str:
+    if isinstance(cell, Uncomputed):
+        return (
+            f"{cell[:40]!r} is not a number or a name but a formula, never computed; "
+            "open the workbook in a spreadsheet and save it again"
+        )
+    return f"{cell!r} is a spreadsheet's error, not a value" if _ERROR.fullmatch(cell) else ""
+
+
+def name_blanks(draft: Draft) -> None:
+    """Name the empty cells among numbers, where a default stands in for them."""
+    defaults = {"offset": "0", "green_start": "0"}
+    defaults |= {f"green_start_{way}": "0" for way in ("forward", "reverse")}
+    if not draft.column(VERSION_COLUMN):  # an import gives it only where the speeds differ
+        defaults["speed_reverse"] = "the forward speed"
+    for stem, default in defaults.items():
+        if (column := draft.column(stem)) is None or not column.filled:
+            continue
+        # No block leads to the first signal.
+        rows = range(stem == "speed_reverse", len(column.cells))
+        blank = [row for row in rows if column.cells[row] == "" and not _covered(draft, stem, row)]
+        if blank:
+            listed = ", ".join(str(draft.row_numbers[row]) for row in blank[:_MOST_NAMED])
+            more = " and more" * (len(blank) > _MOST_NAMED)
+            draft.doubts.append(
+                f"{draft.sheet.source}, row {listed}{more}, column {column.known}: "
+                f"the cell is empty, and is taken as {default}"
+            )
+
+
+def _covered(draft: Draft, stem: str, row: int) -> bool:
+    """Whether other columns give the start of a row's greens."""
+
+    def filled(other: str) -> bool:
+        column = draft.column(other)
+        return column is not None and column.cells[row] != ""
+
+    if stem == "green_start":
+        return filled("green_start_forward") and filled("green_start_reverse")
+    return stem.startswith("green_start") and filled("green_start")
