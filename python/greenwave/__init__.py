@@ -1,8 +1,8 @@
 """Traffic through timed signals on a two-way street.
 
 `simulate` runs one street, `sweep` many, and `Ring` one lane by hand. `record` keeps a run's
-trajectories, and `plot` draws. `theory` gives exact answers with no simulation, and `corridor`
-finds offsets for a real street.
+trajectories, and `plot` draws. `theory` gives exact answers with no simulation. `corridor` finds
+offsets for a real street, and `network` retimes a real network.
 """
 
 import sys
@@ -22,6 +22,7 @@ __all__ = [
     "__version__",
     "corridor",
     "load",
+    "network",
     "plot",
     "record",
     "save",
@@ -39,14 +40,14 @@ for _then, _now in {
     sys.modules[f"greenwave.{_then}"] = sys.modules[f"greenwave.{_now}"]
 
 if TYPE_CHECKING:
-    from greenwave import plot
+    from greenwave import network, plot
 else:
 
     def __getattr__(name):
-        """Load `plot`, and with it matplotlib, on first use."""
-        if name == "plot":
-            return import_module("greenwave.plot")
+        """Load `network`, or `plot` and with it matplotlib, on first use."""
+        if name in ("network", "plot"):
+            return import_module(f"greenwave.{name}")
         raise AttributeError(f"module 'greenwave' has no attribute {name!r}")
 
     def __dir__():
-        return sorted({*globals(), "plot"})
+        return sorted({*globals(), "network", "plot"})

@@ -11,6 +11,7 @@ _Lights: TypeAlias = tuple[_Wholes, _Wholes, _Wholes, int]  # positions, offsets
 _Driving: TypeAlias = Mapping[str, object]  # rule, v_max, slowdown, seed
 _Columns: TypeAlias = Mapping[str, NDArray[Any]]  # see greenwave._ring.points
 _Protocol: TypeAlias = Mapping[str, object]  # rule, warmup, cycles, tier
+_Timings: TypeAlias = list[tuple[int, list[int]]]  # an offset and durations for each signal
 
 __all__ = [
     "MAX_CELLS",
@@ -19,7 +20,9 @@ __all__ = [
     "MAX_SD",
     "MAX_SPEED",
     "Fleet",
+    "Network",
     "Ring",
+    "Roads",
     "__version__",
     "advance_by",
     "cores",
@@ -62,6 +65,33 @@ class Fleet:
     def free_speeds(self) -> _Reals: ...
     def advance(self, steps: int) -> None: ...
     def trace(self, steps: int) -> _Reals: ...
+
+@final
+class Roads:
+    def __new__(cls, lanes: Sequence[object], links: Sequence[object]) -> Self: ...
+    def quickest(
+        self, delays: Sequence[float], journeys: Sequence[tuple[int, int, int]]
+    ) -> list[list[int]]: ...
+
+@final
+class Network:
+    def __new__(
+        cls, roads: Roads, controllers: Sequence[object], demand: object, clock: object
+    ) -> Self: ...
+    def stretch_ends(self) -> list[int | None]: ...
+    def measure(
+        self, timings: _Timings, keys: Sequence[Sequence[int]], groups: Sequence[int], threads: int
+    ) -> list[dict[str, Any]]: ...
+    def search(
+        self,
+        given: _Timings,
+        starts: Sequence[_Timings],
+        cycles: tuple[int, int],
+        work: int,
+        seed: int,
+        threads: int,
+        report: Callable[[int], object],
+    ) -> list[_Timings]: ...
 
 def advance_by(
     engine: tuple[str, str],

@@ -13,7 +13,13 @@ from greenwave._cli import app
 
 PINNED = Path(__file__).with_name("interface.txt")
 DOCS = Path(__file__).parents[2] / "docs"
-MODULES = {"gw": gw, "gw.theory": gw.theory, "gw.plot": gw.plot, "gw.corridor": gw.corridor}
+MODULES = {
+    "gw": gw,
+    "gw.theory": gw.theory,
+    "gw.plot": gw.plot,
+    "gw.corridor": gw.corridor,
+    "gw.network": gw.network,
+}
 
 
 def signature(function):

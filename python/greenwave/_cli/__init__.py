@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from greenwave import __version__
-from greenwave._cli import corridor, reproduce, simulate, sweep, theory
+from greenwave._cli import corridor, network, reproduce, simulate, sweep, theory
 
 
 class _Commands(TyperGroup):
@@ -35,6 +35,7 @@ app.add_typer(simulate.app)
 app.add_typer(sweep.app)
 app.add_typer(reproduce.app)
 app.add_typer(corridor.app, name="corridor")
+app.add_typer(network.app, name="network")
 
 
 def _print_version(asked: bool) -> None:

@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 mod call;
 mod corridor;
 mod machine;
+mod network;
 mod ring;
 
 #[pymodule]
@@ -13,5 +14,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     ring::register(module)?;
     machine::register(module)?;
     corridor::register(module)?;
+    network::register(module)?;
     Ok(())
 }

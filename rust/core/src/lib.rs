@@ -1,8 +1,10 @@
 //! Traffic through timed signals. Each subject has a folder, and none imports another: [`ring`] is
-//! the idealised street, and [`corridor`] a real one. The other modules serve them all.
+//! the idealised street, [`corridor`] a real one, and [`network`] many, with their turns. The other
+//! modules serve them all.
 
 pub mod corridor;
 pub mod error;
+pub mod network;
 pub mod random;
 pub mod ring;
 pub mod simd;

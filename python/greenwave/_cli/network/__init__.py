@@ -1,0 +1,134 @@
+"""The ``network`` commands."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from greenwave import network
+from greenwave._base.files import as_path, writable
+from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave._cli.network import report
+from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
+from greenwave.network._bounds import CYCLE
+from greenwave.network._evaluate import DRAWS
+from greenwave.network._map import maps
+from greenwave.network._model import SPREAD
+from greenwave.network._plan import plan_path
+
+app = typer.Typer(help="Cycles, splits and offsets for a real network.", no_args_is_help=True)
+
+Scenario = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A SUMO scenario: .sumocfg.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw a map of time lost: .png, .pdf or .svg.")
+]
+Spread = Annotated[
+    float, typer.Option(metavar="S", help="Each draw moves departures by up to this many seconds.")
+]
+Seed = Annotated[int, typer.Option(help="Picks the random draws.")]
+Threads = Annotated[int | None, typer.Option(help="By default, one a core.")]
+
+
+@app.command()
+def evaluate(
+    scenario: Scenario,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Compare this plan with the given one.")
+    ] = None,
+    plot: Plot = None,
+    draws: Annotated[int, typer.Option(help="Samples of the traffic.")] = DRAWS,
+    spread: Spread = SPREAD,
+    sumo: Annotated[
+        bool, typer.Option("--sumo", help="Run SUMO too, and take its routes.")
+    ] = False,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Measure time lost, stops and queues, in all and by signal and approach."""
+    if plot is not None:
+        writable(plot, PICTURE_SUFFIXES)
+    city = network.read(scenario)
+    results = [
+        network.evaluate(
+            city, each, draws=draws, spread=spread, sumo=sumo, seed=seed, threads=threads
+        )
+        for each in ([None] if plan is None else [plan, None])
+    ][::-1]
+    if plot is not None:
+        save_figure(maps(results, file_figure), plot)
+    if as_json:
+        print_json(report.evaluations_data(results))
+    else:
+        _print(report.evaluations(results))
+        print_saved(plot)
+
+
+@app.command()
+def optimize(
+    scenario: Scenario,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plan here: .add.xml.")
+    ] = None,
+    plot: Plot = None,
+    keep: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Leave this signal alone. Repeatable.")
+    ] = None,
+    only: Annotated[
+        str | None, typer.Option(metavar="offsets", help="Leave cycles and splits alone.")
+    ] = None,
+    cycle: Annotated[
+        tuple[float, float],
+        typer.Option(metavar="LOW HIGH", help="The shortest cycle and the longest, in seconds."),
+    ] = CYCLE,
+    min_green: Annotated[
+        float | None, typer.Option(metavar="S", help="The shortest green.  [default: 5]")
+    ] = None,
+    spread: Spread = SPREAD,
+    effort: Annotated[float, typer.Option(help="Scales the work, and the time taken.")] = 1.0,
+    sumo: Annotated[
+        bool | None,
+        typer.Option("--sumo/--no-sumo", help="Confirm in SUMO.  [default: if it is installed]"),
+    ] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Search for the cycles, splits and offsets under which all traffic loses the least time."""
+    if plot is not None:
+        writable(plot, PICTURE_SUFFIXES)
+    city = network.read(scenario)
+    if out is not None:
+        plan_path(city, out)
+    plan = network.optimize(
+        city,
+        keep=keep or (),
+        only=only,
+        cycle=cycle,
+        min_green=min_green,
+        spread=spread,
+        effort=effort,
+        sumo=sumo,
+        seed=seed,
+        threads=threads,
+    )
+    command = []
+    if out is not None:
+        plan.write(out)
+        command = city._source.command(as_path("out", out))
+    if plot is not None:
+        save_figure(maps([plan.before, plan.after], file_figure), plot)
+    if as_json:
+        print_json(report.plan_data(plan) | {"command": command or None})
+        return
+    _print(report.plan(plan))
+    print_saved(out, plot)
+    if command:
+        print(f"Run it with: {shlex.join(command)}")
+
+
+def _print(blocks: report.Blocks) -> None:
+    for number, block in enumerate(blocks):
+        print(end="\n" * bool(number))
+        print_table([[block]] if isinstance(block, str) else block)

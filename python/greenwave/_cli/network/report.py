@@ -1,0 +1,140 @@
+"""Results as the command shows them: sentences and tables for people, plain data for programs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from greenwave.network import Evaluation, Plan, Scenario
+from greenwave.network._notes import shortened
+
+Blocks = Iterator[str | list[list[str]]]
+
+_WHEN = ("before", "after")
+
+
+def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
+    """The last result, and the given plan's as "before" if there are two."""
+    before = {"before": _data(results[0])} if len(results) > 1 else {}
+    return _scenario_data(results[0].scenario) | _data(results[-1]) | before
+
+
+def plan_data(plan: Plan) -> dict[str, Any]:
+    return _scenario_data(plan.before.scenario) | {
+        "improved": plan.improved,
+        "confirmed": plan.confirmed,
+        "sumo_runs": plan.sumo_runs,
+        "before": _data(plan.before),
+        "after": _data(plan.after),
+        "timings": plan._timing_rows,
+        "worst_approach": plan._worst_row,
+    }
+
+
+def evaluations(results: list[Evaluation]) -> Blocks:
+    """One result, or the given plan's and another's."""
+    yield _heading(results[0].scenario)
+    yield _totals(results)
+    rows = [["signal, approach", "vehicles", "time lost (s)", "stops", "mean queue", "longest"]]
+    before = {(row["signal"], row.get("edge")): row for row in _rows(results[0])}
+    for row in _rows(results[-1]):
+        both = [before.get((row["signal"], row.get("edge")), row), row][-len(results) :]
+        name = f"  {_approach(row)}" if "edge" in row else shortened(row["signal"])
+        figures = [
+            ("time_lost", ".1f"),
+            ("stops", ".2f"),
+            ("mean_queue", ".1f"),
+            ("longest_queue", ".0f"),
+        ]
+        rows.append(
+            [name, f"{row['vehicles']:,.0f}"]
+            + [
+                " -> ".join(format(each[key], form) for each in both) if key in row else ""
+                for key, form in figures
+            ]
+        )
+    yield rows
+
+
+def plan(plan: Plan) -> Blocks:
+    yield _heading(plan.before.scenario)
+    yield _totals([plan.before, plan.after] if plan.improved else [plan.before])
+    yield _verdict(plan)
+    rows = [["signal", "cycle (s)", "offset (s)", "greens (s)"]]
+    for row in plan._timing_rows:
+        rows.append([shortened(row["signal"])])
+        for name in ("cycle", "offset", "greens"):
+            before, after = (_seconds(row[f"{name}_{when}"]) for when in _WHEN)
+            rows[-1].append(before if before == after else f"{before} -> {after}")
+    yield rows
+    if worst := plan._worst_row:
+        yield (
+            f"The approach that loses most is {_approach(worst)} at {shortened(worst['signal'])}: "
+            f"{worst['time_lost_before']:.1f} s -> {worst['time_lost_after']:.1f} s "
+            f"for each of {worst['vehicles']:,.0f} vehicles."
+        )
+    elif plan.improved:
+        yield "No approach loses by the change."
+
+
+def _scenario_data(scenario: Scenario) -> dict[str, Any]:
+    return {name: getattr(scenario, name) for name in ("vehicles", "begin", "end", "notes")}
+
+
+def _data(result: Evaluation) -> dict[str, Any]:
+    names = ("time_lost", "stops", "unfinished", "sumo_time_lost")
+    tables = {"signals": result._signal_rows, "approaches": result._approach_rows}
+    return {name: getattr(result, name) for name in names} | tables
+
+
+def _heading(scenario: Scenario) -> str:
+    signals = f"{len(scenario.signals):,} signal" + "s" * (len(scenario.signals) > 1)
+    vehicles = f"{scenario.vehicles:,} vehicle" + "s" * (scenario.vehicles > 1)
+    return f"{signals}, {vehicles} from {scenario.begin:,g} s to {scenario.end:,g} s"
+
+
+def _totals(results: list[Evaluation]) -> list[list[str]]:
+    measures = [("time lost in the model (s)", "time_lost", ".1f"), ("stops", "stops", ".2f")]
+    if results[0].sumo_time_lost is not None:
+        measures.insert(0, ("time lost in SUMO (s)", "sumo_time_lost", ".1f"))
+    rows = [["a vehicle", *(_WHEN if len(results) > 1 else ["mean"])]]
+    rows += [
+        [label, *(format(getattr(each, name), form) for each in results)]
+        for label, name, form in measures
+    ]
+    if any(each.unfinished for each in results):
+        rows.append(
+            [
+                "share that never arrive",
+                *(f"{each.unfinished / each.scenario.vehicles:.2%}" for each in results),
+            ]
+        )
+    return rows
+
+
+def _verdict(plan: Plan) -> str:
+    before, after = (
+        each.time_lost if each.sumo_time_lost is None else each.sumo_time_lost
+        for each in (plan.before, plan.after)
+    )
+    unconfirmed = "" if plan.confirmed else " This is unconfirmed: SUMO was not run."
+    if not plan.improved:
+        where = "SUMO" if plan.confirmed else "the model"
+        return f"Nothing beat the given plan in {where}, so it is kept.{unconfirmed}"
+    saving = f"{1 - after / before:.0%} less time lost"
+    if plan.confirmed:
+        return f"SUMO confirms {saving}, over {plan.sumo_runs} runs of each plan."
+    return f"The model predicts {saving}.{unconfirmed}"
+
+
+def _rows(result: Evaluation) -> Iterator[dict[str, Any]]:
+    """Each signal's row, and then those of its approaches."""
+    for signal in result._signal_rows:
+        yield signal
+        yield from (row for row in result._approach_rows if row["signal"] == signal["signal"])
+
+
+def _approach(row: dict[str, Any]) -> str:
+    return shortened(row["edge"]) + (f" ({shortened(row['street'])})" if row["street"] else "")
+
+
+def _seconds(times: float | tuple[float, ...]) -> str:
+    return " ".join(f"{time:g}" for time in (times if isinstance(times, tuple) else [times]))

@@ -1,0 +1,82 @@
+"""What a search may change, and within what bounds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from greenwave._base.checks import Range, choice, complaint, real, warn
+from greenwave._base.clock import ms
+from greenwave.network._notes import listed
+from greenwave.network._signals import Controller, Timing
+
+CYCLE = (30.0, 150.0)
+_CYCLES, _GREENS = Range(5, 600), Range(1, 300)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """For each signal, the core's word for what may change. Times are in milliseconds."""
+
+    freedoms: tuple[str, ...]
+    cycles: tuple[int, int]
+    min_green: int | None
+
+    def breaks(self, controller: Controller) -> bool:
+        """Whether a timing is outside the bounds."""
+        short = any(each.duration < each.shortest(self.min_green) for each in controller.phases)
+        return short or not self.cycles[0] <= controller.cycle <= self.cycles[1]
+
+
+def bounds(given: Timing, keep: Any, only: Any, cycle: Any, min_green: Any) -> Bounds:
+    """Check the options of `optimize` against the signals."""
+    kept = _kept(keep, [each.name for each in given])
+    free = "all" if only is None else {"offsets": "offset"}[choice("only", only, ["offsets"])]
+    freedoms = tuple("kept" if each.kept or each.name in kept else free for each in given)
+    if set(freedoms) == {"kept"}:
+        raise ValueError("every signal is to be left alone, so there is nothing to retime")
+    green = None if min_green is None else ms(real("min_green", min_green, _GREENS))
+    result = Bounds(freedoms, _cycles(cycle), green)
+    if only is not None and (green is not None or result.cycles != _cycles(CYCLE)):
+        raise ValueError("cycle and min_green have no effect when only the offsets change")
+
+    retimed = [each for each, freedom in zip(given, freedoms, strict=True) if freedom == "all"]
+    rigid = [each for each in retimed if all(phase.fixed for phase in each.phases)]
+    if names := [each.name for each in rigid if result.breaks(each)]:
+        warn(f"signals whose phases are all fixed keep a cycle outside the bounds: {listed(names)}")
+    for each in (each for each in retimed if each not in rigid):
+        if (least := each.shortest_cycle(green)) > result.cycles[1]:
+            problem = (
+                f"signal {each.name!r} needs a cycle of at least {least / 1000:g} s for its "
+                "shortest greens and its clearances, "
+                f"and the longest allowed is {result.cycles[1] / 1000:g} s"
+            )
+            if green is not None or result.cycles != _cycles(CYCLE):
+                raise ValueError(f"{problem}: allow a longer one, or keep that signal")
+            warn(f"{problem}: it gets the shortest that it can have")
+    return result
+
+
+def _kept(keep: Any, signals: list[str]) -> set[str]:
+    names = (
+        [keep] if isinstance(keep, str) else list(keep) if isinstance(keep, Iterable) else [keep]
+    )
+    for name in names:
+        if not isinstance(name, str):
+            raise TypeError(complaint("keep", "the ids of signals, as text", keep))
+        if name not in signals:
+            near = get_close_matches(name, signals, 3) or signals
+            raise ValueError(f"there is no signal {name!r} to keep; there are {listed(near)}")
+    return set(names)
+
+
+def _cycles(cycle: Any) -> tuple[int, int]:
+    allowed = "the shortest cycle and then the longest"
+    try:
+        shortest, longest = cycle
+    except (TypeError, ValueError):
+        raise TypeError(complaint("cycle", allowed, cycle)) from None
+    low, high = (ms(real("cycle", each, _CYCLES)) for each in (shortest, longest))
+    if low > high:
+        raise ValueError(complaint("cycle", allowed, cycle))
+    return low, high

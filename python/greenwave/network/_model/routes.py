@@ -1,0 +1,51 @@
+"""A route for every vehicle: its own, or else the quickest."""
+
+from collections.abc import Sequence
+from itertools import pairwise, product
+
+from greenwave._formats.sumo.demand import Vehicle
+from greenwave.network._model.roads import Roads
+
+Way = tuple[str, ...]
+
+
+def find_ways(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[float]) -> list[Way]:
+    """Each vehicle's edges, or none if it has no way through. Edges take `delays` seconds more."""
+    errands = {(each.waypoints, each.kind.vehicle_class) for each in vehicles if not each.edges}
+    wanted = sorted(
+        {
+            (name, first, last)
+            for waypoints, name in errands
+            for firsts, lasts in pairwise(waypoints)
+            for first, last in product(firsts, lasts)
+        }
+    )
+    journeys = [(roads.numbers[a], roads.numbers[b], roads.bits[name]) for name, a, b in wanted]
+    found = dict(zip(wanted, roads.core({}).quickest(delays, journeys), strict=True))
+
+    def length(way: list[int]) -> float:
+        return sum(roads.edges[edge].lanes[0].length for edge in way)
+
+    def joined(waypoints: tuple[Way, ...], name: str) -> Way:
+        way, firsts = [roads.numbers[waypoints[0][0]]], waypoints[0]
+        for step, lasts in enumerate(waypoints[1:]):
+            options = filter(None, (found[name, *ends] for ends in product(firsts, lasts)))
+            if not (leg := min(options, key=length, default=None)):
+                return ()
+            way = way + leg[1:] if step else leg
+            firsts = (roads.edges[way[-1]].id,)
+        return tuple(roads.edges[edge].id for edge in way)
+
+    ways = {errand: joined(*errand) for errand in errands}
+    return [each.edges or ways[each.waypoints, each.kind.vehicle_class] for each in vehicles]
+
+
+def obstacle(roads: Roads, way: Way, name: str) -> str:
+    """What keeps a vehicle of the class `name` from driving a way, if anything."""
+    lanes = roads.edges[roads.numbers[way[0]]].lanes
+    if not any(lane.allows(name) for lane in lanes):
+        return f"starts on {way[0]!r}, where no lane allows a {name} vehicle"
+    for edge, following in pairwise(way):
+        if not roads.joins(edge, following, name):
+            return f"has no way through for a {name} vehicle from {edge!r} to {following!r}"
+    return ""

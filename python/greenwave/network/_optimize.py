@@ -1,0 +1,205 @@
+"""Better cycles, splits and offsets for a network.
+
+    run the given plan in SUMO, and take its routes
+    search in the model
+    run the best plan in SUMO; take those routes, and correct the model by both plans' runs
+    search on from the finalists
+    run the new finalists in SUMO, and answer with the best if it beats the given plan
+
+Without SUMO the model routes the trips itself, and has the last word.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from greenwave._base.checks import Range, real, warn
+from greenwave._base.machine import checked_threads
+from greenwave._base.progress import checked_progress, progress_bar
+from greenwave._formats.sumo.run import HOW_TO_INSTALL
+from greenwave.network._bounds import CYCLE, Bounds, bounds
+from greenwave.network._evaluate import DRAWS, Evaluation, checked_seed, checked_spread, measure
+from greenwave.network._model import SPREAD, Model, timings
+from greenwave.network._notes import listed
+from greenwave.network._plan import Plan
+from greenwave.network._scenario import Scenario, checked
+from greenwave.network._signals import Timing
+from greenwave.network._trials import Trial, Trials, find_sumo, trials, with_their_ways
+
+# Work is counted in seconds driven by vehicles, so that the machine does not change the result.
+# This much is spent in the model, unless that is more runs than the signals need, or too few.
+_WORK = 4e9
+_RUNS_A_SIGNAL, _FEWEST_RUNS = 4_000, 600
+# And this much in SUMO, in which a run costs some work even if nobody drives.
+_SUMO_WORK, _SUMO_START = 14e6, 60e3
+_SUMO_DRAWS = (2, 8)
+# The share of the model's work that is done before it is corrected.
+_FIRST_SEARCH = 0.62
+# A plan must save this share of the time lost, and more than the standard error of its saving.
+_WORTHWHILE = 0.005
+_MODEL_DRAWS = 24
+_VERDICT_STREAM = 2
+
+
+def optimize(
+    scenario: Scenario,
+    *,
+    keep: str | Iterable[str] = (),
+    only: str | None = None,
+    cycle: tuple[float, float] = CYCLE,
+    min_green: float | None = None,
+    spread: float = SPREAD,
+    effort: float = 1.0,
+    sumo: bool | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Plan:
+    """Search for the cycles, splits and offsets under which all traffic loses the least time.
+
+    Phases, their order and their clearances are kept. If nothing beats the given timing, so is it.
+
+    Parameters
+    ----------
+    scenario, spread
+        As for `evaluate`.
+    keep
+        The ids of signals to leave alone.
+    only
+        With "offsets", cycles and splits are left alone.
+    cycle
+        The shortest cycle and the longest, in seconds.
+    min_green
+        The shortest green, in place of 5 s. A phase's own ``minDur`` holds too.
+    effort
+        Scales the work, and with it the time taken.
+    sumo
+        Whether to correct the model by SUMO, and let that choose; by default, if it is installed.
+    seed
+        Picks the traffic and the course of the search. One seed gives one plan.
+    threads
+        How many threads to use; by default, one a core. It does not affect the plan.
+    progress
+        Whether to show a progress bar; by default, only on a terminal or in a notebook.
+    """
+    limits = bounds(checked(scenario)._source.given, keep, only, cycle, min_green)
+    spread, effort = checked_spread(spread), real("effort", effort, Range(0, 1_000, above=True))
+    seed, threads, progress = (
+        checked_seed(seed),
+        checked_threads(threads),
+        checked_progress(progress),
+    )
+    tool = find_sumo(sumo)
+    if sumo is None and tool is None:
+        warn(f"SUMO was not found, so the plan is unconfirmed: {HOW_TO_INSTALL}")
+    model = replace(scenario._model, spread=spread)
+    with (
+        progress_bar(progress, 0, 100, "%") as show,
+        trials(tool, model, scenario._source, seed, threads) if tool else nullcontext() as tried,
+    ):
+        job = _Job(scenario, limits, effort, seed, threads, show)
+        plan = job.with_sumo(model, tried) if tried else job.alone(model)
+        show(100)
+    if not plan.improved and (min_green is not None or tuple(cycle) != CYCLE):
+        given = zip(scenario._source.given, limits.freedoms, strict=True)
+        if names := [each.name for each, free in given if free == "all" and limits.breaks(each)]:
+            warn(
+                "nothing within the bounds beats the given plan, "
+                f"which is outside them at {listed(names)}"
+            )
+    return plan
+
+
+@dataclass(frozen=True)
+class _Job:
+    scenario: Scenario
+    bounds: Bounds
+    effort: float
+    seed: int
+    threads: int
+    show: Callable[[int], object]
+
+    @property
+    def given(self) -> Timing:
+        return self.scenario._source.given
+
+    def alone(self, model: Model) -> Plan:
+        work = self._work(self._cost(model))
+        found = self._search(model, [], work * _FIRST_SEARCH, (0, 62))
+        routed = replace(self.scenario._unrouted, spread=model.spread).rerouted(
+            found[0], self.threads
+        )
+        best = self._search(routed, found, work * (1 - _FIRST_SEARCH), (62, 99))[0]
+        before, after = (
+            each.run(timing, [_VERDICT_STREAM, self.seed], _MODEL_DRAWS, self.threads)["lost"].sum(
+                axis=1
+            )
+            for each, timing in [(model, self.given), (routed, best)]
+        )
+        given = self._measure(model, self.given, [])
+        return Plan(given, self._measure(routed, best, []) if _beats(after, before) else given, 0)
+
+    def with_sumo(self, model: Model, tried: Trials) -> Plan:
+        cost = self._cost(model)
+        runs = self.effort * _SUMO_WORK / (cost + _SUMO_START)
+        draws = int(np.clip(runs / 5, *_SUMO_DRAWS))
+        [given] = tried.of([self.given], draws)
+        work = self._work(cost)
+        found = self._search(with_their_ways(model, given), [], work * _FIRST_SEARCH, (8, 55))
+        [first] = tried.of(found[:1], draws)
+        corrected = with_their_ways(model, first)
+        finalists = self._search(corrected, found, work * (1 - _FIRST_SEARCH), (62, 90))
+        finalists = [found[0], *finalists[: max(int(runs / draws) - 2, 1)]]
+        results = zip(finalists, tried.of(finalists, draws), strict=True)
+        best, its = min(results, key=lambda each: _lost(each[1]).mean())
+        before = self._measure(with_their_ways(model, given), self.given, given)
+        if not _beats(_lost(its), _lost(given)):
+            return Plan(before, before, draws)
+        return Plan(before, self._measure(with_their_ways(model, its), best, its), draws)
+
+    def _cost(self, model: Model) -> float:
+        """The work of one run."""
+        return float(model.run(self.given, [_VERDICT_STREAM], 2, self.threads)["work"].mean())
+
+    def _work(self, cost: float) -> float:
+        moving = sum(freedom != "kept" for freedom in self.bounds.freedoms)
+        cost += 8 * self.scenario.vehicles + 3 * (self.scenario.end - self.scenario.begin)
+        return self.effort * max(
+            min(_WORK, _RUNS_A_SIGNAL * (moving + 1) * cost), _FEWEST_RUNS * cost
+        )
+
+    def _search(
+        self, model: Model, starts: list[Timing], work: float, span: tuple[int, int]
+    ) -> list[Timing]:
+        """A few good timings, the best first. The progress bar moves over `span` meanwhile."""
+        core = model.core(self.given, self.bounds.freedoms, self.bounds.min_green)
+        found = core.search(
+            timings(self.given),
+            list(map(timings, starts)),
+            self.bounds.cycles,
+            int(work),
+            self.seed,
+            self.threads,
+            lambda done: self.show(span[0] + int((span[1] - span[0]) * min(done / work, 1))),
+        )
+        return [
+            tuple(each.retimed(*timed) for each, timed in zip(self.given, plan, strict=True))
+            for plan in found
+        ]
+
+    def _measure(self, model: Model, timing: Timing, runs: Sequence[Trial]) -> Evaluation:
+        result = measure(self.scenario, model, timing, DRAWS, self.seed, self.threads)
+        return replace(result, sumo_time_lost=float(_lost(runs).mean()) if runs else None)
+
+
+def _lost(runs: Sequence[Trial]) -> np.ndarray:
+    return np.array([run.time_lost for run in runs])
+
+
+def _beats(after: np.ndarray, before: np.ndarray) -> bool:
+    """Whether a plan is better than another, by their losses on the same draws."""
+    saved = before - after
+    error = saved.std(ddof=1) / len(saved) ** 0.5
+    return bool(saved.mean() > max(error, _WORTHWHILE * before.mean()))

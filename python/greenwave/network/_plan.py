@@ -1,0 +1,102 @@
+"""A retiming, and how it compares with the given plan."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from greenwave._base.files import StrPath, atomic, writable
+from greenwave.network._evaluate import Evaluation, frame
+from greenwave.network._scenario import Scenario
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The result of `optimize`.
+
+    Attributes
+    ----------
+    before, after
+        The `Evaluation` of the given timing and of the plan's, on the same traffic.
+    sumo_runs
+        How many times SUMO ran each of the two: 0 if it was not used.
+    """
+
+    before: Evaluation
+    after: Evaluation
+    sumo_runs: int
+
+    @property
+    def improved(self) -> bool:
+        """False when nothing was found to beat the given timing, which was therefore kept."""
+        return self.after._timing != self.before._timing
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether SUMO had the last word."""
+        return self.sumo_runs > 0
+
+    @property
+    def timings(self) -> "DataFrame":
+        """A row for each signal, with its cycle, offset and greens `_before` and `_after`."""
+        return frame(self._timing_rows, ["signal"])
+
+    @property
+    def worst_approach(self) -> tuple[str, str] | None:
+        """The signal and edge where vehicles lose most by the change, if they lose anywhere."""
+        row = self._worst_row
+        return (row["signal"], row["edge"]) if row else None
+
+    def write(self, path: StrPath) -> None:
+        """Write the plan: for a SUMO scenario, as an additional file that SUMO loads as it is."""
+        scenario = self.after.scenario
+        with atomic(plan_path(scenario, path)) as draft:
+            draft.write_bytes(scenario._source.plan_file(self.after._timing))
+
+    def __repr__(self) -> str:
+        before, after = (
+            each.time_lost if each.sumo_time_lost is None else each.sumo_time_lost
+            for each in (self.before, self.after)
+        )
+        where = "in SUMO" if self.confirmed else "in the model, unconfirmed"
+        if not self.improved:
+            return f"<Plan: the given timing was kept, {before:.1f} s lost a vehicle {where}>"
+        return f"<Plan: time lost {before:.1f} s -> {after:.1f} s a vehicle {where}>"
+
+    @property
+    def _timing_rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for pair in zip(self.before._timing, self.after._timing, strict=True):
+            row: dict[str, Any] = {"signal": pair[0].name}
+            for when, each in zip(("before", "after"), pair, strict=True):
+                greens = tuple(phase.duration / 1000 for phase in each.phases if phase.name)
+                row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, each.offset / 1000
+                row[f"greens_{when}"] = greens
+            rows.append(row)
+        return rows
+
+    @property
+    def _worst_row(self) -> dict[str, Any] | None:
+        before = {(row["signal"], row["edge"]): row for row in self.before._approach_rows}
+        rows = [
+            {name: row[name] for name in ("signal", "edge", "street", "vehicles")}
+            | {"time_lost_before": before[key]["time_lost"], "time_lost_after": row["time_lost"]}
+            for row in self.after._approach_rows
+            if (key := (row["signal"], row["edge"])) in before
+        ]
+        losing = [row for row in rows if row["time_lost_after"] > row["time_lost_before"]]
+        return max(
+            losing, key=lambda row: row["time_lost_after"] - row["time_lost_before"], default=None
+        )
+
+
+def plan_path(scenario: Scenario, path: StrPath) -> Path:
+    """Check that a plan can be written to a path, and that this is none of the scenario's files."""
+    target = writable(path, scenario._source.suffixes)
+    if target.exists() and any(map(target.samefile, filter(Path.exists, scenario._source.files))):
+        raise ValueError(
+            f"cannot write {path}: it is one of the scenario's files, which would be lost"
+        )
+    return target

@@ -1,0 +1,37 @@
+"""What differs between the kinds of file that a scenario may come from.
+
+The model and SUMO always see a SUMO scenario. A source says how its signals are built, and reads
+and writes plans in the form that its users know.
+"""
+
+from pathlib import Path
+from typing import Protocol
+
+from greenwave._formats.sumo.programs import Program
+from greenwave.network._signals import Timing
+
+
+class Source(Protocol):
+    @property
+    def given(self) -> Timing:
+        """The signals as the scenario times them."""
+
+    @property
+    def files(self) -> list[Path]:
+        """The user's files, which no output may replace."""
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        """The endings that the name of a plan may have."""
+
+    def programs(self, timing: Timing) -> list[Program]:
+        """What SUMO must load, on top of the scenario, to run a timing."""
+
+    def read_plan(self, path: Path) -> Timing:
+        """The signals as a plan's file times them."""
+
+    def plan_file(self, timing: Timing) -> bytes:
+        """The contents of a plan's file."""
+
+    def command(self, plan: Path) -> list[str]:
+        """The command that runs a plan's file in SUMO; nothing if there is none."""

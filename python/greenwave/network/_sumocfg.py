@@ -1,0 +1,157 @@
+"""A SUMO scenario as a source: its programs as controllers, and plans as additional files."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+
+from greenwave._base.checks import warn
+from greenwave._base.clock import ms
+from greenwave._formats.sumo import programs
+from greenwave._formats.sumo.nodes import contents, load
+from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.scenario import SumoScenario, read_more_programs
+from greenwave.network._notes import listed
+from greenwave.network._signals import Controller, Phase, Timing
+
+# A green with no minDur lasts for this many seconds at least, unless it is shorter already.
+USUAL_GREEN = 5.0
+# Metres a second.
+WALKING_SPEED = 1.2
+
+_IN_ORDER = ("static", "actuated", "delay_based")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SumoSource:
+    scenario: SumoScenario
+    suffixes = (".xml",)
+
+    @cached_property
+    def running(self) -> dict[str, Program]:
+        """Each signal's program: the last one loaded. One that is switched off is left out."""
+        last = {each.signal: each for each in self.scenario.programs}
+        return {signal: each for signal, each in last.items() if each.phases}
+
+    @cached_property
+    def given(self) -> Timing:
+        return tuple(map(self._controller, self.running.values()))
+
+    @property
+    def files(self) -> list[Path]:
+        return self.scenario.files
+
+    def notes(self) -> Iterator[str]:
+        """What is said of the programs when the scenario is read."""
+        if names := [name for name, each in self.running.items() if each.kind != "static"]:
+            yield (
+                "actuated programs are modelled as fixed, at their nominal durations: "
+                + listed(names)
+            )
+        if names := [each.name for each in self.given if each.kept]:
+            yield (
+                "programs that choose their next phase, or that a WAUT switches, are left alone: "
+                + listed(names)
+            )
+
+    def programs(self, timing: Timing) -> list[Program]:
+        """A program for each signal that has changed, under a name that none has yet."""
+        taken = {each.name for each in self.scenario.programs}
+        names = (f"greenwave-{number}" if number > 1 else "greenwave" for number in count(1))
+        name = next(name for name in names if name not in taken)
+        changed = [each for each, given in zip(timing, self.given, strict=True) if each != given]
+        return [self._program(each, name) for each in changed]
+
+    def read_plan(self, path: Path) -> Timing:
+        root = load(path)
+        if root.tag not in ("additional", "add", "tlLogics"):
+            raise root.fault(
+                "is no plan: that is a SUMO additional file, whose root is <additional>"
+            )
+        nodes, known = list(contents(root)), self.scenario.programs
+        if others := Counter(node.tag for node in nodes if node.tag != "tlLogic"):
+            warn(f"only the programs of {path} are read, and not its {listed(others)}")
+        loaded = read_more_programs(nodes, known, self.scenario.begin)
+        running = {each.signal: each for each in loaded}
+        for name, given in self.running.items():
+            if not running[name].phases or len(running[name].phases[0].state) < self._links(name):
+                raise ValueError(
+                    f'{path}: <tlLogic id="{name}"> needs a state '
+                    f"for each of {self._links(name)} links"
+                )
+            if running[name] != given and running[name].kind != "static":
+                warn(f"{path}: {name} is actuated, and is modelled at its nominal durations")
+        return tuple(self._controller(running[name]) for name in self.running)
+
+    def plan_file(self, timing: Timing) -> bytes:
+        return programs.programs_file(self.programs(timing))
+
+    def command(self, plan: Path) -> list[str]:
+        files = [*self.scenario.config.files("additional-files"), plan]
+        return ["sumo", "-c", str(self.scenario.config.path), "-a", ",".join(map(str, files))]
+
+    def _links(self, signal: str) -> int:
+        signals = (each.signal for each in self.scenario.net.connections if each.signal)
+        return max((index + 1 for name, index in signals if name == signal), default=0)
+
+    @cached_property
+    def _switched(self) -> set[str]:
+        nodes = self.scenario.additional
+        return {node.text("junctionID") for node in nodes if node.tag == "wautJunction"}
+
+    def _controller(self, program: Program) -> Controller:
+        order = _order(program)
+        phases = tuple(self._phase(program, at) for at in order)
+        kept = (
+            program.kind not in _IN_ORDER
+            or order != list(range(len(program.phases)))
+            or any(len(phase.following) > 1 for phase in program.phases)
+            or program.signal in self._switched
+        )
+        offset = ms(program.offset) % sum(phase.duration for phase in phases)
+        return Controller(program.signal, phases, ((tuple(range(len(phases))),),), offset, kept)
+
+    def _phase(self, program: Program, number: int) -> Phase:
+        phase = program.phases[number]
+        duration, letters = ms(phase.duration), set(phase.state)
+        if letters & set("yYu") or not letters & set("Gg"):
+            return Phase(duration, phase.state)
+        if phase.min_duration is not None and phase.min_duration == phase.max_duration:
+            return Phase(duration, phase.state, name=str(number))
+        # Walkers who set out late are still crossing in the phase after theirs.
+        lit = zip(phase.state, program.phases[number - 1].state, strict=True)
+        crossings = self.scenario.net.crossings
+        lengths = [
+            crossings.get((program.signal, at), 0)
+            for at, both in enumerate(lit)
+            if set(both) & set("Gg")
+        ]
+        to_cross = min(math.ceil(max(lengths) / WALKING_SPEED), phase.duration)
+        least = max(phase.min_duration or 0, to_cross, min(phase.duration, 1))
+        usual = min(USUAL_GREEN, phase.duration) if phase.min_duration is None else 0
+        return Phase(duration, phase.state, False, ms(least), ms(usual), str(number))
+
+    def _program(self, controller: Controller, name: str) -> Program:
+        """The limits of each phase are handed on, so that the plan can be retimed in its turn."""
+        given = self.running[controller.name]
+        if [each.states for each in controller.phases] != [each.state for each in given.phases]:
+            return controller.program(name)
+        phases = []
+        for phase, timed in zip(given.phases, controller.phases, strict=True):
+            duration, most = timed.duration / 1000, phase.max_duration
+            if most is not None and not timed.fixed:
+                most = max(most, duration)
+            phases.append(replace(phase, duration=duration, max_duration=most, following=()))
+        return Program(controller.name, name, controller.offset / 1000, tuple(phases))
+
+
+def _order(program: Program) -> list[int]:
+    """The phases of a cycle, if each is followed by the first that it names."""
+    order, at = [], 0
+    while at not in order:
+        order.append(at)
+        at = (program.phases[at].following or (at + 1,))[0] % len(program.phases)
+    return order[order.index(at) :]

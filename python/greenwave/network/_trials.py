@@ -1,0 +1,150 @@
+"""Timings tried in SUMO, on draws of the traffic like the model's."""
+
+import random
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from greenwave._base.checks import complaint
+from greenwave._formats.sumo import run, stage
+from greenwave._formats.sumo.programs import programs_file
+from greenwave.network._model import RUN_ON, Model
+from greenwave.network._model.routes import Way, obstacle
+from greenwave.network._model.traffic import window
+from greenwave.network._signals import Timing
+from greenwave.network._source import Source
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run: the mean time lost, the ways that vehicles took, and the seconds lost by edge."""
+
+    time_lost: float
+    ways: list[Way]
+    edge_lost: dict[str, float]
+
+
+def find_sumo(wanted: object) -> run.Tool | None:
+    """SUMO, as the argument `sumo` asks for it: True, False, or None for if it is there."""
+    if wanted is not None and not isinstance(wanted, bool):
+        raise TypeError(complaint("sumo", "True, False or None", wanted))
+    tool = None if wanted is False else run.find()
+    if wanted and tool is None:
+        raise FileNotFoundError(f"SUMO was not found: {run.HOW_TO_INSTALL}")
+    return tool
+
+
+class Trials:
+    """SUMO on a copy of a scenario in `folder`. A draw is the same traffic under any timing."""
+
+    def __init__(
+        self, tool: run.Tool, model: Model, source: Source, folder: Path, seed: int, threads: int
+    ) -> None:
+        self._tool, self._model, self._source = tool, model, source
+        self._folder, self._seed, self._threads = folder, seed, threads
+        self._config = stage.stage_setting(model.scenario, folder)
+        self._done: dict[tuple[Timing, int], Trial] = {}
+
+    def of(
+        self, timings: Sequence[Timing], draws: int, finished: Callable[[], object] = lambda: None
+    ) -> list[list[Trial]]:
+        """Each timing's trials on the first draws. `finished` is called after each new one."""
+        wanted = dict.fromkeys((timing, draw) for timing in timings for draw in range(draws))
+        new = [key for key in wanted if key not in self._done]
+        jobs = [self._job(*key, self._folder / f"run{at}") for at, key in enumerate(new)]
+        run.run_all(self._tool, jobs, self._threads, finished)
+        for key, job in zip(new, jobs, strict=True):
+            self._done[key] = self._read(job.folder)
+            shutil.rmtree(job.folder)
+        return [[self._done[timing, draw] for draw in range(draws)] for timing in timings]
+
+    def _job(self, timing: Timing, draw: int, folder: Path) -> run.Job:
+        scenario, chance = self._model.scenario, random.Random(f"signals {self._seed} {draw}")
+        drifted = tuple(
+            replace(each, offset=int(share * each.cycle)) if each.adrift else each
+            for each, share in [(each, chance.random()) for each in timing]
+        )
+        folder.mkdir()
+        (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(drifted)))
+        options = {
+            "configuration-file": f"../{self._config.name}",
+            "route-files": f"../{self._traffic(draw).name}",
+            "additional-files": "../setting.add.xml,plan.add.xml",
+            "begin": scenario.begin,
+            "end": scenario.end + RUN_ON,
+            "seed": int(chance.random() * 2**31),
+            "tripinfo-output": "trips.xml",
+            "tripinfo-output.write-unfinished": True,
+            "tripinfo-output.write-undeparted": True,
+            "vehroute-output": "routes.xml",
+            "vehroute-output.last-route": True,
+            "vehroute-output.write-unfinished": True,
+            "edgedata-output": "edges.xml",
+            "xml-validation": "never",
+            "xml-validation.net": "never",
+            "xml-validation.routes": "never",
+            "no-step-log": True,
+            "no-warnings": True,
+        }
+        return run.Job([f"--{name}={value}" for name, value in options.items()], folder)
+
+    def _traffic(self, draw: int) -> Path:
+        path, scenario = self._folder / f"traffic{draw}.rou.xml", self._model.scenario
+        if not path.exists():
+            chance, period = (
+                random.Random(f"traffic {self._seed} {draw}"),
+                scenario.end - scenario.begin,
+            )
+            departures = []
+            for vehicle in scenario.vehicles:
+                shift = window(scenario, vehicle, self._model.spread) * (2 * chance.random() - 1)
+                moved = abs(vehicle.due + shift - scenario.begin)
+                departures.append(
+                    (vehicle, scenario.begin + max(min(moved, 2 * period - moved), 0))
+                )
+            stage.stage_traffic(scenario, departures, path)
+        return path
+
+    def _read(self, folder: Path) -> Trial:
+        vehicles = self._model.scenario.vehicles
+        losses, taken = (
+            run.read_losses(folder / "trips.xml"),
+            run.read_routes(folder / "routes.xml"),
+        )
+        lost = [sum(losses[each.id]) for each in vehicles if each.id in losses]
+        if not lost:
+            raise ChildProcessError("sumo ran, and reported on none of the vehicles")
+        ways = [taken.get(each.id, ()) for each in vehicles]
+        edge_lost = run.read_edge_losses(folder / "edges.xml")
+        for vehicle, way, options in zip(vehicles, ways, self._model.ways, strict=True):
+            first = (way or options[0])[0]
+            edge_lost[first] = edge_lost.get(first, 0) + losses.get(vehicle.id, (0, 0))[1]
+        return Trial(sum(lost) / len(lost), ways, edge_lost)
+
+
+@contextmanager
+def trials(
+    tool: run.Tool, model: Model, source: Source, seed: int, threads: int
+) -> Iterator[Trials]:
+    """Trials in a temporary folder."""
+    with TemporaryDirectory(prefix="greenwave-") as folder:
+        yield Trials(tool, model, source, Path(folder), seed, threads)
+
+
+def with_their_ways(model: Model, runs: Sequence[Trial]) -> Model:
+    """The model in which each vehicle takes one of the ways that it took in SUMO."""
+
+    @cache
+    def drivable(way: Way, name: str) -> bool:
+        known = bool(way) and all(edge in model.roads.numbers for edge in way)
+        return known and not obstacle(model.roads, way, name)
+
+    ways = []
+    for at, vehicle in enumerate(model.scenario.vehicles):
+        taken = [run.ways[at] for run in runs if drivable(run.ways[at], vehicle.kind.vehicle_class)]
+        ways.append((taken[:1] if len(set(taken)) == 1 else taken) or model.ways[at])
+    return replace(model, ways=ways)

@@ -1,0 +1,246 @@
+//! A real network: its model, its router and its search.
+
+use greenwave_core::network::{
+    self, Clock, Conflict, Controller, Demand, Freedom, Halt, Journey, Kind, Lane, Link, Model,
+    Phase, Plan, Roads, Route, StartLane, StartSpeed, State, Task, Timing, Trip,
+};
+use pyo3::prelude::*;
+
+use crate::call::{exception, interruptible};
+
+/// An offset and durations for each signal.
+type Timings = Vec<(i32, Vec<i32>)>;
+
+/// Declares the attributes that Python gives for a record of the core, and how each is converted.
+macro_rules! record {
+    ($fields:ident => $core:ident { $($name:ident: $kind:ty $(=> $value:expr)?),* $(,)? }) => {
+        #[derive(FromPyObject)]
+        struct $fields {
+            $($name: $kind),*
+        }
+
+        impl From<$fields> for $core {
+            fn from($fields { $($name),* }: $fields) -> Self {
+                Self { $($name $(: $value)?),* }
+            }
+        }
+    };
+}
+
+record!(LaneFields => Lane { edge: usize, length: f32, speed: f32, classes: u64, headway: f32 });
+
+record!(LinkFields => Link {
+    start: usize,
+    end: usize,
+    junction: usize,
+    length: f32,
+    speed: f32,
+    classes: u64,
+    wait: f32,
+    sight: f32,
+    keep_clear: bool,
+    state: char => State::of(state),
+    signal: Option<(usize, usize)>,
+    yields: Vec<usize>,
+    conflicts: Vec<(usize, Option<f32>, Option<f32>)> => conflicts.into_iter().map(conflict).collect(),
+});
+
+record!(PhaseFields => Phase {
+    least: i32,
+    fixed: bool,
+    states: String => states.chars().map(State::of).collect(),
+});
+
+record!(ControllerFields => Controller {
+    phases: Vec<PhaseFields> => all(phases),
+    barriers: Vec<Vec<Vec<usize>>>,
+    freedom: String => match freedom.as_str() {
+        "all" => Freedom::All,
+        "offset" => Freedom::Offset,
+        "adrift" => Freedom::Adrift,
+        _ => Freedom::Kept,
+    },
+});
+
+record!(KindFields => Kind {
+    length: f32,
+    gap: f32,
+    accel: f32,
+    decel: f32,
+    tau: f32,
+    sigma: f32,
+    top_speed: f32,
+    own_speed: f32,
+    factor: (f32, f32, f32, f32),
+});
+
+record!(HaltFields => Halt { step: usize, lane: usize, position: f32, duration: f32 });
+
+record!(RouteFields => Route {
+    edges: Vec<usize>,
+    classes: u64,
+    halts: Vec<HaltFields> => all(halts),
+    arrival: f32,
+});
+
+/// A number, or a word in its place.
+#[derive(FromPyObject)]
+enum Either<T> {
+    Number(T),
+    Word(String),
+}
+
+record!(TripFields => Trip {
+    due: f32,
+    spread: f32,
+    kind: usize,
+    routes: Vec<usize>,
+    lane: Either<usize> => match lane {
+        Either::Number(lane) => StartLane::Given(lane),
+        Either::Word(word) if word == "best" => StartLane::Best,
+        Either::Word(_) => StartLane::Any,
+    },
+    speed: Either<f32> => match speed {
+        Either::Number(speed) => StartSpeed::Given(speed),
+        Either::Word(word) if word == "mean" => StartSpeed::Mean,
+        Either::Word(_) => StartSpeed::Safe,
+    },
+    position: (f32, f32),
+});
+
+record!(DemandFields => Demand {
+    kinds: Vec<KindFields> => all(kinds),
+    routes: Vec<RouteFields> => all(routes),
+    trips: Vec<TripFields> => all(trips),
+    period: f32,
+});
+
+record!(ClockFields => Clock { begin: i64, steps: u32, patience: u32 });
+
+fn all<T, U: From<T>>(records: Vec<T>) -> Vec<U> {
+    records.into_iter().map(U::from).collect()
+}
+
+/// Paths that cross have a place on each, those that part have one on the other, and those that
+/// merge have none.
+fn conflict((link, here, there): (usize, Option<f32>, Option<f32>)) -> Conflict {
+    match (here, there) {
+        (Some(here), Some(there)) => Conflict::Cross { link, here, there },
+        (None, Some(there)) => Conflict::Split { link, there },
+        (_, None) => Conflict::Merge { link },
+    }
+}
+
+fn plan(timings: Timings) -> Plan {
+    timings.into_iter().map(|(offset, durations)| Timing { offset, durations }).collect()
+}
+
+#[derive(IntoPyObject)]
+struct Tally {
+    arrived: u64,
+    on_road: u64,
+    waiting: u64,
+    edge_lost: Vec<f64>,
+    lost: Vec<f64>,
+    stops: Vec<u64>,
+    vehicles: Vec<u64>,
+    lifted: Vec<u64>,
+    work: u64,
+    mean_queue: Vec<f64>,
+    longest_queue: Vec<u32>,
+}
+
+#[pyclass(frozen, name = "Roads", module = "greenwave._core")]
+struct PyRoads(Roads);
+
+#[pymethods]
+impl PyRoads {
+    #[new]
+    fn new(lanes: Vec<LaneFields>, links: Vec<LinkFields>) -> PyResult<Self> {
+        Roads::new(all(lanes), all(links)).map(Self).map_err(exception)
+    }
+
+    fn quickest(
+        &self,
+        py: Python<'_>,
+        delays: Vec<f32>,
+        journeys: Vec<Journey>,
+    ) -> PyResult<Vec<Vec<usize>>> {
+        interruptible(py, None, |watch| network::quickest(&self.0, &delays, &journeys, watch))
+    }
+}
+
+#[pyclass(frozen, module = "greenwave._core")]
+struct Network(Model);
+
+#[pymethods]
+impl Network {
+    #[new]
+    fn new(
+        roads: &PyRoads,
+        controllers: Vec<ControllerFields>,
+        demand: DemandFields,
+        clock: ClockFields,
+    ) -> PyResult<Self> {
+        let model = Model::new(roads.0.clone(), all(controllers), demand.into(), clock.into());
+        model.map(Self).map_err(exception)
+    }
+
+    fn stretch_ends(&self) -> Vec<Option<usize>> {
+        self.0.stretches().iter().map(|stretch| stretch.to).collect()
+    }
+
+    fn measure(
+        &self,
+        py: Python<'_>,
+        timings: Timings,
+        keys: Vec<Vec<u64>>,
+        groups: Vec<usize>,
+        threads: usize,
+    ) -> PyResult<Vec<Tally>> {
+        let runs = interruptible(py, None, |watch| {
+            network::measure(&self.0, &plan(timings), &keys, &groups, threads, watch)
+        })?;
+        let fields = |(tally, queues): (network::Tally, network::Queues)| Tally {
+            arrived: tally.arrived,
+            on_road: tally.on_road,
+            waiting: tally.waiting,
+            edge_lost: tally.edge_lost,
+            lost: tally.lost,
+            stops: tally.stops,
+            vehicles: tally.vehicles,
+            lifted: tally.lifted,
+            work: tally.work,
+            mean_queue: queues.mean,
+            longest_queue: queues.longest,
+        };
+        Ok(runs.into_iter().map(fields).collect())
+    }
+
+    #[allow(clippy::too_many_arguments)]
+    fn search(
+        &self,
+        py: Python<'_>,
+        given: Timings,
+        starts: Vec<Timings>,
+        cycles: (i32, i32),
+        work: u64,
+        seed: u64,
+        threads: usize,
+        report: Py<PyAny>,
+    ) -> PyResult<Vec<Timings>> {
+        let starts = starts.into_iter().map(plan).collect();
+        let task = Task { given: plan(given), starts, cycles, work, seed };
+        let plans = interruptible(py, Some(&report), |watch| {
+            network::search(&self.0, &task, threads, watch)
+        })?;
+        let timings =
+            |plan: Plan| plan.into_iter().map(|each| (each.offset, each.durations)).collect();
+        Ok(plans.into_iter().map(timings).collect())
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<PyRoads>()?;
+    module.add_class::<Network>()
+}

@@ -1,0 +1,134 @@
+//! Who drives where, and when. Times are seconds from the scenario's beginning.
+
+use crate::random::Random;
+
+/// A type of vehicle, with its driver.
+#[derive(Debug, Clone, Copy)]
+pub struct Kind {
+    pub length: f32,
+    /// The space left to the vehicle ahead when standing.
+    pub gap: f32,
+    pub accel: f32,
+    pub decel: f32,
+    /// The time gap that a driver keeps.
+    pub tau: f32,
+    /// How much a driver dawdles, from 0 to 1.
+    pub sigma: f32,
+    pub top_speed: f32,
+    /// The speed that a driver wants on a road with no limit, before the factor below.
+    pub own_speed: f32,
+    /// Drivers' speeds over the limit: mean, deviation, least and most.
+    pub factor: (f32, f32, f32, f32),
+}
+
+/// A halt on the way, as at a bus stop.
+#[derive(Debug, Clone, Copy)]
+pub struct Halt {
+    /// Which of the route's edges it is on.
+    pub step: usize,
+    /// The lane's place in that edge.
+    pub lane: usize,
+    pub position: f32,
+    pub duration: f32,
+}
+
+/// A way through the network for one class of vehicle.
+#[derive(Debug, Clone)]
+pub struct Route {
+    pub edges: Vec<usize>,
+    /// The class's bit.
+    pub classes: u64,
+    pub halts: Vec<Halt>,
+    /// Where on the last edge it ends.
+    pub arrival: f32,
+}
+
+/// The lanes on which a vehicle may start. It takes the one with the most room.
+#[derive(Debug, Clone, Copy)]
+pub enum StartLane {
+    Given(usize),
+    /// Those that suit its route.
+    Best,
+    Any,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum StartSpeed {
+    /// This speed, or the driver's own if that is lower. The vehicle waits until it is safe.
+    Given(f32),
+    /// The mean speed on the lane, likewise.
+    Mean,
+    /// The highest that is safe.
+    Safe,
+}
+
+/// One vehicle.
+#[derive(Debug, Clone)]
+pub struct Trip {
+    pub due: f32,
+    /// Each draw moves `due` by up to this much, either way.
+    pub spread: f32,
+    pub kind: usize,
+    /// Each draw takes one of these.
+    pub routes: Vec<usize>,
+    pub lane: StartLane,
+    pub speed: StartSpeed,
+    /// Where its front starts. Each draw takes a place between the two.
+    pub position: (f32, f32),
+}
+
+/// All traffic.
+#[derive(Debug, Clone)]
+pub struct Demand {
+    pub kinds: Vec<Kind>,
+    pub routes: Vec<Route>,
+    pub trips: Vec<Trip>,
+    /// Every vehicle is due before this time.
+    pub period: f32,
+}
+
+/// One vehicle in one draw.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Departure {
+    pub due: f32,
+    pub trip: u32,
+    /// Which of the trip's routes it takes.
+    pub option: u32,
+    pub factor: f32,
+    pub position: f32,
+    /// Seeds its dawdling, which is thus much the same under any plan.
+    pub mood: u32,
+}
+
+/// One sample of the traffic.
+#[derive(Debug, Clone)]
+pub struct Draw {
+    /// In order of time.
+    pub(super) departures: Vec<Departure>,
+    /// Seeds the offsets of signals that are adrift.
+    pub(super) drift: u64,
+}
+
+impl Demand {
+    /// The sample named by `key`.
+    pub fn draw(&self, key: &[u64]) -> Draw {
+        let mut random = Random::new(key);
+        let mut departures: Vec<_> = (self.trips.iter().zip(0..))
+            .map(|(trip, number)| {
+                let moved = (trip.due + trip.spread * (2.0 * random.uniform() as f32 - 1.0)).abs();
+                let (mean, deviation, least, most) = self.kinds[trip.kind].factor;
+                let (near, far) = trip.position;
+                Departure {
+                    due: moved.min(2.0 * self.period - moved).max(0.0),
+                    trip: number,
+                    option: random.below(trip.routes.len() as u64) as u32,
+                    factor: (mean + deviation * random.normal() as f32).min(most).max(least),
+                    position: near + (far - near) * random.uniform() as f32,
+                    mood: random.below(1 << 32) as u32,
+                }
+            })
+            .collect();
+        departures.sort_by(|a, b| a.due.total_cmp(&b.due));
+        Draw { departures, drift: random.below(u64::MAX) }
+    }
+}

@@ -1,0 +1,228 @@
+//! Each vehicle's safe speed, from what lies ahead on its route.
+//!
+//! ```text
+//! follow the vehicle ahead on the same track
+//! while the next line is within braking distance:
+//!     stop at it for a red, a yellow that can be stopped for, or no room beyond
+//!     slow down to look, if the link must give way
+//!     follow whoever is last on the link and on the lane after it, and heed their limits
+//! ```
+
+use super::Run;
+use super::car::{Car, least, most};
+use super::junction::Intentions;
+use crate::network::course::{Exit, NEAR, Place};
+use crate::network::roads::State;
+
+/// Drivers stop this far before a signal, and this far before any other line.
+const BEFORE_SIGNAL: f32 = 1.0;
+pub const BEFORE_LINE: f32 = 0.1;
+/// The back of a vehicle that has passed a line is looked for this far before it.
+const OVERHANG: f32 = 12.0;
+/// Those who give way heed a vehicle that is within this many seconds of its line.
+const HEEDED: f32 = 7.0;
+
+/// A vehicle that is looking ahead, and the speed that it has found safe so far.
+pub struct Driver<'a> {
+    pub car: &'a Car,
+    /// Its track, and its rank there.
+    pub seat: (usize, usize),
+    pub speed: f32,
+}
+
+impl Driver<'_> {
+    pub fn stop_within(&mut self, distance: f32) {
+        self.speed = self.car.stopping(self.speed, distance);
+    }
+
+    pub fn follow(&mut self, distance: f32, leader: &Car) {
+        self.speed = self.car.following(self.speed, distance, leader);
+    }
+
+    pub fn can_stop_within(&self, distance: f32) -> bool {
+        self.car.braking(self.car.speed) <= distance
+    }
+
+    /// Nothing farther off than this can lower its speed.
+    fn horizon(&self) -> f32 {
+        let Car { tau, decel, gap, .. } = *self.car;
+        self.speed * (most(tau, 1.0) + self.speed / (2.0 * decel)) + gap
+    }
+}
+
+impl Run<'_> {
+    pub(super) fn choose_speeds(&mut self) {
+        let mut intentions = std::mem::take(&mut self.intentions);
+        let lanes = self.model.roads.lanes.len();
+        for &track in &self.busy {
+            let mut leader: Option<&Car> = None;
+            for (rank, car) in self.queues[track].cars.iter().enumerate() {
+                let free = least(car.speed + car.accel, car.limit);
+                let mut driver = Driver { car, seat: (track, rank), speed: free };
+                if let Some(leader) = leader {
+                    driver.follow(leader.back() - car.position, leader);
+                }
+                car.hindered.set(driver.speed < free);
+                driver.speed = if car.dwell > 0 { 0.0 } else { least(driver.speed, car.courtesy) };
+                if driver.speed > 0.0 {
+                    if track >= lanes {
+                        self.look_from_link(&mut driver, track - lanes, &mut intentions);
+                    } else if rank == 0 || car.end - car.position < driver.horizon() {
+                        let place = &self.model.courses.places[car.place as usize];
+                        self.look_from_lane(&mut driver, place, -car.position, &mut intentions);
+                    }
+                }
+                car.next.set(driver.speed);
+                leader = Some(car);
+            }
+        }
+        self.give_way(&mut intentions);
+        self.intentions = intentions;
+    }
+
+    fn look_from_link(&self, driver: &mut Driver, link: usize, intentions: &mut Intentions) {
+        let (car, places) = (driver.car, &self.model.courses.places);
+        if self.look_across(driver, link, -car.position, intentions) {
+            let place = &places[places[car.place as usize].next as usize];
+            let start = car.end - car.position;
+            self.look_onto(driver, place.lane as usize, start);
+            self.look_from_lane(driver, place, start, intentions);
+        }
+    }
+
+    /// Looks on from a lane that starts `start` metres ahead.
+    fn look_from_lane<'a>(
+        &'a self,
+        driver: &mut Driver,
+        mut place: &'a Place,
+        mut start: f32,
+        intentions: &mut Intentions,
+    ) {
+        let (roads, places) = (&self.model.roads, &self.model.courses.places);
+        let overhang = if driver.seat.1 == 0 { OVERHANG } else { 0.0 };
+        loop {
+            let line = start + place.end;
+            let link = match place.exit {
+                Exit::Link(link) => link as usize,
+                Exit::Arrive => return,
+                Exit::Halt(_) => return driver.stop_within(line + NEAR),
+                Exit::None => return driver.stop_within(line - BEFORE_LINE / 2.0),
+            };
+            let track = roads.across(link);
+            if line > driver.horizon() + overhang || driver.speed == 0.0 {
+                let heeded = roads.tracks[track].watched && line < HEEDED * driver.speed;
+                if heeded && self.states[link] > State::Yellow {
+                    intentions.announce(link, self.time, line, driver);
+                }
+                return;
+            }
+            let passes = self.look_at_line(driver, place, link, line, intentions);
+            self.look_onto(driver, track, line);
+            if !(passes && self.look_across(driver, link, line, intentions)) {
+                return;
+            }
+            start = line + roads.tracks[track].length;
+            place = &places[place.next as usize];
+            self.look_onto(driver, place.lane as usize, start);
+        }
+    }
+
+    /// Heeds the limit and the last vehicle of a track that starts `start` metres ahead.
+    #[inline]
+    fn look_onto(&self, driver: &mut Driver, track: usize, start: f32) {
+        let limit = driver.car.limit_on(&self.model.roads.tracks[track]);
+        driver.speed = driver.car.slowing(driver.speed, start, limit);
+        if let Some(last) = self.queues[track].cars.last()
+            && track != driver.seat.0
+        {
+            let before = driver.speed;
+            driver.follow(start + last.back(), last);
+            driver.car.hindered.set(driver.car.hindered.get() || driver.speed < before);
+        }
+    }
+
+    /// Heeds the line of a link, `line` metres ahead. Returns whether the driver may pass it.
+    #[inline]
+    fn look_at_line(
+        &self,
+        driver: &mut Driver,
+        place: &Place,
+        number: usize,
+        line: f32,
+        intentions: &mut Intentions,
+    ) -> bool {
+        let (car, state) = (driver.car, self.states[number]);
+        let link = &self.model.roads.links[number];
+        let spare = line - car.braking(car.speed);
+        let halted = car.waited > 0 && line < 2.0 * BEFORE_SIGNAL;
+        let held = match state {
+            State::Red => true,
+            State::Yellow => spare >= BEFORE_LINE,
+            State::Stop | State::AllWayStop => !halted,
+            State::GiveWay | State::Go => false,
+        };
+        if held || (link.keep_clear && spare >= 0.0 && !self.has_room(driver, place, number)) {
+            let signal = state != State::Stop && state != State::AllWayStop;
+            let before = if signal { least(BEFORE_SIGNAL, spare) } else { 0.0 };
+            driver.stop_within(line - most(before, BEFORE_LINE));
+            return false;
+        }
+        let minor = matches!(state, State::GiveWay | State::Stop) && link.wait == 0.0;
+        let passes = !minor || self.look_for_gap(driver, number, line, true, intentions);
+        if self.model.roads.tracks[self.model.roads.across(number)].watched {
+            intentions.announce(number, self.time, line, driver);
+        }
+        passes
+    }
+
+    /// Heeds what is within a junction, on a link that starts `start` metres ahead.
+    #[inline]
+    fn look_across(
+        &self,
+        driver: &mut Driver,
+        number: usize,
+        start: f32,
+        intentions: &mut Intentions,
+    ) -> bool {
+        let roads = &self.model.roads;
+        let link = &roads.links[number];
+        if self.inside[link.junction] & roads.tracks[roads.across(number)].foes != 0 {
+            self.avoid_those_inside(driver, number, start);
+        }
+        if link.wait == 0.0 || start + link.wait < 0.0 {
+            return true;
+        }
+        let wary = !matches!(self.states[number], State::Go | State::Yellow);
+        self.look_for_gap(driver, number, start + link.wait, wary, intentions)
+    }
+
+    /// Whether the vehicle would find room to stand beyond a link.
+    fn has_room<'a>(&'a self, driver: &Driver, mut place: &'a Place, mut link: usize) -> bool {
+        let (roads, places) = (&self.model.roads, &self.model.courses.places);
+        let (track, rank) = driver.seat;
+        let ahead = self.queues[track].cars[..rank].iter();
+        let exit = place.exit;
+        let ahead = ahead.filter(|other| places[other.place as usize].exit == exit);
+        let mut needed = driver.car.space() + ahead.map(Car::space).sum::<f32>();
+        loop {
+            needed += self.queues[roads.across(link)].load;
+            place = &places[place.next as usize];
+            let (queue, lane) =
+                (&self.queues[place.lane as usize], &roads.lanes[place.lane as usize]);
+            if let Some(room) = queue.room {
+                return room >= needed;
+            }
+            needed -= lane.length - queue.load;
+            match place.exit {
+                Exit::Link(next) if needed > 0.0 => link = next as usize,
+                _ => return true,
+            }
+            if matches!(self.states[link], State::Red | State::Yellow) {
+                return false;
+            }
+            if !roads.links[link].keep_clear {
+                needed -= roads.links[link].length;
+            }
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! One run of the traffic under one plan.
+//!
+//! ```text
+//! each second:
+//!     switch the signals that are due
+//!     find each vehicle's safe speed, from what lies ahead on its route      ahead.rs
+//!     hold those who must give way, and find no gap                          junction.rs
+//!     move everyone                                                          advance.rs
+//!     change lanes                                                           change.rs
+//!     let in those who are due, if there is room                             enter.rs
+//! ```
+
+mod advance;
+mod ahead;
+mod car;
+mod change;
+mod enter;
+mod junction;
+
+use std::collections::VecDeque;
+
+use self::car::{Car, STANDING};
+use self::junction::Intentions;
+use super::demand::{Departure, Draw};
+use super::model::Model;
+use super::roads::State;
+use super::signals::{Freedom, SECOND, Timing};
+use crate::error::Result;
+use crate::random::Random;
+use crate::watch::Watch;
+
+/// What a run counted. Time lost is that not spent at a driver's own speed, or at a halt.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Tally {
+    pub arrived: u64,
+    pub on_road: u64,
+    /// Those due that never got in.
+    pub waiting: u64,
+    /// Seconds lost on each edge, with the links out of it and the wait to enter on it.
+    pub edge_lost: Vec<f64>,
+    /// For each stretch: seconds lost, stops made, and the vehicles that did so.
+    pub lost: Vec<f64>,
+    pub stops: Vec<u64>,
+    pub vehicles: Vec<u64>,
+    /// For each stretch: the times that a vehicle was lifted out of a jam.
+    pub lifted: Vec<u64>,
+    /// The seconds that vehicles spent on the road, which is what a run costs.
+    pub work: u64,
+}
+
+/// The vehicles on one track.
+#[derive(Debug, Clone, Default)]
+struct Queue {
+    /// The foremost first.
+    cars: Vec<Car>,
+    /// The space that they would take up if standing.
+    load: f32,
+    /// If any is standing: the space that is left once all behind it have closed up.
+    room: Option<f32>,
+}
+
+pub(super) struct Run<'a> {
+    model: &'a Model,
+    plan: &'a [Timing],
+    /// Those not yet due.
+    coming: &'a [Departure],
+    time: u32,
+    queues: Vec<Queue>,
+    /// A bit for each track that may hold a vehicle.
+    occupied: Vec<u64>,
+    /// The tracks that did when the step began.
+    busy: Vec<usize>,
+    /// For each junction, a bit for each link that holds a vehicle.
+    inside: Vec<u64>,
+    states: Vec<State>,
+    /// Each controller's offset, and the step at which it next switches.
+    offsets: Vec<i64>,
+    switches: Vec<u32>,
+    intentions: Intentions,
+    /// Vehicles that have passed the end of their track or leg, with that track.
+    passing: Vec<(usize, Car)>,
+    /// Those due and not yet in, and which lines hold any.
+    lines: Vec<VecDeque<Departure>>,
+    open_lines: Vec<usize>,
+    tally: Tally,
+}
+
+impl<'a> Run<'a> {
+    /// The plan has been checked against the model.
+    pub fn new(model: &'a Model, plan: &'a [Timing], draw: &'a Draw) -> Self {
+        let (roads, stretches) = (&model.roads, model.courses.stretches.len());
+        let mut random = Random::new(&[draw.drift]);
+        let offsets = model.controllers.iter().zip(plan).map(|(controller, timing)| {
+            let drift = random.uniform() * f64::from(controller.cycle(&timing.durations));
+            if controller.freedom == Freedom::Adrift { drift as i64 } else { timing.offset.into() }
+        });
+        Self {
+            model,
+            plan,
+            coming: &draw.departures,
+            time: 0,
+            queues: vec![Queue::default(); roads.tracks.len()],
+            occupied: vec![0; roads.tracks.len().div_ceil(64)],
+            busy: Vec::new(),
+            inside: vec![0; roads.junctions],
+            states: roads.links.iter().map(|link| link.state).collect(),
+            offsets: offsets.collect(),
+            switches: vec![0; plan.len()],
+            intentions: Intentions::new(roads.links.len()),
+            passing: Vec::new(),
+            lines: vec![VecDeque::new(); model.lines],
+            open_lines: Vec::new(),
+            tally: Tally {
+                edge_lost: vec![0.0; roads.edges.len()],
+                lost: vec![0.0; stretches],
+                stops: vec![0; stretches],
+                vehicles: vec![0; stretches],
+                lifted: vec![0; stretches],
+                ..Tally::default()
+            },
+        }
+    }
+
+    /// Runs to the end, and shows `observe` the state after each step.
+    pub fn finish(mut self, watch: &Watch, mut observe: impl FnMut(&Self)) -> Result<Tally> {
+        let mut shown = Vec::new();
+        while self.time < self.model.clock.steps && !self.is_over() {
+            watch.check()?;
+            self.switch(&mut shown);
+            self.list_busy();
+            self.choose_speeds();
+            self.advance();
+            self.change_lanes();
+            self.let_in();
+            observe(&self);
+
+            self.time += 1;
+        }
+        for car in std::mem::take(&mut self.queues).iter_mut().flat_map(|queue| &mut queue.cars) {
+            self.book(car, true);
+        }
+        self.book_the_waiting();
+        Ok(self.tally)
+    }
+
+    pub fn time(&self) -> u32 {
+        self.time
+    }
+
+    /// Calls `count` with the stretch of each vehicle that stands, or that waits to enter.
+    pub fn standing(&self, mut count: impl FnMut(usize)) {
+        let places = &self.model.courses.places;
+        let cars = self.busy.iter().flat_map(|&track| &self.queues[track].cars);
+        let on_road = cars.filter(|car| car.speed < STANDING && car.dwell == 0);
+        let outside = self.open_lines.iter().flat_map(|&line| &self.lines[line]);
+        (on_road.map(|car| car.place as usize))
+            .chain(outside.map(|departure| self.entry(departure).place))
+            .for_each(|place| count(places[place].stretch as usize));
+    }
+
+    fn is_over(&self) -> bool {
+        self.coming.is_empty() && self.open_lines.is_empty() && self.tally.on_road == 0
+    }
+
+    fn switch(&mut self, shown: &mut Vec<State>) {
+        let (model, second) = (self.model, i64::from(SECOND));
+        // A switch within a step takes effect when the step begins.
+        let now = model.clock.begin + (i64::from(self.time) + 1) * second - 1;
+        for (signal, timing) in self.plan.iter().enumerate() {
+            if self.switches[signal] <= self.time {
+                let controller = &model.controllers[signal];
+                let cycle = i64::from(controller.cycle(&timing.durations));
+                let into = (now - self.offsets[signal]).rem_euclid(cycle) as i32;
+                let lasts = controller.show(&timing.durations, into, shown);
+                self.switches[signal] = self.time + (lasts as u32).div_ceil(SECOND as u32);
+                for &(link, at) in &model.driven[signal] {
+                    self.states[link] = shown[at];
+                }
+            }
+        }
+    }
+
+    fn list_busy(&mut self) {
+        self.busy.clear();
+        for (word, mut bits) in self.occupied.iter().copied().enumerate() {
+            while bits != 0 {
+                self.busy.push(word * 64 + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+
+    /// Puts a vehicle on a track, in its order.
+    fn add(&mut self, track: usize, car: Car) {
+        self.occupied[track / 64] |= 1 << (track % 64);
+        if let Some(link) = track.checked_sub(self.model.roads.lanes.len()) {
+            self.inside[self.model.roads.links[link].junction] |= super::roads::bit(link);
+        }
+        let queue = &mut self.queues[track];
+        queue.load += car.space();
+        queue.room = queue.room.map(|room| room - car.space());
+        let ahead = queue.cars.iter().rposition(|other| other.position >= car.position);
+        queue.cars.insert(ahead.map_or(0, |at| at + 1), car);
+    }
+
+    /// Enters what a vehicle lost on its leg in the tally.
+    fn book(&mut self, car: &mut Car, for_good: bool) {
+        let place = &self.model.courses.places[car.place as usize];
+        let (stretch, lost) = (place.stretch as usize, f64::from(car.lost));
+        self.tally.edge_lost[self.model.roads.lanes[place.lane as usize].edge] += lost;
+        self.tally.lost[stretch] += lost;
+        self.tally.stops[stretch] += u64::from(car.stops);
+        self.tally.vehicles[stretch] += u64::from(place.closes || for_good);
+        (car.lost, car.stops) = (0.0, 0);
+    }
+}

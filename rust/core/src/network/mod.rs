@@ -1,0 +1,22 @@
+//! A real network: vehicles that follow, turn, give way and change lane, and a search for the
+//! cycles, splits and offsets under which they lose the least time.
+
+mod course;
+mod demand;
+mod drive;
+mod measure;
+mod model;
+mod roads;
+mod router;
+mod search;
+mod signals;
+
+pub use course::Stretch;
+pub use demand::{Demand, Halt, Kind, Route, StartLane, StartSpeed, Trip};
+pub use drive::Tally;
+pub use measure::{Queues, measure};
+pub use model::{Clock, Model};
+pub use roads::{Conflict, Lane, Link, Roads, State};
+pub use router::{Journey, quickest};
+pub use search::{Task, search};
+pub use signals::{Controller, Freedom, Phase, Plan, Timing};

@@ -1,0 +1,122 @@
+//! Roads, signals and traffic together, checked once and ready to be driven many times.
+
+use std::collections::HashMap;
+
+use super::course::{Courses, Stretch};
+use super::demand::{Demand, Kind, StartLane, Trip};
+use super::roads::Roads;
+use super::signals::{Controller, Timing};
+use crate::error::{Result, require};
+
+/// How long a run lasts, and where the signals' clock stands when it begins.
+#[derive(Debug, Clone, Copy)]
+pub struct Clock {
+    /// In milliseconds.
+    pub begin: i64,
+    /// A run ends after this many seconds, or when all have arrived.
+    pub steps: u32,
+    /// A vehicle that has stood for longer at the head of a lane is lifted out of the jam.
+    pub patience: u32,
+}
+
+/// How a trip gets onto one of its routes.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Entry {
+    /// The place of the first edge's first lane.
+    pub place: usize,
+    /// A bit for each lane of that edge that it may start on.
+    pub lanes: u64,
+    /// Vehicles that wait for the same lanes form one line.
+    pub line: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub(super) roads: Roads,
+    pub(super) controllers: Vec<Controller>,
+    pub(super) demand: Demand,
+    pub(super) clock: Clock,
+    pub(super) courses: Courses,
+    /// For each trip, an entry for each of its routes.
+    pub(super) entries: Vec<Vec<Entry>>,
+    pub(super) lines: usize,
+    /// For each controller, its links and their places in its states.
+    pub(super) driven: Vec<Vec<(usize, usize)>>,
+}
+
+impl Model {
+    pub fn new(
+        roads: Roads,
+        controllers: Vec<Controller>,
+        demand: Demand,
+        clock: Clock,
+    ) -> Result<Self> {
+        controllers.iter().try_for_each(Controller::check)?;
+        require(demand.kinds.iter().all(drivable), "a vehicle needs a size, and must move")?;
+        require(clock.begin.unsigned_abs() < 1 << 60, "the clock is out of range")?;
+        require(clock.steps < 1 << 30, "the run is too long")?;
+        let mut driven = vec![Vec::new(); controllers.len()];
+        for (number, link) in roads.links.iter().enumerate() {
+            if let Some((signal, at)) = link.signal {
+                let known = controllers.get(signal).is_some_and(|each| at < each.width());
+                require(known, "a link's signal has no state for it")?;
+                driven[signal].push((number, at));
+            }
+        }
+        let mut courses = Courses::default();
+        demand.routes.iter().try_for_each(|route| courses.add(&roads, route))?;
+
+        let mut lines = HashMap::new();
+        let mut entries_of = |trip: &Trip| {
+            let known = trip.routes.iter().all(|&route| route < demand.routes.len());
+            let whole = known && !trip.routes.is_empty() && trip.kind < demand.kinds.len();
+            require(whole, "a trip needs a type and a route")?;
+            let entry = |&route: &usize| {
+                let (place, edge) = (courses.starts[route], demand.routes[route].edges[0]);
+                let places = &courses.places[place..][..roads.edges[edge].len().min(64)];
+                let farthest = places.iter().filter(|each| each.open).map(|each| each.reach);
+                let farthest = farthest.fold(f32::MIN, f32::max);
+                let suits = |at: &usize| match trip.lane {
+                    StartLane::Given(lane) => *at == lane,
+                    StartLane::Best => places[*at].open && places[*at].reach == farthest,
+                    StartLane::Any => places[*at].open,
+                };
+                let lanes = (0..places.len()).filter(suits).fold(0, |mask, at| mask | 1 << at);
+                require(lanes != 0, "a trip has no lane to start on")?;
+                let count = lines.len();
+                Ok(Entry { place, lanes, line: *lines.entry((edge, lanes)).or_insert(count) })
+            };
+            trip.routes.iter().map(entry).collect::<Result<Vec<_>>>()
+        };
+        let entries = demand.trips.iter().map(&mut entries_of).collect::<Result<_>>()?;
+        let lines = lines.len();
+        Ok(Self { roads, controllers, demand, clock, courses, entries, lines, driven })
+    }
+
+    pub fn demand(&self) -> &Demand {
+        &self.demand
+    }
+
+    /// The stretches by which a [`Tally`](super::Tally) counts.
+    pub fn stretches(&self) -> &[Stretch] {
+        &self.courses.stretches
+    }
+
+    pub(super) fn check_plan(&self, plan: &[Timing]) -> Result<()> {
+        require(plan.len() == self.controllers.len(), "each signal needs a timing")?;
+        self.controllers.iter().zip(plan).try_for_each(|(each, timing)| each.check_timing(timing))
+    }
+
+    /// The controller of a link.
+    pub(super) fn signal_of(&self, link: usize) -> Option<usize> {
+        self.roads.links[link].signal.map(|signal| signal.0)
+    }
+}
+
+fn drivable(kind: &Kind) -> bool {
+    let Kind { length, accel, decel, tau, top_speed, own_speed, factor, .. } = *kind;
+    let sizes = [length, accel, decel, tau, top_speed, own_speed, factor.2, factor.3];
+    sizes.iter().all(|size| size.is_finite() && *size > 0.0)
+        && kind.gap >= 0.0
+        && (0.0..=1.0).contains(&kind.sigma)
+}

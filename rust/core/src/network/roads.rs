@@ -1,0 +1,182 @@
+//! Lanes, and the links that join them across junctions. Lengths are in metres.
+//!
+//! A vehicle is always on one *track*: a lane, or a link. Tracks are numbered lanes first.
+
+use std::ops::Range;
+
+use crate::error::{Result, require};
+
+/// What a link allows, from least to most. Where rings of a controller differ, the most wins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum State {
+    Red,
+    /// Halt, and then give way.
+    Stop,
+    /// Halt, and then go in order of arrival.
+    AllWayStop,
+    Yellow,
+    GiveWay,
+    Go,
+}
+
+impl State {
+    /// The state for one of SUMO's letters.
+    pub fn of(letter: char) -> Self {
+        match letter {
+            'r' | 'u' => Self::Red,
+            's' => Self::Stop,
+            'w' => Self::AllWayStop,
+            'y' | 'Y' => Self::Yellow,
+            'g' | 'o' | 'm' | '=' => Self::GiveWay,
+            _ => Self::Go,
+        }
+    }
+}
+
+/// One lane. Those of an edge follow each other, from the kerb outward.
+#[derive(Debug, Clone)]
+pub struct Lane {
+    pub edge: usize,
+    pub length: f32,
+    pub speed: f32,
+    /// A bit for each class of vehicle that may use it.
+    pub classes: u64,
+    /// Scales drivers' time gaps here, and on the links that leave it.
+    pub headway: f32,
+}
+
+/// A way across a junction from one lane to another.
+#[derive(Debug, Clone)]
+pub struct Link {
+    pub start: usize,
+    pub end: usize,
+    pub junction: usize,
+    pub length: f32,
+    pub speed: f32,
+    pub classes: u64,
+    /// How far in a vehicle may go to wait for a gap. With 0 it waits at the line.
+    pub wait: f32,
+    /// How near a driver must come to see whether the way is free.
+    pub sight: f32,
+    /// Whether drivers stay out unless there is room beyond.
+    pub keep_clear: bool,
+    /// Its state where no signal sets one.
+    pub state: State,
+    /// Its controller, and its place in that controller's states.
+    pub signal: Option<(usize, usize)>,
+    /// The links to which it gives way.
+    pub yields: Vec<usize>,
+    pub conflicts: Vec<Conflict>,
+}
+
+/// How another link shares ground with this one.
+#[derive(Debug, Clone, Copy)]
+pub enum Conflict {
+    /// The paths cross, `here` along this link and `there` along the other.
+    Cross { link: usize, here: f32, there: f32 },
+    /// Both end in one lane.
+    Merge { link: usize },
+    /// Both start from one lane, and are apart from `there` along the other.
+    Split { link: usize, there: f32 },
+}
+
+impl Conflict {
+    pub fn link(&self) -> usize {
+        let (Self::Cross { link, .. } | Self::Merge { link } | Self::Split { link, .. }) = self;
+        *link
+    }
+}
+
+/// What lanes and links have in common.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Track {
+    pub length: f32,
+    pub speed: f32,
+    pub headway: f32,
+    /// Whether there is a lane to the right, and to the left.
+    pub sides: [bool; 2],
+    /// For a link: whether any other gives way to it.
+    pub watched: bool,
+    /// For a link: a bit for each link in conflict with it, by [`bit`].
+    pub foes: u64,
+}
+
+/// A link's bit in a junction's masks. Links may share one, so a mask only says where to look.
+pub(super) fn bit(link: usize) -> u64 {
+    1 << (link % 64)
+}
+
+/// The checked roads, with their look-up tables.
+#[derive(Debug, Clone)]
+pub struct Roads {
+    pub(super) lanes: Vec<Lane>,
+    pub(super) links: Vec<Link>,
+    pub(super) tracks: Vec<Track>,
+    pub(super) junctions: usize,
+    /// Each edge's lanes.
+    pub(super) edges: Vec<Range<usize>>,
+    /// The links into each lane, and out of it.
+    pub(super) into: Vec<Vec<usize>>,
+    pub(super) out_of: Vec<Vec<usize>>,
+}
+
+impl Roads {
+    pub fn new(lanes: Vec<Lane>, links: Vec<Link>) -> Result<Self> {
+        let positive = |value: f32| value.is_finite() && value > 0.0;
+        let mut edges: Vec<Range<usize>> = Vec::new();
+        for (number, lane) in lanes.iter().enumerate() {
+            let sizes = [lane.length, lane.speed, lane.headway];
+            require(sizes.into_iter().all(positive), "a lane needs a length and a speed")?;
+            if lane.edge == edges.len() {
+                edges.push(number..number);
+            }
+            require(lane.edge.checked_add(1) == Some(edges.len()), "lanes must come by edge")?;
+            edges[lane.edge].end += 1;
+        }
+        let (mut into, mut out_of) = (vec![vec![]; lanes.len()], vec![vec![]; lanes.len()]);
+        for (number, link) in links.iter().enumerate() {
+            let others = link.conflicts.iter().map(Conflict::link).chain(link.yields.clone());
+            let known = others.chain([link.junction]).all(|other| other < links.len());
+            require(known && link.start.max(link.end) < lanes.len(), "a link leads nowhere")?;
+            let sized = link.length.is_finite() && (0.0..=link.length).contains(&link.wait);
+            require(sized && positive(link.speed), "a link needs a length and a speed")?;
+            into[link.end].push(number);
+            out_of[link.start].push(number);
+        }
+
+        let of_lanes = lanes.iter().enumerate().map(|(number, lane)| {
+            let Lane { length, speed, headway, edge, .. } = *lane;
+            let used = |other: usize| edges[edge].contains(&other) && lanes[other].classes != 0;
+            let sides = [used(number.wrapping_sub(1)), used(number + 1)];
+            Track { length, speed, headway, sides, watched: false, foes: 0 }
+        });
+        let of_links = links.iter().map(|link| Track {
+            length: link.length,
+            speed: link.speed,
+            headway: lanes[link.start].headway,
+            sides: [false; 2],
+            watched: false,
+            foes: link.conflicts.iter().fold(0, |mask, each| mask | bit(each.link())),
+        });
+        let mut tracks: Vec<_> = of_lanes.chain(of_links).collect();
+        for other in links.iter().flat_map(|link| &link.yields) {
+            tracks[lanes.len() + other].watched = true;
+        }
+        let junctions = links.iter().map(|link| link.junction + 1).max().unwrap_or(0);
+        Ok(Self { lanes, links, tracks, junctions, edges, into, out_of })
+    }
+
+    /// The track of a link.
+    #[inline]
+    pub(super) fn across(&self, link: usize) -> usize {
+        self.lanes.len() + link
+    }
+
+    /// The links out of `lane` that a vehicle of `class` may take.
+    pub(super) fn exits(&self, lane: usize, class: u64) -> impl Iterator<Item = usize> {
+        self.out_of[lane].iter().copied().filter(move |&number| {
+            let link = &self.links[number];
+            link.classes & self.lanes[lane].classes & self.lanes[link.end].classes & class != 0
+        })
+    }
+}
