@@ -75,6 +75,12 @@ def test_what_may_mean_something_else_is_refused(saved, old, new, message):
         read(saved(table().replace(old, new)))
 
 
+@pytest.mark.parametrize("header", ["green_revers_s", "WB green (s)"])
+def test_a_reverse_green_that_is_not_read_makes_no_one_way_street(saved, header):
+    with pytest.raises(ValueError, match="if this is the reverse green, name it green_reverse_s"):
+        read(saved(table(header, 30, 30, 30).replace("green_s,", "green_forward_s,")))
+
+
 def test_lanes_are_named(cases):
     with pytest.warns(UserWarning, match="column 'lanes' is not used; .* volumes are per lane"):
         read(cases / "lanes.csv")
@@ -84,6 +90,8 @@ def test_lanes_are_named(cases):
     ("header", "cells", "why"),
     [
         ("No. of Thru Lanes", (2, 2, 3), "per lane"),
+        ("nlanes", (2, 2, 3), "per lane"),
+        ("speed_revers_kmh", (40, 40, 40), "did you mean speed_reverse_kmh"),
         ("EB Volume", (900, 800, 850), "the volume is given apart"),
         ("Yellow (s)", (4, 4, 4), "without yellow"),
         ("Versatz (s)", (0, 25, 60), "if it holds the offsets, name it offset_s"),
@@ -164,7 +172,7 @@ def test_a_row_of_units_and_a_total(cases):
 
 def test_summaries_and_notes_are_no_signals(doubted, plain):
     text = "name,distance_m,speed_kmh,cycle_s,green_s\nA,,50,90,40\nZone 2\nB,400,50,90,30\n"
-    text += "C,500,50,90,45\nTOTAL:,900,,,\nAverage,450,50,90,38\nSource: a survey\n"
+    text += "C,500,50,90,45\nTotal length (m):,900,,,\nAverage,450,50,90,38\nSource: a survey,May\n"
     street, doubts = doubted(text)
     assert street == plain
     assert [doubt.split(", ", 1)[1] for doubt in doubts] == [

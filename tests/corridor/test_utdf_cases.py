@@ -49,7 +49,7 @@ def test_a_block_that_is_longer_one_way_keeps_both_times(changed):
     assert block_times(read_utdf(path, 2, 4)) == pytest.approx([30, 40])
 
 
-@pytest.mark.parametrize("kind", "12")
+@pytest.mark.parametrize("kind", ["1", "2", "2.0", "Actuated-Uncoordinated"])
 def test_a_signal_that_runs_free_is_named(changed, kind):
     path = changed("uncoordinated", ("Control Type,3,1", f"Control Type,3,{kind}"))
     with pytest.warns(UserWarning, match="node 3 is not coordinated") as caught:

@@ -45,11 +45,12 @@ def labels_for(names: list[str]) -> Labels:
 
 
 def _installed() -> Iterator[str]:
-    """The families with a regular face, sans serif first. A last resort draws only boxes."""
+    """The upright families, regular and sans serif first. A last resort draws only boxes."""
     from matplotlib.font_manager import fontManager
 
-    regular = (font for font in fontManager.ttflist if (font.style, font.weight) == ("normal", 400))
-    for name in sorted({font.name for font in regular}, key=lambda x: ("Sans" not in x, x)):
+    upright = (font for font in fontManager.ttflist if font.style == "normal")
+    ranked = sorted((font.weight != 400, "Sans" not in font.name, font.name) for font in upright)
+    for name in dict.fromkeys(name for *_, name in ranked):
         if "lastresort" not in name.replace(" ", "").lower():
             yield name
 

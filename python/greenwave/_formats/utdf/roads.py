@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import re
 from collections import Counter
 from itertools import pairwise
 
@@ -10,7 +11,10 @@ from greenwave._formats.utdf.file import Utdf
 
 _NEEDED = (("links", "Up ID"), ("lanes", "Up Node"), ("lanes", "Dest Node"))
 _SIGNAL, _ROUNDABOUT = 0, 4
-_RUNS_FREE = (1, 2)
+# These records are matched as text, so that another program's wording of them stops no import.
+_ZERO = re.compile(r"[* ]*0([.,]0*)?[* ]*")
+_RUNS_FREE = re.compile(r"[12]([.,]0*)?|.*(uncoord|uncrd|free).*", re.IGNORECASE)
+_STOP_OR_YIELD = re.compile(r"[12]([.,]0*)?|stop|yield", re.IGNORECASE)
 _SHARPEST_STRAIGHT = math.radians(45)
 _COMPASS = ("EB", "NE", "NB", "NW", "WB", "SW", "SB", "SE")
 # Lengths a second at a speed of 1: feet at 1 mph, or metres at 1 km/h.
@@ -45,7 +49,7 @@ class Roads:
             for up, column in ups.items():
                 self.arrivals.setdefault(up, {})
                 exits = self.exits.setdefault(up, [])
-                if file.optional("links", "Lanes", node, column, FINITE) != 0:
+                if not _ZERO.fullmatch(file.text("links", "Lanes", node, column)):
                     exits.append(node)
         self.signals = {
             node
@@ -75,16 +79,15 @@ class Roads:
     def runs_free(self, node: int) -> bool:
         """Whether a signal is actuated and not coordinated, so that its timing is nominal."""
         plan = self.plans.get(node, node)
-        return self.file.optional("timeplans", "Control Type", plan, "DATA", FINITE) in _RUNS_FREE
+        return bool(_RUNS_FREE.fullmatch(self.file.text("timeplans", "Control Type", plan, "DATA")))
 
     def gives_way(self, before: int, node: int) -> bool:
         """Whether traffic from `before` meets a roundabout, or a stop or yield sign."""
         if node in self.signals:
             return False
-        ups, signs = (
-            self.file.integers("lanes", name, node) for name in ("Up Node", "SignControl")
-        )
-        signed = any(signs.get(column) for column, up in ups.items() if up == before)
+        ups = self.file.integers("lanes", "Up Node", node)
+        signs = self.file.cells("lanes", "SignControl", node)
+        signed = any(ups.get(at) == before and _STOP_OR_YIELD.fullmatch(signs[at]) for at in signs)
         return signed or self._types.get(node) == _ROUNDABOUT
 
     def cross_street(self, node: int, route: list[int]) -> str:

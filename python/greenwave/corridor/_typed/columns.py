@@ -12,8 +12,8 @@ from greenwave.corridor._typed.headers import Meaning
 
 # Words for what would change the answer but is no part of a table, and what holds in its place.
 _UNMODELLED = {
-    r"lanes?": "each direction is one lane, and volumes are per lane",
-    r"volumes?|vol|flows?|vph|veh|aadt|adt|demand|traffic|counts?": (
+    r"\w*lanes?": "each direction is one lane, and volumes are per lane",
+    r"volumes?|vol|flows?|vph|veh|aadt|adt|demand|(traffic|counts?)$": (
         "the volume is given apart, per lane, and holds along the whole street"
     ),
     r"yellow|amber|red|clearance|intergreen|lost": "greens are taken as they are, without yellow",
@@ -29,6 +29,7 @@ _LABEL = re.compile(
     r"|date|x|y|z|lat|latitude|lon|lng|long|longitude|easting|northing|zip|notes?|comments?"
     r"|remarks?|signal|intersection|junction)(?![^_])"
 )
+_OWN_WAYS = ("", "forward", "reverse")
 _REQUIRED = ("position", "distance", "speed", "cycle", "green")
 
 
@@ -72,6 +73,8 @@ def identify(draft: Draft) -> None:
     for stem in sorted(rivals, key=lambda stem: stem in ("distance", "green", "green_start")):
         if not _gives(draft, stem):
             _take(draft, stem, rivals[stem])
+    if any(column.known and each.way not in _OWN_WAYS for column, each in wanted.items()):
+        draft.doubt(first_is_forward(next(way for way in ways if way not in _OWN_WAYS)))
     _check_required(draft)
 
 
@@ -103,7 +106,7 @@ def _take(draft: Draft, stem: str, units: dict[Column, str]) -> None:
 def _ways(draft: Draft, wanted: dict[Column, Meaning]) -> dict[str, str]:
     """Forward or reverse for each direction that the headers name. The first named is forward."""
     ways = {"forward": "forward", "reverse": "reverse"}
-    labelled = {column: each.way for column, each in wanted.items() if each.way not in (*ways, "")}
+    labelled = {column: each.way for column, each in wanted.items() if each.way not in _OWN_WAYS}
     if labels := list(dict.fromkeys(labelled.values())):
         if not any(set(labels) <= pair for pair in headers.OPPOSITES):
             problem = (
@@ -112,7 +115,6 @@ def _ways(draft: Draft, wanted: dict[Column, Meaning]) -> dict[str, str]:
             )
             raise draft.header_error(next(iter(labelled)), problem)
         ways |= dict(zip(labels, ("forward", "reverse"), strict=False))
-        draft.doubt(first_is_forward(labels[0]))
     return ways
 
 
@@ -149,6 +151,13 @@ def _check_required(draft: Draft) -> None:
             what += " from the signal before" * (stem == "distance")
             problem = f"if this is the {what}, name it {spellings(stem)}"
             raise draft.header_error(column, problem)
+        # Without this, the street would pass for one-way.
+        if stem == "green" and not _gives(draft, stem) and _has_figures(column):
+            meaning = headers.meaning(column.given)
+            if (meaning and meaning.way) or headers.misspelt(column.given) == "green_reverse_s":
+                raise draft.header_error(
+                    column, "if this is the reverse green, name it green_reverse_s"
+                )
 
 
 def name_unread(draft: Draft) -> None:
@@ -165,6 +174,8 @@ def _why_it_matters(draft: Draft, column: Column) -> str:
         return ""
     stem = headers.resembled(column.given)
     if stem and (numeric or stem not in ("position", "distance")):
+        if (own := headers.misspelt(column.given)) and not _gives(draft, KNOWN[own][0]):
+            return f"did you mean {own}?"
         if not _gives(draft, stem) and not draft.column(f"{stem}_forward"):
             return f"did you mean {spellings(stem) if stem in UNITS else stem}?"
         stems = ("position", "distance") if stem in ("position", "distance") else (stem,)

@@ -38,7 +38,7 @@ OPPOSITES = [{"EB", "WB"}, {"NB", "SB"}, {"inbound", "outbound"}]
 # Words that say which timing plan is meant, or nothing, and leave a column's meaning as it is.
 _IDLE = re.compile(
     r"the|of|in|signal|existing|exist|current|old|new|proposed|final|before|after|optimi[sz]ed"
-    r"|field|am|pm|md|midday|offpeak|peak|weekday|weekend|plan|timing|pattern|coordinated"
+    r"|field|am|pm|md|midday|offpeak|peak|weekday|weekend|plan|timing|pattern|coord|coordinated|actual"
 )
 _THROUGH = r"((main|major)(_street|_st|_road)?_|arterial_)?((through|thru)_)?"
 _FROM_START = r"from_(start|first|origin|beginning)"
@@ -54,7 +54,7 @@ _MEANINGS = {
     "green_start": rf"{_THROUGH}(green_(start|begin)s?|(start|begin|beginning)_green)(_time)?",
     "controller": r"controller(_id|_no|_number|_name)?",
     "name": r"((intersection|junction|cross_street|cross_road|side_street)(_name)?|name|)",
-    "direction": r"(travel_)?(direction|dir)(_travel)?|approach|bound",
+    "direction": r"(travel_)?(direction|dir)(_travel)?|approach|bound|movement",
 }
 _DIRECTED = ("speed", "green", "green_start")
 # Words by which a header looks like one of the table's.
@@ -146,8 +146,12 @@ def resembled(header: str) -> str | None:
     for word in text.split("_"):
         if close := difflib.get_close_matches(word, _HINTS, 1, 0.82):
             return close[0]
-    close = difflib.get_close_matches(text[:40], KNOWN, 1, 0.85)
-    return KNOWN[close[0]][0] if close else None
+    return KNOWN[own][0] if (own := misspelt(header)) else None
+
+
+def misspelt(header: str) -> str | None:
+    """The table's own header of which this may be a misspelling."""
+    return next(iter(difflib.get_close_matches(words(header)[:40], KNOWN, 1, 0.88)), None)
 
 
 def is_header(cells: list[str]) -> bool:

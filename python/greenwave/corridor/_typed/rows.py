@@ -13,7 +13,8 @@ from greenwave.corridor._typed import headers
 from greenwave.corridor._typed.cells import is_dash, is_figure, split_unit
 
 _SUMMARY = re.compile(
-    r"((grand|sub|corridor|overall)_?)?(totals?|sum|average|avg|mean)(_length|_distance)?"
+    r"((grand|sub|corridor|overall)_?)?(totals?|sum|average|avg|mean)"
+    r"(_length|_distance)?(_m|_ft)?"
     r"|overall|gesamt|summe"
 )
 
@@ -61,7 +62,7 @@ def signals_only(sheet: Sheet) -> tuple[Sheet, list[str]]:
                 doubts.append(f"{place}: {label!r} is taken for a summary, not a signal")
         elif texts[: len(stems)] == sheet.header:
             doubts.append(f"{place}: the header comes again, and the street is read as going on")
-        elif len(filled) == 1 and not any(is_figure(texts[at]) for at in timing):
+        elif filled and _is_note([texts[at] for at in timing], filled):
             doubts.append(f"{place}: {filled[0][:40]!r} is taken for a note, not a signal")
         elif any(texts[len(stems) :]):
             at = next(at for at in range(len(stems), len(texts)) if texts[at])
@@ -73,6 +74,11 @@ def signals_only(sheet: Sheet) -> tuple[Sheet, list[str]]:
             kept.append((number, cells))
             last = here
     return replace(sheet, rows=kept), doubts
+
+
+def _is_note(timing: list[str], distinct: list[str]) -> bool:
+    """Words that reach into one of the columns of numbers at most, or are merged across them."""
+    return not any(map(is_figure, timing)) and (len(distinct) == 1 or sum(map(bool, timing)) <= 1)
 
 
 def _goes_on(last: dict[str, str], here: dict[str, str]) -> bool:
