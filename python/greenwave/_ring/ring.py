@@ -1,6 +1,7 @@
 """One lane, stepped by hand."""
 
 import threading
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from greenwave import _core
 from greenwave._base.checks import as_array, complaint, whole, wholes
 from greenwave._base.machine import require_memory, tier
+from greenwave._ring import flow
 from greenwave._ring.options import own_values
 from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
 from greenwave._ring.provenance import require_version
@@ -136,6 +138,38 @@ class Ring:
             steps = whole("steps", steps, 0, _MAX_INT - self.time)
             self._ring, moves = self._ring.after(steps, tier())
         return moves
+
+    def long_run_flow(self) -> Fraction:
+        """The vehicles that pass any line in a step, in the long run: exact, with no stepping.
+
+        It depends on the number of vehicles, and not on where they are. The rule must be
+        ``"platoon"`` or ``"rule184"``.
+
+        Examples
+        --------
+        >>> Ring([1, 1, 0, 0, 0], positions=[3], offsets=[2], cycle=4).long_run_flow()
+        Fraction(1, 3)
+        """
+        return flow.long_run_flow(self._lane(), self._vehicles)
+
+    def fundamental_diagram(self) -> flow.FundamentalDiagram:
+        """`long_run_flow` under these lights at every density, as corners ``(density, flow)``.
+
+        The result's ``flow(density)`` reads between the corners, and its ``bottleneck(density)``
+        gives the lights that hold the flow down there, as indices into `positions`.
+
+        Examples
+        --------
+        >>> diagram = Ring([0] * 6, positions=[3], offsets=[2], cycle=4).fundamental_diagram()
+        >>> [(str(density), str(flow)) for density, flow in diagram]
+        [('0', '0'), ('2/3', '1/2'), ('1', '1/2')]
+        >>> diagram.bottleneck(0.9)
+        (0,)
+        """
+        return flow.fundamental_diagram(self._lane(), self._order)
+
+    def _lane(self) -> flow.Lane:
+        return flow.Lane(self._cells, *self._lights, self._driving["rule"])
 
     def __repr__(self) -> str:
         return (

@@ -4,6 +4,7 @@ use greenwave_core::ring::{cells, lights, protocol, rule, spread};
 use pyo3::prelude::*;
 
 mod by_hand;
+mod flow;
 mod points;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -13,5 +14,6 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_SD", spread::MAX_SD)?;
     module.add("MAX_SPEED", rule::MAX_SPEED)?;
     by_hand::register(module)?;
+    flow::register(module)?;
     points::register(module)
 }

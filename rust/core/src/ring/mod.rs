@@ -8,6 +8,7 @@ mod by_hand;
 pub mod cells;
 pub mod choice;
 pub mod fleet;
+pub mod flow;
 pub mod kernels;
 pub mod lights;
 pub mod point;

@@ -1,0 +1,113 @@
+//! The exact long-run flow under any lights, with no simulation.
+//!
+//! An observer goes from one start of green to another. Each move takes some steps, gains some
+//! cells, and lets at most `passed + density * cells` vehicles by. So every cycle of moves is a
+//! line that the flow cannot exceed, and the flow is the lowest of these lines:
+//!
+//! ```text
+//! start from the lines that hold with no lights
+//! take a corner of the lowest lines known, and look for a cycle whose line passes under it
+//!     if there is one, add its line
+//!     if there is none, that corner is exact
+//! ```
+//!
+//! `graph` lists the moves, and `cycles` does the looking. All that decides is in whole numbers.
+
+mod block;
+mod course;
+mod cycles;
+mod graph;
+mod laps;
+mod line;
+mod wide;
+
+use crate::error::{Error, Result, require};
+use crate::ring::lights::Lights;
+use crate::ring::rule::{Hold, Rule};
+use crate::watch::Watch;
+use cycles::Search;
+use graph::Graph;
+use line::Corner;
+pub use line::Line;
+
+/// A line, and the lights at which its observer waits, by their places in road order.
+#[derive(Debug, Clone)]
+pub struct Bound {
+    pub line: Line,
+    pub lights: Vec<u32>,
+}
+
+impl Bound {
+    fn without_lights(passed: i128, cells: i128, steps: i128) -> Self {
+        Self { line: Line { passed, cells, steps }, lights: Vec::new() }
+    }
+
+    /// No vehicle is faster than a cell a step.
+    fn free() -> Self {
+        Self::without_lights(0, 1, 1)
+    }
+
+    /// Under rule 184, neither is a gap.
+    fn crowded() -> Self {
+        Self::without_lights(1, -1, 1)
+    }
+}
+
+/// The lowest line at the density of `vehicles` in `cells`.
+pub fn lowest_at(
+    vehicles: u64,
+    cells: u64,
+    lights: &Lights,
+    rule: Rule,
+    watch: &Watch,
+) -> Result<Line> {
+    require(vehicles <= cells, "there are more vehicles than cells")?;
+    let hold = hold(rule)?;
+    let graph = Graph::new(cells, lights, hold, watch)?;
+    let mut search = Search::new(&graph)?;
+    let is_crowded = hold == Hold::Rule184 && vehicles > cells / 2;
+    let mut lowest = if is_crowded { Bound::crowded() } else { Bound::free() };
+    let density = Line::upright(vehicles, cells);
+    while let Some(lower) = search.under(Corner::of(lowest.line, density), watch)? {
+        lowest = lower;
+    }
+    Ok(lowest.line)
+}
+
+/// The lines that are lowest over some range of densities, in order from 0 to 1.
+pub fn envelope(cells: u64, lights: &Lights, rule: Rule, watch: &Watch) -> Result<Vec<Bound>> {
+    let hold = hold(rule)?;
+    let graph = Graph::new(cells, lights, hold, watch)?;
+    let mut search = Search::new(&graph)?;
+    let (mut exact, mut current, mut start) = (Vec::new(), Bound::free(), Corner::origin());
+    // The lines to the right of the current one, with the nearest last.
+    let mut ahead = vec![Bound { line: Line::upright(1, 1), lights: Vec::new() }];
+    ahead.extend((hold == Hold::Rule184).then(Bound::crowded));
+    while let Some(next) = ahead.pop() {
+        let corner = Corner::of(current.line, next.line);
+        let Some(lower) = search.under(corner, watch)? else {
+            exact.push(std::mem::replace(&mut current, next));
+            start = corner;
+            continue;
+        };
+        ahead.push(next);
+        while let [.., far, near] = &ahead[..]
+            && Corner::of(near.line, far.line).is_on_or_above(lower.line)
+        {
+            ahead.pop();
+        }
+        if start.is_on_or_above(lower.line) {
+            current = lower;
+        } else {
+            ahead.push(lower);
+        }
+    }
+    Ok(exact)
+}
+
+fn hold(rule: Rule) -> Result<Hold> {
+    match rule {
+        Rule::Instant(hold) => Ok(hold),
+        Rule::Nasch { .. } => Err(Error::Invalid("the rule nasch has no exact flow".to_owned())),
+    }
+}
