@@ -42,7 +42,7 @@ def require_memory(what: str, needed: float, copies: int = 1) -> int:
 
 
 def _free_memory() -> int:
-    """The bytes that this process can still take, within a job's, container's or ulimit's bounds."""
+    """The bytes that this process can still take, within its cgroups' and ulimit's bounds."""
     import psutil
 
     process = psutil.Process()

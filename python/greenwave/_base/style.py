@@ -26,7 +26,9 @@ def new_figure(size: Size) -> "Figure":
     """A figure that pyplot knows, so that a notebook or ``show()`` displays it."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=size, layout="constrained")
+    from greenwave._base.figure import ShownOnce
+
+    return pyplot.figure(figsize=size, layout="constrained", FigureClass=ShownOnce)
 
 
 def file_figure(size: Size = SIZE) -> "Figure":

@@ -1,7 +1,7 @@
 """Command-line flags, made from the declarations of their parameters."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -32,6 +32,12 @@ def with_flags(
         return command
 
     return decorate
+
+
+def require_block(settings: Mapping[str, Any]) -> None:
+    """Refuse a ring whose blocks are given in neither way, or in both."""
+    if (settings["r_c"] is None) == (settings["block"] is None):
+        raise ValueError("give either --r-c or --block, and not both")
 
 
 def _flag(parameter: Parameter, is_axis: bool) -> inspect.Parameter:

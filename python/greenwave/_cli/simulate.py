@@ -9,11 +9,12 @@ import typer
 from greenwave import theory
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
-from greenwave._cli.flags import with_flags
+from greenwave._cli.drift import ADVICE, SETTLED
+from greenwave._cli.flags import require_block, with_flags
 from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
 from greenwave._ring.parameters import PARAMETERS
 from greenwave._ring.record import DIRECTIONS, record
-from greenwave._ring.simulate import Run, simulate
+from greenwave._ring.simulate import Run, describe, simulate
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,6 +48,7 @@ def simulate_command(
         from greenwave.plot._video import writable_video
 
         writable_video(animate)
+    require_block(settings)
     run = simulate(**settings)
     _report(run, as_json)
     if plot is None and animate is None:
@@ -73,16 +75,15 @@ def _draw(recording: "xr.Dataset", picture: Path | None, video: Path | None) -> 
 
 
 def _report(run: Run, as_json: bool) -> None:
-    street = run.r_delta, run.r_c, run.density
+    street = run.r_delta, run.r_c, run.density, run.split
     exact = theory.total_efficiency(*street, east_weight=run.east_weight)
     if as_json:
         print_json(asdict(run) | {"theory": exact})
         return
-    print(f"r_c {run.r_c:.6g}, r_delta {run.r_delta:.6g}, density {run.density:.6g}")
-    print(
-        f"{run.lights:,} lights, {run.vehicles:,} vehicles on {run.cells:,} cells each way, "
-        f"{run.cycle_steps:,} steps a cycle, rule {run.rule}, seed {run.seed}\n"
-    )
+    print(*describe(run), f"flow {run.flow:.6g} vehicles a step", sep="\n")
+    if run.drift is not None and run.drift > SETTLED:
+        print(f"The run has not settled: its halves differ by {run.drift:.2g}; {ADVICE}.")
+    print()
     is_ideal = run.rule == "platoon" and run.spacing_sd == run.speed_sd == 0
     print_table(
         [

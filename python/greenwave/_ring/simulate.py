@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from greenwave import _core
+from greenwave._base.notebook import html_table
 from greenwave._ring.lattice import Lattice
 from greenwave._ring.options import Options
-from greenwave._ring.parameters import TIMING, TRAFFIC
+from greenwave._ring.parameters import PARAMETERS, TIMING, TRAFFIC
 from greenwave._ring.points import Points, two_way
 
 
@@ -47,6 +48,23 @@ class Run:
     spacing_sd: float = field(repr=False)
     speed_sd: float = field(repr=False)
     greenwave_version: str = field(default=_core.__version__, repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        names = "east", "west", "total", "flow", "drift"
+        return html_table("; ".join(describe(self)), [names, [getattr(self, x) for x in names]])
+
+
+def describe(run: Run) -> tuple[str, str]:
+    """Two lines for people: the street that was run, and its ring."""
+    others = {"split": run.split, "spacing_sd": run.spacing_sd, "speed_sd": run.speed_sd}
+    street = {"r_c": run.r_c, "r_delta": run.r_delta, "density": run.density}
+    street |= {name: x for name, x in others.items() if x != PARAMETERS[name].default}
+    own = f" (v_max {run.v_max}, slowdown {run.slowdown:g})" if run.rule == "nasch" else ""
+    return (
+        ", ".join(f"{name} {value:.6g}" for name, value in street.items()),
+        f"{run.lights:,} lights, {run.vehicles:,} vehicles on {run.cells:,} cells each way, "
+        f"{run.cycle_steps:,} steps a cycle, rule {run.rule}{own}, seed {run.seed}",
+    )
 
 
 def simulate(

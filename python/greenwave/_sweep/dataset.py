@@ -51,6 +51,7 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
         lattice.r_delta[:, None],
         lattice.r_c[:, None],
         density,
+        lattice.split[:, None],
         east_weight=weight,
     )
     spread_out = [x.size if name in AS_RUN["density_run"] else 1 for name, x in grid.axes.items()]

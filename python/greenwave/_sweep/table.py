@@ -94,13 +94,14 @@ def _frame(source: Path) -> "pd.DataFrame":
     """The rows of a table that is a saved sweep, with numbers in the columns that need them."""
     import pandas as pd
 
+    is_lossy = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)  # unless told otherwise
     try:
         frame = pd.read_csv(
             source,
-            float_precision="round_trip",
             dtype=dict.fromkeys(_WORDS, object),
             index_col=False,
             low_memory=False,
+            **({"float_precision": "round_trip"} if is_lossy else {}),
         )
     except OSError as error:
         raise reworded(error, f"cannot open {source}: {reason(error)}") from error

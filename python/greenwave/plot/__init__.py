@@ -4,8 +4,14 @@ A function that takes ``ax=`` draws on those axes, or on a new pyplot figure, an
 None calls ``show``.
 """
 
+from greenwave.plot._against import (
+    against,
+    against_density,
+    against_offset,
+    fundamental_diagram,
+    jamming,
+)
 from greenwave.plot._animation import animate
-from greenwave.plot._curves import against_density, against_offset, fundamental_diagram, jamming
 from greenwave.plot._heat import heat_map
 from greenwave.plot._optima import green_wave_ranges, optimum
 from greenwave.plot._overview import overview
@@ -15,6 +21,7 @@ from greenwave.plot._theory import bandwidth, efficiency, peaks
 from greenwave.plot._trips import green_wave, trip
 
 __all__ = [
+    "against",
     "against_density",
     "against_offset",
     "animate",

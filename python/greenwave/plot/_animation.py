@@ -1,5 +1,7 @@
 """A recording as a video of the road."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from greenwave._base.style import BLACK, BLUE, GREEN, RED
 from greenwave._ring.record import DIRECTIONS
 from greenwave.plot._road import ASPHALT, SIZE, Road
 from greenwave.plot._scene import Scene
-from greenwave.plot._video import FRAMES_A_SECOND, writable_video, write_video
+from greenwave.plot._video import FRAMES_A_SECOND, Video, writable_video, write_video
 
 # Neighbours differ in shade, so that a platoon is seen to move. Two shades in turn would flicker.
 _SHADES = ("#006096", BLUE, "#2687BE", "#4D9CCA", "#2687BE", BLUE)
@@ -30,13 +32,23 @@ _ROOM_FOR_A_GAP = 5  # a vehicle this many pixels long gives up one to stand apa
 
 
 def animate(
-    recording: xr.Dataset, path: StrPath, *, cycles: float = 3, seconds_a_cycle: float = 4
-) -> None:
+    recording: xr.Dataset,
+    path: StrPath | None = None,
+    *,
+    cycles: float = 3,
+    seconds_a_cycle: float = 4,
+) -> Video:
     """Write a video of both lanes of the recording's stretch, with the counts in and out.
 
     `path` ends in ``.gif``, or in ``.mp4`` if ffmpeg is installed. The video shows the first
     `cycles` of the recording, 900 by 220 pixels at 25 frames a second, for up to ten minutes.
+    A notebook plays what this returns. For that alone, leave `path` out.
     """
+    if path is None:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "road.gif")
+            animate(recording, file, cycles=cycles, seconds_a_cycle=seconds_a_cycle)
+            return Video(None, file.read_bytes())
     target, scene = writable_video(path), Scene.of(recording)
     seconds = real("seconds_a_cycle", seconds_a_cycle, Range(0.1, 600))
     steps = scene.steps[: scene.samples_within(cycles)]
@@ -50,6 +62,7 @@ def animate(
     times = steps[0] + np.rint(np.arange(count) * steps_a_frame)
     painter, samples = _Painter(scene), np.searchsorted(steps, times, side="right") - 1
     write_video(target, map(painter.frame, samples), count, _PALETTE)
+    return Video(target.resolve())
 
 
 class _Painter:

@@ -11,22 +11,16 @@ from matplotlib.ticker import MaxNLocator
 
 from greenwave._base.checks import complaint
 from greenwave._base.style import SIZE, Size, new_figure
+from greenwave._base.text import printable
+from greenwave._ring.parameters import AXES, PARAMETERS
 
 GREY = "#777777"
 
-SYMBOLS = {
-    "r_delta": r"$r_\Delta$",
-    "r_c": "$r_C$",
-    "density": "density",
-    "spacing_sd": "spacing sd",
-    "speed_sd": "speed sd",
-}
+_TYPESET = {"r_delta": r"$r_\Delta$", "r_c": "$r_C$", "v_max": r"$v_\mathrm{max}$"}
+SYMBOLS = {name: _TYPESET.get(name, name.replace("_", " ")) for name in AXES if name != "seed"}
 LABELS = {
-    "r_delta": r"offset / cycle, $r_\Delta$",
-    "r_c": "block time / cycle, $r_C$",
-    "density": "density",
-    "spacing_sd": "relative spread of block lengths",
-    "speed_sd": "relative spread of free speeds",
+    name: PARAMETERS[name].axis + (f", {symbol}" if name in _TYPESET else "")
+    for name, symbol in SYMBOLS.items()
 }
 
 
@@ -44,6 +38,11 @@ def describe(values: Mapping[str, float]) -> str:
     return ", ".join(f"{SYMBOLS[name]} = {_number(value)}" for name, value in values.items())
 
 
+def as_text(label: str) -> str:
+    """A user's label, which matplotlib must neither typeset nor hide for a leading underscore."""
+    return "\u200b" * label.startswith("_") + printable(label).replace("$", r"\$")
+
+
 def _number(value: float) -> str:
     """Six digits, or a simple fraction such as 1/6 where the digits would not end."""
     digits, simple = f"{value:.6g}", Fraction(value).limit_denominator(12)
@@ -58,9 +57,10 @@ def street_axis(ax: Axes, window: tuple[float, float]) -> None:
 
 def legend(ax: Axes, extra: Iterable[Artist] = ()) -> None:
     """List what is labelled beside the axes, where it hides nothing."""
-    handles = [*ax.get_legend_handles_labels()[0], *extra]
+    own, before = ax.get_legend_handles_labels()[0], ax.get_legend()
+    handles = [*own, *(before.legend_handles if before else ()), *extra]  # earlier keys stay
     ax.legend(
-        handles=list({each.get_label(): each for each in handles}.values()),
+        handles=list({each.get_label(): each for each in handles if each}.values()),
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,

@@ -2,100 +2,64 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from typing import Any
+from zlib import crc32
 
 import numpy as np
-import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.typing import ColorType
 
-from greenwave import theory
-from greenwave._base.checks import choice
+from greenwave._base.checks import complaint
 from greenwave._base.style import BLACK, BLUE, GREEN, ORANGE, PURPLE, RED, SKY
 from greenwave._ring.lattice import Reals
-from greenwave.plot._axes import GREY, LABELS, axes, legend
+from greenwave._ring.parameters import PARAMETERS
+from greenwave.plot._axes import GREY, LABELS, as_text, axes, describe, legend
 from greenwave.plot._jumps import draw_curve
 from greenwave.plot._results import Results
 
 COLOURS = (GREEN, BLUE, RED, PURPLE, ORANGE, SKY)
 
-_MARKERS = "os^Dv<>ph*XP"
-_RATIOS = ("r_delta", "r_c")
-
-
-def against_offset(data: xr.Dataset, variable: str = "total", *, ax: Axes | None = None) -> Axes:
-    """Efficiency against `r_delta`, over the lone vehicle's closed-form curve.
-
-    `variable` is ``"total"``, ``"east"`` or ``"west"``. Seeds are averaged, with a bar for their
-    range, and each combination of the other dimensions is a curve. Where the exact theory holds,
-    it is the line through the points; elsewhere a dashed line joins them.
-    """
-    return draw_curves(Results.of(data, variable), "r_delta", ax)
-
-
-def against_density(data: xr.Dataset, variable: str = "total", *, ax: Axes | None = None) -> Axes:
-    """Efficiency against density. Curves and seeds are treated as in `against_offset`."""
-    return draw_curves(Results.of(data, variable), "density", ax)
-
-
-def fundamental_diagram(
-    data: xr.Dataset, variable: str = "total", *, ax: Axes | None = None
-) -> Axes:
-    """Flow against density: density times efficiency, so a full lane at free speed has flow 1."""
-    return draw_curves(Results.of(data, variable), "density", ax, flow=True)
-
-
-def jamming(data: xr.Dataset, variable: str = "east", *, ax: Axes | None = None) -> Axes:
-    """One lane's efficiency against density, with its jamming density and two estimates of it.
-
-    A dot marks the paper's estimate from platoon segmentation, and an open square that from
-    coalescence. A bar marks the exact density. All three stand on the exact curve.
-    """
-    sign = 1 if choice("variable", variable, ("east", "west")) == "east" else -1
-    results = Results.of(data, variable)
-    _require(results, *_RATIOS)
-    ax = draw_curves(results, "density", ax, markers=_MARKERS[2:])
-    marks: dict[str, tuple[Any, dict[str, Any]]] = {
-        "segmentation estimate": (theory.segmentation_density, {"marker": "o", "ms": 7}),
-        "coalescence estimate": (
-            theory.coalescence_density,
-            {"marker": "s", "ms": 9.5, "mfc": "none", "mew": 1.3},
-        ),
-        "exact jamming density": (theory.jamming_density, {"marker": "|", "ms": 14, "mew": 1.5}),
-    }
-    for _, curve, colour in _coloured(results, "density"):
-        timing = sign * curve.as_run("r_delta")[0], curve.as_run("r_c")[0]
-        for density, style in marks.values():
-            at = density(*timing)
-            ax.plot(at, theory.efficiency(*timing, at), color=colour, zorder=4, **style)
-    keys = [Line2D([], [], color=GREY, ls="", label=name, **x) for name, (_, x) in marks.items()]
-    legend(ax, [*_keys(results, "density"), *keys])
-    return ax
+MARKERS = "os^Dv<>ph*XP"
+_RATIOS = ("r_delta", "r_c", "split")
+# How the lines of an earlier sweep on the same axes are known.
+_SIMULATED, _LONE = "greenwave-simulated", "greenwave-lone"
 
 
 def draw_curves(
-    results: Results, along: str, ax: Axes | None, flow: bool = False, markers: str = _MARKERS
+    results: Results,
+    along: str,
+    ax: Axes | None,
+    label: str | None = None,
+    color: ColorType | None = None,
+    markers: str = MARKERS,
 ) -> Axes:
     """Draw the results along one parameter, with a curve for each combination of the rest."""
-    _require(results, along)
+    require(results, along)
+    if label is not None and not isinstance(label, str):
+        raise TypeError(complaint("label", "some text or None", label))
     if along in results.sizes:
         results = results.at({along: np.argsort(results.table[along].to_numpy())})
-    curves = list(_coloured(results, along))
+    elif along not in results.fixed:
+        raise ValueError(f"{along} follows from the other parameters here: plot against those")
+    earlier = count_curves(ax)
+    curves = list(coloured(results, along, color, earlier))
     ax = axes(ax)
     span = _span(results, along)
-    for (name, curve, colour), marker in zip(curves, cycle(markers)):
+    for (name, curve, colour), marker in zip(
+        curves, islice(cycle(markers), earlier, None), strict=False
+    ):
         if _has_exact_line(curve, along):
-            draw_curve(ax, partial(_exact, curve, along, flow), *span, color=colour, lw=0.9)
+            draw_curve(ax, partial(_exact, curve, along), *span, color=colour, lw=0.9)
         x = curve.as_run(along)
-        mean, least, most = (
-            curve.column(each) * (x if flow else 1) for each in ("mean", "least", "most")
-        )
         jumps = along in _RATIOS and curve.fixed.get("density") == 0
         ax.plot(
             x,
-            mean,
+            curve.column("mean"),
             color=colour,
             marker=marker,
             markersize=float(np.clip(36 / np.sqrt(x.size), 1.2, 6)),
@@ -103,40 +67,57 @@ def draw_curves(
             markeredgewidth=0.8,
             linestyle="" if jumps or _has_exact_line(curve, along) else "--",
             linewidth=0.8,
-            label=name or "simulated",
+            label=", ".join(filter(None, [as_text(label or ""), name])) or "simulated",
+            gid=_SIMULATED,
             zorder=3,
         )
         if results.seeds > 1:
-            ax.vlines(x, least, most, colour, linewidth=0.7, alpha=0.5)
-    if along in _RATIOS:
-        _draw_lone(ax, results, along, span)
-    ax.set(
-        xlabel=LABELS[along],
-        ylabel=f"{results.lane} {'flow (density x efficiency)' if flow else 'efficiency'}",
-        ylim=(0, 0.55 if flow else 1.06),
-    )
-    ax.set_xmargin(0.015)
-    ax.set_title(results.title(), fontsize="medium")
-    legend(ax, _keys(results, along))
+            ax.vlines(x, curve.column("least"), curve.column("most"), colour, lw=0.9, alpha=0.6)
+    if along in _RATIOS and results.kind == "efficiency":
+        _draw_lone(ax, results, along, span, curves[0][2])
+    _frame(ax, results, along, is_shared=earlier > 0)
+    legend(ax, legend_keys(results, along))
     return ax
 
 
-def _require(results: Results, *names: str) -> None:
+def _frame(ax: Axes, results: Results, along: str, is_shared: bool) -> None:
+    """Label and scale the axes. A shared title keeps only what is true of every sweep."""
+    top, title = 1.06 * results.top, results.title()
+    if is_shared:
+        top = max(top, ax.get_ylim()[1])
+        title = ", ".join(part for part in title.split(", ") if part in ax.get_title().split(", "))
+    ax.set(xlabel=LABELS[along], ylabel=results.quantity, ylim=(0, top))
+    if PARAMETERS[along].kind is int:
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    ax.set_xmargin(0.015)
+    ax.set_title(title, fontsize="medium", wrap=True)
+
+
+def require(results: Results, *names: str) -> None:
     if not results.knows(*names):
         raise ValueError(f"data must keep the coordinates that this plot needs: {', '.join(names)}")
 
 
-def _coloured(results: Results, along: str) -> Iterator[tuple[str, Results, Any]]:
+def count_curves(ax: Axes | None) -> int:
+    """The curves that earlier sweeps have left on some axes."""
+    return sum(line.get_gid() == _SIMULATED for line in ax.lines) if isinstance(ax, Axes) else 0
+
+
+def coloured(
+    results: Results, along: str, color: ColorType | None = None, earlier: int = 0
+) -> Iterator[tuple[str, Results, Any]]:
+    if color is not None and not is_color_like(color):
+        raise ValueError(complaint("color", "a matplotlib colour or None", color))
     others = [dim for dim in results.sizes if dim != along]
-    if (count := results.count(others)) > len(_MARKERS):
+    if (count := results.count(others)) > len(MARKERS):
         raise ValueError(
             f"data has {count:,} curves along {along}, one for each {' and '.join(others)}, and "
-            f"at most {len(_MARKERS)} can be told apart: select some, or use heat_map or overview"
+            f"at most {len(MARKERS)} can be told apart: select some, or use heat_map or overview"
         )
-    ramp = colormaps["viridis"](np.linspace(0, 0.9, count))
-    colours = COLOURS if count <= len(COLOURS) else map(tuple, ramp)
+    ramp = map(tuple, colormaps["viridis"](np.linspace(0, 0.9, count)))
+    colours = islice(cycle(COLOURS), earlier, None) if count <= len(COLOURS) else ramp
     for (name, curve), colour in zip(results.split(others), colours, strict=False):
-        yield name, curve, colour
+        yield name, curve, colour if color is None else color
 
 
 def _span(results: Results, along: str) -> tuple[float, float]:
@@ -144,33 +125,50 @@ def _span(results: Results, along: str) -> tuple[float, float]:
     low, high = float(results.table[along].min()), float(results.table[along].max())
     if low < high:
         return low, high
-    return (
-        (low / 2, low * 2) if along == "r_c" else (0, 1) if low == 1 else (low // 1, low // 1 + 1)
-    )
+    if along in ("r_c", "split"):
+        return (low / 2, low * 2) if along == "r_c" else (0.001, 1)
+    return (0, 1) if low == 1 else (low // 1, low // 1 + 1)
 
 
 def _has_exact_line(curve: Results, along: str) -> bool:
     return curve.is_solved and along in (*_RATIOS, "density")
 
 
-def _exact(curve: Results, along: str, flow: bool, x: Reals) -> Any:
-    return curve.exact(**{along: x}) * (x if flow else 1)
+def _exact(curve: Results, along: str, x: Reals) -> Any:
+    return curve.exact(**{along: x})
 
 
-def _draw_lone(ax: Axes, results: Results, along: str, span: tuple[float, float]) -> None:
-    """The closed form, if all curves share it."""
-    if all(ratio == along or ratio in results.fixed for ratio in _RATIOS):
+def _draw_lone(
+    ax: Axes, results: Results, along: str, span: tuple[float, float], colour: ColorType
+) -> None:
+    """The closed form, if all curves share it. That of a second street takes its curves' colour."""
+    others = [ratio for ratio in _RATIOS if ratio != along and results.knows(ratio)]
+    if not results.knows("r_delta", "r_c") or not set(others) <= set(results.fixed):
+        return
+    street = describe({ratio: results.fixed[ratio] for ratio in others})
+    drawn = [str(line.get_gid()) for line in ax.lines if str(line.get_gid()).startswith(_LONE)]
+    gid = f"{_LONE}-{crc32(repr((street, span, results.east_weight)).encode())}"
+    if gid in drawn:
+        return
 
-        def lone(x: Reals) -> Any:
-            return results.exact(**{along: x}, density=0)
+    def lone(x: Reals) -> Any:
+        return results.exact(**{along: x}, density=0)
 
-        draw_curve(ax, lone, *span, color=BLACK, lw=1.2, label="lone vehicle", zorder=2.5)
+    label = whose(results, "lone vehicle") + (f", {street}" if drawn else "")
+    draw_curve(
+        ax, lone, *span, color=colour if drawn else BLACK, lw=1.2, label=label, gid=gid, zorder=2.5
+    )
 
 
-def _keys(results: Results, along: str) -> list[Line2D]:
+def whose(results: Results, name: str) -> str:
+    """The theory is the platoon rule's, whichever rule was run."""
+    return name if results.rule == "platoon" else f"{name} (platoon rule)"
+
+
+def legend_keys(results: Results, along: str) -> list[Line2D]:
     """Legend entries for what all curves share."""
     keys = []
-    if any(_has_exact_line(curve, along) for _, curve, _ in _coloured(results, along)):
+    if any(_has_exact_line(curve, along) for _, curve, _ in coloured(results, along)):
         keys.append(Line2D([], [], color=GREY, lw=0.9, label="exact theory"))
     if results.seeds > 1:
         keys.append(Line2D([], [], color=GREY, ls="", marker="|", ms=9, label="range over seeds"))

@@ -16,7 +16,7 @@ _MISSING = "#DDDDDD"
 
 
 def heat_map(data: xr.Dataset, variable: str = "total", *, ax: Axes | None = None) -> Axes:
-    """Efficiency over the two dimensions of a sweep. Seeds are averaged, and NaN is grey."""
+    """A variable over the two dimensions of a sweep. Seeds are averaged, and NaN is grey."""
     results = Results.of(data, variable)
     if len(results.sizes) != 2:
         raise ValueError(
@@ -24,16 +24,16 @@ def heat_map(data: xr.Dataset, variable: str = "total", *, ax: Axes | None = Non
             f"{', '.join(results.sizes) or 'none'}: select from it, or use overview"
         )
     ax = axes(ax)
-    ax.figure.colorbar(draw_heat(results, ax), ax=ax, label=f"{results.lane} efficiency")
+    ax.figure.colorbar(draw_heat(results, ax, results.top), ax=ax, label=results.quantity)
     return ax
 
 
-def draw_heat(results: Results, ax: Axes) -> QuadMesh:
-    """Colour the plane on the fixed scale from 0 to 1, so that any two maps compare."""
+def draw_heat(results: Results, ax: Axes, top: float) -> QuadMesh:
+    """Colour the plane on the scale from 0 to `top`."""
     x, y = results.sizes
     ax.set_title(results.title(), fontsize="medium")
     colours = colormaps["viridis"].with_extremes(bad=_MISSING)
-    return draw_mesh(ax, results.table["mean"].transpose(y, x), cmap=colours, vmin=0, vmax=1)
+    return draw_mesh(ax, results.table["mean"].transpose(y, x), cmap=colours, vmin=0, vmax=top)
 
 
 def draw_mesh(ax: Axes, values: xr.DataArray, **style: Any) -> QuadMesh:

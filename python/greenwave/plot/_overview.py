@@ -31,7 +31,7 @@ def overview(data: xr.Dataset, variable: str = "total", *, figure: Figure | None
     dims = sorted(results.sizes, key=lambda dim: -results.sizes[dim])
     as_map = results.count(dims[1:2]) > len(COLOURS)
     if not as_map:  # the curves of a panel should share their closed form
-        dims[1:] = sorted(dims[1:], key=lambda dim: dim in ("r_delta", "r_c"))
+        dims[1:] = sorted(dims[1:], key=lambda dim: dim in ("r_delta", "r_c", "block", "split"))
     panels = [panel for _, panel in _thinned(results, dims[2:]).split(dims[2:])]
 
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
@@ -41,8 +41,8 @@ def overview(data: xr.Dataset, variable: str = "total", *, figure: Figure | None
     figure.set_size_inches(size)
     grid = [figure.add_subplot(rows, columns, index + 1) for index in range(len(panels))]
     if as_map:
-        meshes = [draw_heat(panel, ax) for panel, ax in zip(panels, grid, strict=True)]
-        figure.colorbar(meshes[0], ax=grid, label=f"{results.lane} efficiency")
+        meshes = [draw_heat(panel, ax, results.top) for panel, ax in zip(panels, grid, strict=True)]
+        figure.colorbar(meshes[0], ax=grid, label=results.quantity)
     else:
         for panel, ax in zip(panels, grid, strict=True):
             draw_curves(panel, dims[0] if dims else "r_delta", ax)

@@ -1,4 +1,4 @@
-"""One efficiency of a sweep, made ready to draw."""
+"""One variable of a sweep, made ready to draw."""
 
 import math
 from collections.abc import Iterator
@@ -12,10 +12,11 @@ import xarray as xr
 from greenwave import theory
 from greenwave._base.checks import choice, complaint
 from greenwave._ring.lattice import Reals
-from greenwave._ring.parameters import RULES
+from greenwave._ring.parameters import PARAMETERS, RULES, WITHOUT_OWN
 from greenwave.plot._axes import SYMBOLS, describe
 
 _LANES = {"total": "two-way", "east": "eastbound", "west": "westbound"}
+_OTHERS = {"flow": "flow (vehicles a step)", "drift": "drift in two-way efficiency"}
 _SPREADS = ("spacing_sd", "speed_sd")
 
 
@@ -24,21 +25,30 @@ class Results:
     """The `mean`, `least` and `most` over seeds, on dimensions of two distinct values or more."""
 
     table: xr.Dataset
-    lane: str
+    quantity: str
+    """What the numbers are, for an axis' label."""
+    kind: str
+    """``"efficiency"``, ``"flow"`` or ``"drift"``."""
     east_weight: float
     rule: str
     seeds: int
 
     @classmethod
-    def of(cls, data: xr.Dataset, variable: str) -> Self:
-        lane = _LANES[choice("variable", variable, _LANES)]
+    def of(cls, data: xr.Dataset, variable: str, *, as_flow: bool = False) -> Self:
+        """With `as_flow`, the flow of the lanes whose efficiency `variable` is."""
+        variable = choice("variable", variable, [*_LANES, *(["flow"] if as_flow else _OTHERS)])
         if not isinstance(data, xr.Dataset):
             raise TypeError(complaint("data", "the Dataset of a sweep", type(data).__name__))
-        if variable not in data or not set(data[variable].dims) <= {*SYMBOLS, "seed"}:
+        own = {name: data.attrs[name] for name in WITHOUT_OWN if name in data.attrs}
+        data = data.assign_coords({name: x for name, x in own.items() if name not in data.coords})
+        variable = "flow" if as_flow and variable == "total" else variable
+        kind = "flow" if as_flow else variable if variable in _OTHERS else "efficiency"
+        values = _flow(data, variable) if kind == "flow" else data.get(variable)
+        if values is None or not set(values.dims) <= {*SYMBOLS, "seed"}:
             raise ValueError(
                 f"data must be the Dataset of a sweep, with {variable!r} along its parameters"
             )
-        if not (values := data[variable]).size:
+        if not values.size:
             raise ValueError("data must hold at least one point, got an empty selection")
         if "seed" not in values.dims:
             values = values.expand_dims("seed")
@@ -46,9 +56,12 @@ class Results:
             {"mean": values.mean("seed"), "least": values.min("seed"), "most": values.max("seed")}
         )
         table = table.drop_duplicates(list(table.dims))
-        weight = {"east": 1, "west": 0}.get(variable, data.attrs.get("east_weight", 0.5))
+        weight = {"east": 1, "west": 0, "flow": 0.5}.get(
+            variable, data.attrs.get("east_weight", 0.5)
+        )
         rule = choice("rule", data.attrs.get("rule", "platoon"), RULES)
-        return cls(table.squeeze(), lane, float(weight), rule, values.sizes["seed"])
+        quantity = f"{_LANES.get(variable, '')} {_OTHERS.get(kind, kind)}".strip()
+        return cls(table.squeeze(), quantity, kind, float(weight), rule, values.sizes["seed"])
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -57,21 +70,34 @@ class Results:
     @property
     def fixed(self) -> dict[str, float]:
         """The parameters that have one value."""
-        known = (name for name in SYMBOLS if name in self.table.coords and name not in self.sizes)
+        known = (name for name in SYMBOLS if self.knows(name) and not self.table[name].ndim)
         return {name: float(self.table[name]) for name in known}
 
     @property
     def is_solved(self) -> bool:
         """Whether the exact theory describes these runs."""
         perfect = all(name in self.table and not self.table[name].any() for name in _SPREADS)
-        return perfect and self.rule == "platoon" and self.knows("r_delta", "r_c", "density")
+        is_ideal = perfect and self.rule == "platoon" and self.kind != "drift"
+        return is_ideal and self.knows("r_delta", "r_c", "density")
+
+    @property
+    def top(self) -> float:
+        """The end of the scale. An efficiency's is always 1, so that any two pictures compare."""
+        return 1 if self.kind == "efficiency" else float(self.table["most"].fillna(0).max()) or 1
 
     def knows(self, *names: str) -> bool:
         """False if the user has averaged one of these parameters away."""
         return all(name in self.table.coords for name in names)
 
     def title(self) -> str:
-        shown = {name: x for name, x in self.fixed.items() if x or name not in _SPREADS}
+        # What follows from the other parameters, or is as usual, goes without saying.
+        quiet = ["lights", "r_c" if self.knows("block") else ""]
+        quiet += ["cycle_steps"] * (self.rule != "nasch" and not self.knows("block"))
+        shown = {
+            name: value
+            for name, value in self.fixed.items()
+            if name not in quiet and value != PARAMETERS[name].default
+        }
         parts = [
             describe(shown),
             "" if self.rule == "platoon" else f"rule {self.rule}",
@@ -106,9 +132,23 @@ class Results:
 
     def exact(self, **changes: Any) -> Any:
         """The theory of a curve, with some of its parameters changed."""
-        fixed = {}
-        for name in {"r_delta", "r_c", "density"} - set(changes):
-            run = self.as_run(name)
-            keep = np.ptp(run) == 0 and self.fixed[name] != 0  # density 0 is a lone vehicle
-            fixed[name] = run.flat[0] if keep else self.fixed[name]
-        return theory.total_efficiency(**fixed, **changes, east_weight=self.east_weight)
+        street = dict(changes)
+        for name in {"r_delta", "r_c", "density", "split"} - set(changes):
+            if self.knows(name):  # version 1 has no split
+                run = self.as_run(name)
+                keep = np.ptp(run) == 0 and self.fixed[name] != 0  # density 0 is a lone vehicle
+                street[name] = run.flat[0] if keep else self.fixed[name]
+        efficiency = theory.total_efficiency(**street, east_weight=self.east_weight)
+        return efficiency * (street["density"] if self.kind == "flow" else 1)
+
+
+def _flow(data: xr.Dataset, variable: str) -> xr.DataArray | None:
+    """The measured flow if there is one. That of one lane, or of version 1, is worked out."""
+    if variable == "flow" and "flow" in data and data["flow"].notnull().any():
+        return data["flow"]
+    lanes = ("east", "west") if variable == "flow" else (variable,)
+    density = data.get("density_run", data.get("density"))
+    if density is None or any(lane not in data for lane in lanes):
+        return None
+    flow: xr.DataArray = sum(data[x] for x in lanes) / len(lanes) * density * data.get("v_max", 1)
+    return flow

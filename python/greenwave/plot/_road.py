@@ -92,7 +92,9 @@ class Road:
     def lights(self, sample: int) -> tuple[list[str], list[float]]:
         """The colour of the light at each of `places`, and its bar's width in points."""
         cycle, width = self._scene.cycle, min(3.6, 100 / self.places.size)
-        greens = (self._scene.steps[sample] - self._offsets) % cycle < cycle / 2
+        greens = (self._scene.steps[sample] - self._offsets) % cycle < round(
+            self._scene.split * cycle
+        )
         return np.where(greens, GREEN, RED).tolist(), np.where(greens, 0.4 * width, width).tolist()
 
     def clock(self, sample: int) -> str:

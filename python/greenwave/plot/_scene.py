@@ -56,9 +56,14 @@ class Scene:
     def window(self) -> tuple[float, float]:
         return self.ends[0] - _MARGIN, self.ends[1] + _MARGIN
 
+    @property
+    def split(self) -> float:
+        return float(self.recording.attrs.get("split", 0.5))  # version 1 had no other
+
     def title(self) -> str:
         facts = self.recording.attrs
         shown = {name: facts[name] for name in ("r_delta", "r_c")}
+        shown |= {"split": self.split} if self.split != 0.5 else {}
         shown["density"] = float(f"{facts['density']:.3g}")
         shown |= {name: facts[name] for name in ("spacing_sd", "speed_sd") if facts.get(name)}
         return describe(shown) + ("" if facts["rule"] == "platoon" else f", rule {facts['rule']}")

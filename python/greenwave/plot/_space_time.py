@@ -49,20 +49,26 @@ def space_time(
     )
     ax.add_collection(lines, autolim=False)
     places, offsets = scene.lights()
-    draw_lights(ax, places, offsets / scene.cycle, scene.window, (times[0], times[-1]))
+    draw_lights(ax, places, offsets / scene.cycle, scene.window, (times[0], times[-1]), scene.split)
     ax.set_title(scene.title(), fontsize="medium")
     legend(ax)
     return ax
 
 
 def draw_lights(
-    ax: Axes, places: Reals, offsets: Reals, window: tuple[float, float], span: tuple[float, float]
+    ax: Axes,
+    places: Reals,
+    offsets: Reals,
+    window: tuple[float, float],
+    span: tuple[float, float],
+    split: float = 0.5,
 ) -> None:
     """Set up the axes, with each light as a column: thick while red, and thin while green."""
     cycles = np.arange(math.floor(span[0]) - 1, math.ceil(span[1]))
     x, greens = np.repeat(places, cycles.size), np.add.outer(offsets % 1, cycles).ravel()
     width = min(3.5, 60 / places.size)
-    ax.vlines(x, greens, greens + 0.5, GREEN, lw=width / 3, label="green light", zorder=1)
-    ax.vlines(x, greens + 0.5, greens + 1, RED, lw=width, label="red light", zorder=1)
+    ax.vlines(x, greens, greens + split, GREEN, lw=width / 3, label="green light", zorder=1)
+    if split < 1:
+        ax.vlines(x, greens + split, greens + 1, RED, lw=width, label="red light", zorder=1)
     street_axis(ax, window)
     ax.set(ylim=span, ylabel="time (cycles)")

@@ -1,10 +1,12 @@
 """Writing frames as a GIF, or through ffmpeg as an MP4."""
 
+import base64
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
@@ -15,6 +17,22 @@ from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.machine import require_memory
 
 FRAMES_A_SECOND = 25
+
+
+@dataclass(frozen=True)
+class Video:
+    """A video that a notebook can play: a file, or a GIF that has none."""
+
+    path: Path | None
+    _gif: bytes = field(default=b"", repr=False)
+
+    def _repr_html_(self) -> str:
+        data = base64.b64encode(self.path.read_bytes() if self.path else self._gif).decode()
+        if self.path and not _is_gif(self.path):
+            return (
+                f'<video controls autoplay loop muted src="data:video/mp4;base64,{data}"></video>'
+            )
+        return f'<img alt="Traffic on the street" src="data:image/gif;base64,{data}">'
 
 
 def writable_video(path: StrPath) -> Path:

@@ -10,7 +10,7 @@ import typer
 
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
-from greenwave._cli.flags import with_flags
+from greenwave._cli.flags import require_block, with_flags
 from greenwave._cli.output import JsonFlag, print_saved
 from greenwave._cli.sweep.axes import read_axes
 from greenwave._cli.sweep.summary import print_all_as_json, print_summary
@@ -62,6 +62,7 @@ def sweep_command(
 
     An AXIS is a number, a list such as 0.1,0.5,0.9, or a:b:n for n values from a to b.
     """
+    require_block(settings)
     settings |= read_axes(settings | {"seed": seed}, seeds)
     if out is not None:
         writable(out, SUFFIXES)

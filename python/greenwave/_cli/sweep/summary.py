@@ -1,7 +1,11 @@
 """What the ``sweep`` command prints."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from greenwave._cli.drift import ADVICE, SETTLED
 from greenwave._cli.output import print_json, print_table
 from greenwave._sweep.table import columns
 
@@ -13,9 +17,17 @@ _MOST_ROWS = 20
 
 def print_all_as_json(data: "xr.Dataset") -> None:
     """Every variable as nested lists, which run over the dimensions that ``dims`` gives for it."""
-    values = {name: variable.to_numpy().tolist() for name, variable in data.variables.items()}
+    values = {name: _listed(variable.to_numpy()) for name, variable in data.variables.items()}
     dims = {name: variable.dims for name, variable in data.variables.items() if variable.ndim}
     print_json(values | data.attrs | {"dims": dims})
+
+
+def _listed(array: NDArray[Any]) -> Any:
+    """JSON has null where a value is not known."""
+    is_unknown = np.isnan(array)
+    return (
+        np.where(is_unknown, None, array.astype(object)) if is_unknown.any() else array
+    ).tolist()
 
 
 def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
@@ -24,6 +36,7 @@ def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
     print(f"{data.total.size:,} points ({axes})" if axes else "1 point")
     if every_point:
         _print_points(data, data.total.dims, data.total.size)
+    drift = data["drift"]
     if "seed" in data.dims:
         over_seeds = f", as a mean over {data.sizes['seed']:,} seeds"
         data = data.mean("seed", keep_attrs=True)
@@ -35,6 +48,18 @@ def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
         _print_points(best, (*best.total.dims, "r_delta"), _MOST_ROWS)
     elif not every_point:
         _print_points(data, data.total.dims, _MOST_ROWS)
+    _print_unsettled(drift)
+
+
+def _print_unsettled(drift: "xr.DataArray") -> None:
+    if count := int((drift > SETTLED).sum()):
+        worst = np.unravel_index(np.nanargmax(drift.to_numpy()), drift.shape)
+        point = drift[worst]
+        place = ", ".join(f"{dim} {point[dim].item():.9g}" for dim in drift.dims)
+        print(
+            f"\n{count:,} of {drift.size:,} points have not settled: their drift is above {SETTLED}, "
+            f"and up to {point.item():.2g}{f' at {place}' if place else ''}.\nTo settle them, {ADVICE}."
+        )
 
 
 def _is_mirrored(data: "xr.Dataset") -> "xr.DataArray":
@@ -50,6 +75,7 @@ def _print_points(data: "xr.Dataset", keys: tuple[object, ...], most: int) -> No
     names = [*map(str, keys), "east", "west", "total"]
     if data.attrs["rule"] == "platoon":  # the theory is not that of the other rules
         names.append("theory")
+    names.append("flow")
     print()
     print_table([names, *zip(*(table[name].flat[:most].tolist() for name in names), strict=True)])
     if data.total.size > most:
