@@ -28,6 +28,7 @@ __all__ = [
     "cores",
     "corridor_search",
     "corridor_tally",
+    "corridor_throughput",
     "corridor_trace",
     "estimates",
     "measure",
@@ -114,6 +115,7 @@ def corridor_tally(
 def corridor_trace(
     course: Mapping[str, object], offsets: Sequence[int], key: Sequence[int]
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]: ...
+def corridor_throughput(course: Mapping[str, object], offsets: Sequence[int]) -> float: ...
 def corridor_search(
     courses: tuple[Mapping[str, object], Mapping[str, object]],
     offsets: Sequence[int],

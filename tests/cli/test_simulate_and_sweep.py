@@ -15,6 +15,7 @@ STREET = ["--r-c", "0.34", "--r-delta", "0.15", "--density", "0.25"]
 OPTIONS = {
     **{"seed": 3, "lights": 20, "cycle_steps": 200, "warmup": 2, "cycles": 3, "east_weight": 0.25},
     **{"rule": "nasch", "v_max": 2, "slowdown": 0.5, "spacing_sd": 0.1, "speed_sd": 0.2},
+    "split": 0.4,
 }
 
 
@@ -67,6 +68,9 @@ def test_a_warning_goes_to_standard_error_as_one_line(cli):
         ("--density 0:1:0", "--density must have at least one value"),
         ("--density 0:1:10000000000000", "too large for memory"),
         ("--r-c 0", "r_c must be a number from"),
+        ("--block 34", "either --r-c or --block"),
+        ("--lights 1:2:3", "--lights must be a whole number, a list"),
+        ("--cycle-steps 10.5", "--cycle-steps must be a whole number"),
         ("--seeds 0", "--seeds must be a whole number from 1"),
         ("--seeds 2 --seed 1", "either --seed or --seeds"),
         ("--seed x", "--seed must be a whole number"),
@@ -97,3 +101,31 @@ def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
 def test_the_theory_stands_only_beside_its_own_rule(cli, rule):
     outcome = cli("sweep", "--r-c", 0.34, "--r-delta", "0,0.1", "--density", 0.1, "--rule", rule)
     assert (outcome.status, "theory" in outcome.out) == (0, rule == "platoon")
+
+
+def test_every_axis_can_be_typed(cli):
+    flags = (
+        "--r-delta 0 --density 0.1 --block 30,60 --split 0.4,1 --cycle-steps 20:40:2 --lights 2,3"
+    )
+    flags += " --rule nasch --v-max 1:3:3 --slowdown 0:0.3:4 --cycles 1 --json"
+    result = json.loads(cli("sweep", *flags.split()).out)
+    assert result["dims"]["flow"] == [
+        "block",
+        "split",
+        "cycle_steps",
+        "lights",
+        "v_max",
+        "slowdown",
+    ]
+    assert (result["slowdown"], result["v_max"]) == ([0, 0.1, 0.2, 0.3], [1, 2, 3])
+    point = {"block": 60, "split": 0.4, "cycle_steps": 40, "lights": 2, "v_max": 3, "slowdown": 0.1}
+    run = gw.simulate(0, density=0.1, rule="nasch", cycles=1, **point)
+    assert result["flow"][1][0][1][0][2][1] == run.flow
+    assert set(np.ravel(result["drift"])) == {None}
+
+
+@pytest.mark.parametrize("command", ["simulate", "sweep"])
+def test_a_run_that_has_not_settled_is_said_to(cli, command):
+    street = "--r-c 0.34 --r-delta 0.34 --density 0.1 --cycles 2 --east-weight 1 --warmup"
+    said = ["not settled" in cli(command, *street.split(), warmup).out for warmup in (0, 9)]
+    assert said == [True, False]

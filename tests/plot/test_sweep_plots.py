@@ -85,7 +85,7 @@ def test_the_exact_theory_is_drawn_only_where_it_holds(data, options):
     assert "exact theory" in legend(gw.plot.against_offset(data, ax=Figure().add_subplot()))
     assert legend(gw.plot.against_offset(other, ax=Figure().add_subplot())) == [
         "simulated",
-        "lone vehicle",
+        "lone vehicle (platoon rule)" if "rule" in options else "lone vehicle",
     ]
 
 

@@ -32,6 +32,11 @@ def no_work(monkeypatch):
         ({"density": True}, TypeError, "density must be"),
         ({"r_c": 0}, ValueError, "r_c must be a number from 1e-06 to 1e.06, got 0"),
         ({"r_c": 0.001, "cycle_steps": 100}, ValueError, "a block of no cells"),
+        ({"block": 34}, ValueError, "either r_c or block, and not both"),
+        ({"r_c": None}, TypeError, "needs r_c, or block"),
+        ({"r_c": None, "block": 0}, ValueError, "block must be a whole number from 1"),
+        ({"split": 0}, ValueError, "split must be a number from 1e-06 to 1, got 0"),
+        ({"split": 50}, ValueError, "split must be a number from 1e-06 to 1, got 50"),
         ({"seed": -1}, ValueError, "seed must be a whole number from 0 to"),
         ({"seed": 2**64}, ValueError, "seed must be a whole number from 0 to"),
         ({"seed": 0.5}, TypeError, "seed must be a whole number"),
@@ -64,6 +69,8 @@ def test_a_ring_that_free_memory_cannot_hold(no_work, monkeypatch, function):
     ("change", "error", "message"),
     [
         ({"density": []}, ValueError, "density must have at least one value"),
+        ({"cycle_steps": [100, 51]}, ValueError, "cycle_steps must be even, got 51"),
+        ({"warmup": [1, 2]}, TypeError, "warmup must be a whole number"),
         ({"seed": range(0)}, ValueError, "seed must have at least one value"),
         ({"density": [0.1, math.nan]}, ValueError, "density must be .*, got nan"),
         ({"density": [[0.1, 0.2]]}, ValueError, r"flat sequence, got shape \(1, 2\)"),
@@ -128,7 +135,19 @@ ODD = st.sampled_from(
 @settings(max_examples=400)
 @given(
     st.sampled_from([gw.simulate, gw.sweep]),
-    st.sampled_from([*STREET, "seed", "lights", "cycle_steps", "speed_sd", "spacing_sd", "rule"]),
+    st.sampled_from(
+        [
+            *STREET,
+            "seed",
+            "lights",
+            "cycle_steps",
+            "speed_sd",
+            "spacing_sd",
+            "rule",
+            "split",
+            "block",
+        ]
+    ),
     ODD,
 )
 def test_any_value_gives_a_result_or_an_error_that_names_it(function, name, value):

@@ -1,5 +1,9 @@
 """One lane, stepped by hand."""
 
+import copy
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -76,3 +80,27 @@ def test_a_long_ring_of_one_pattern_equals_the_pattern_alone(monkeypatch, tier, 
     short, long = ring(1), ring(copies)
     assert long.step(2500) == copies * short.step(2500)
     assert np.array_equal(long.occupancy, np.tile(short.occupancy, copies))
+
+
+@given(lanes(), st.sampled_from(RULES), st.integers(0, 90), st.integers(0, 2**64 - 1))
+def test_a_copy_or_a_pickle_goes_on_as_the_ring_does(lane, rule, steps, seed):
+    ring = lane.ring(rule, seed=seed)
+    ring.step(steps)
+    twins = [copy.copy(ring), copy.deepcopy(ring), pickle.loads(pickle.dumps(ring))]
+    expected = [(ring.step(n), picture(ring), repr(ring)) for n in (0, 1, 7, 60)]
+    for twin in twins:
+        assert [(twin.step(n), picture(twin), repr(twin)) for n in (0, 1, 7, 60)] == expected
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_threads_take_turns(rule):
+    road = np.arange(20_000) % 7 == 0
+    shared, alone = (gw.Ring(road, [5], [0], 10, rule=rule) for _ in range(2))
+
+    def use(_):
+        return shared.step(300), shared.occupancy.sum(), shared.time % 300
+
+    with ThreadPoolExecutor(4) as threads:
+        moves, counts, rests = zip(*threads.map(use, range(12)), strict=True)
+    assert (sum(moves), picture(shared)) == (alone.step(3600), picture(alone))
+    assert (set(counts), set(rests)) == ({road.sum()}, {0})

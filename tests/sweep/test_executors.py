@@ -2,7 +2,9 @@
 
 import multiprocessing
 import os
+import signal
 import subprocess
+import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import psutil
@@ -11,7 +13,7 @@ import xarray as xr
 
 import greenwave as gw
 from greenwave import _core
-from processes import posix_only, python, wait_until
+from processes import hear_ctrl_c, posix_only, python, wait_until
 
 SWEEP = {"r_delta": [0.12], "r_c": 0.34, "density": 0.2, "speed_sd": 0.1, "seed": range(150)}
 FLAGS = "--r-delta 0.12:0.12:1 --r-c 0.34 --density 0.2 --speed-sd 0.1 --seeds 150"
@@ -27,6 +29,11 @@ def threaded():
     return gw.sweep(**SWEEP)
 
 
+ENDLESS = (
+    "--r-delta 0.1,0.2,0.3,0.4,0.5,0.6 --r-c 0.34 --density 0.2 --speed-sd 0.1 --cycles 1000000000"
+)
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A scheduler and two worker processes on loopback, as the manual starts them."""
@@ -40,17 +47,17 @@ def cluster(tmp_path):
 
     worker = "worker", "--nthreads", 1, "--no-nanny"
     with (
-        dask("scheduler", "--port", 0),
+        dask("scheduler", "--port", 0) as scheduler,
         dask(*worker) as first,
         dask(*worker),
         distributed.Client(scheduler_file=str(file), timeout=120) as client,
     ):
         client.wait_for_workers(2, timeout=120)
-        yield client, first
+        yield client, first, scheduler
 
 
 def test_a_dask_cluster_that_loses_a_worker(cluster, threaded, tmp_path, cli):
-    (client, victim), store = cluster, tmp_path / "store"
+    (client, victim, _), store = cluster, tmp_path / "store"
 
     def kill_in_mid_sweep():
         wait_until(lambda: len(list(store.glob("[0-9]*.piece"))) >= 3)
@@ -143,3 +150,95 @@ with multiprocessing.get_context({method!r}).Pool(1) as pool:
 """
     with python("-c", script) as process:
         assert process.communicate() == ("True\n", "")
+
+
+@posix_only
+@pytest.mark.parametrize("kind", ["ThreadPoolExecutor", "ProcessPoolExecutor"])
+def test_ctrl_c_stops_the_work_in_hand(kind, tmp_path):
+    script = f"""
+import concurrent.futures, xarray, greenwave as gw
+with concurrent.futures.{kind}(2) as pool:
+    pool.submit(abs, 0).result()
+    try:
+        print("running", flush=True)
+        gw.sweep(0.1, 0.34, 0.2, speed_sd=0.1, seed=range(99), cycles=10**9, executor=pool)
+    except KeyboardInterrupt:
+        print(pool.submit(abs, -1).result())
+"""
+    own = os.environ | {"TMPDIR": str(tmp_path)}
+    with python("-c", script, preexec_fn=hear_ctrl_c, env=own) as process:
+        process.stdout.readline()
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=120) == ("1\n", "")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_executor_that_is_shut_down_ends_the_call():
+    endless = SWEEP | {"cycles": 10**9}
+    with Watched(1) as pool, ThreadPoolExecutor(1) as thread:
+        call = thread.submit(gw.sweep, **endless, executor=pool)
+        wait_until(lambda: len(pool.futures) == 2)
+        pool.shutdown(wait=False, cancel_futures=True)
+        with pytest.raises(RuntimeError, match="executor has been shut down"):
+            call.result(timeout=120)
+
+
+@posix_only
+def test_dask_holds_few_tasks_and_none_after_ctrl_c_and_may_be_lost(cluster, tmp_path):
+    (client, _, scheduler), held = cluster, []
+
+    def tasks():
+        return client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    def running():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+    with ThreadPoolExecutor(1) as thread:
+        call = thread.submit(gw.sweep, **SWEEP, executor=client)
+        wait_until(lambda: held.append(tasks()) or call.done())
+    assert 0 < max(held) <= 8  # four in flight, and four whose release is on its way
+
+    command = "-m", "greenwave", "sweep", *ENDLESS.split(), "--store", tmp_path / "store"
+    command += "--scheduler", client.scheduler.address
+    with python(*command, preexec_fn=hear_ctrl_c) as process:
+        wait_until(running)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    wait_until(lambda: (running(), tasks()) == (0, 0))
+
+    with python(*command) as process:
+        wait_until(running)
+        client.close()
+        scheduler.kill()
+        _, message = process.communicate(timeout=120)
+    assert (process.returncode, message.count("\n")) == (2, 1), message
+    assert message.startswith("error: lost the connection to the Dask scheduler")
+    assert message.endswith("the same call resumes from there\n")
+
+
+def test_dask_workers_that_keep_dying(tmp_path, threaded):
+    pytest.importorskip("distributed")
+    gw.sweep(**SWEEP | {"seed": range(9)}, store=tmp_path)
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    local |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}, "n_workers": 1}
+    fatal = "import os, greenwave._core as core; core.measure = lambda *_: os._exit(1)"
+    script = f"""
+import dask, distributed, greenwave._cli
+if __name__ == "__main__":
+    dask.config.set({{"distributed.scheduler.allowed-failures": 0}})
+    with distributed.LocalCluster(**{local}) as cluster, distributed.Client(cluster) as client:
+        client.run(exec, {fatal!r}, {{}})
+        flags = "sweep {FLAGS} --scheduler".split()
+        greenwave._cli.main([*flags, cluster.scheduler_address, "--store", {str(tmp_path)!r}])
+"""
+    with python("-c", script) as process:
+        _, message = process.communicate(timeout=120)
+    assert (process.returncode, message.count("error:")) == (2, 1)
+    assert "error: Dask workers keep dying" in message
+    assert gw.load(tmp_path).total.count() == 9
+    xr.testing.assert_identical(gw.sweep(**SWEEP, store=tmp_path), threaded)

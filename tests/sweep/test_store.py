@@ -1,5 +1,6 @@
 """A store loses no finished work, whatever happens to its sweep."""
 
+import errno
 import json
 import signal
 
@@ -199,3 +200,95 @@ def test_a_folder_of_other_files_and_a_newer_format_are_refused(store):
     (store / "sweep.json").write_text(json.dumps({"format_version": 99}))
     with pytest.raises(ValueError, match=r"format version 99.*upgrade"):
         gw.sweep(**SMALL, store=store)
+
+
+def test_more_seeds_compute_only_the_new_ones(store, points_run):
+    forty = gw.sweep(**SMALL, seed=range(40), store=store)
+    before = contents(store)
+    points_run.clear()
+    data = gw.sweep(**SMALL, seed=range(42), store=store)
+    assert sum(points_run) == 3 * 2 * 2
+    assert before.items() - contents(store).items() <= {("lock", before.get("lock"))}
+    points_run.clear()
+    xr.testing.assert_identical(gw.load(store), data)
+    xr.testing.assert_identical(gw.sweep(**SMALL, seed=range(40), store=store), forty)
+    assert points_run == []
+    xr.testing.assert_identical(data, gw.sweep(**SMALL, seed=range(42)))
+
+
+def test_axes_grow_at_any_place_and_from_a_scalar(store, points_run):
+    steps = [
+        ({}, 6),
+        ({"r_delta": [0.3, 0.15, 0.2, 0.1]}, 2),
+        ({"split": [0.4, 0.5], "seed": [2**64 - 1, 0]}, 24),
+        ({"r_c": [0.34]}, 0),
+    ]
+    sweep = dict(SMALL)
+    for change, new in steps:
+        sweep |= change
+        fresh = gw.sweep(**sweep)
+        points_run.clear()
+        xr.testing.assert_identical(gw.sweep(**sweep, store=store), fresh)
+        xr.testing.assert_identical(gw.load(store), fresh)
+        assert sum(points_run) == new
+
+
+@posix_only
+def test_a_kill_in_the_middle_of_extending_loses_nothing(store, unbroken, points_run):
+    gw.sweep(**LONG | {"seed": range(1, 150, 7)}, store=store)
+    wanted = len(pieces(store)) + 2
+    with long_sweep(store) as process:
+        wait_until(lambda: len(pieces(store)) >= wanted)
+        process.kill()
+        process.wait()
+    missing = gw.load(store).total.isnull()
+    assert missing.any()
+    assert not missing.sel(seed=range(1, 150, 7)).any()
+    points_run.clear()
+    xr.testing.assert_identical(gw.sweep(**LONG, store=store), unbroken)
+    assert sum(points_run) == missing.sum() < 150 - 22
+
+
+def test_a_damaged_manifest_of_an_extension_is_written_again(store, points_run):
+    gw.sweep(**SMALL, store=store)
+    whole = gw.sweep(**SMALL, seed=[0, 1], store=store)
+    (store / "sweep.1.json").write_text("{")
+    points_run.clear()
+    xr.testing.assert_identical(gw.sweep(**SMALL, seed=[0, 1], store=store), whole)
+    assert points_run == []
+
+
+def test_an_axis_worked_out_another_way_resumes(store, points_run, cli):
+    street = {"r_c": 0.34, "warmup": 1, "cycles": 1}
+    gw.sweep(np.linspace(0, 1, 11), density=0.2, **street, store=store)
+    points_run.clear()
+    flags = "--r-delta 0:1:11 --r-c 0.34 --density 0.2 --warmup 1 --cycles 1 --out exact.nc"
+    assert cli("sweep", *flags.split(), "--store", store).status == 0
+    assert points_run == []
+    fresh = gw.simulate(0.3, density=0.2, **street)
+    assert gw.load("exact.nc").total.sel(r_delta=0.3) == fresh.total
+
+
+def test_a_value_whose_last_digit_tips_a_rounding_is_run_again(store, points_run):
+    street = {"r_delta": 0, "r_c": 0.1, "lights": 1, "warmup": 1, "cycles": 1}
+    gw.sweep(density=[0.25 + 1e-16, 0.5], **street, store=store)  # 2.5 vehicles, and a little
+    points_run.clear()
+    data = gw.sweep(density=[0.25, 0.5], **street, store=store)
+    assert points_run == [1]
+    xr.testing.assert_identical(data, gw.sweep(density=[0.25, 0.5], **street))
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*flock")
+@pytest.mark.parametrize("refusal", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_without_real_locks_a_lock_left_behind_can_be_freed(store, monkeypatch, refusal):
+    def flock(*_):
+        raise OSError(refusal, "no locks here")
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    whole = gw.sweep(**SMALL, store=store)
+    (store / "lock").write_text("12345\nanother-host\n")
+    with pytest.raises(ValueError, match=f"If none is running.*delete {store / 'lock'}"):
+        gw.sweep(**SMALL, store=store)
+    (store / "lock").unlink()
+    xr.testing.assert_identical(gw.sweep(**SMALL, store=store), whole)

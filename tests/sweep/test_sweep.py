@@ -17,37 +17,78 @@ from greenwave import _core
 BRIEF = {"warmup": 1, "cycles": 2}
 
 
-def axis(values, most=3):
-    return values | st.lists(values, min_size=1, max_size=most, unique=True)
-
-
-def assert_points_equal_simulate(data, every=1, **options):
-    names = "r_delta", "r_c", "density", "seed", "spacing_sd", "speed_sd"
+def assert_points_equal_simulate(
+    data, every=1, names=("r_delta", "r_c", "density", "seed"), **options
+):
     for index in itertools.islice(np.ndindex(data.total.shape), 0, None, every):
         point = data.isel(dict(zip(data.total.dims, index, strict=True)))
-        run = gw.simulate(**{name: point[name].item() for name in names}, **options)
-        assert (run.east, run.west, run.total) == (point.east, point.west, point.total)
-        as_run = point.r_delta_run, point.r_c_run, point.density_run
-        assert (run.r_delta, run.r_c, run.density) == as_run
-        assert (run.lights, run.cycle_steps) == (point.lights, point.cycle_steps)
-        assert point.theory == gw.theory.total_efficiency(run.r_delta, run.r_c, run.density)
+        run = gw.simulate(**{name: point[name] for name in names}, **options)
+        for name in ("east", "west", "total", "flow", "drift", "lights", "cycle_steps"):
+            assert getattr(run, name) == point[name]
+        street = run.r_delta, run.r_c, run.density, run.split
+        assert street == (point.r_delta_run, point.r_c_run, point.density_run, point.split_run)
+        assert point.theory == gw.theory.total_efficiency(*street)
 
 
-@pytest.mark.filterwarnings("ignore:.* is rounded to")
-@settings(max_examples=40)
-@given(
-    r_delta=axis(st.sampled_from([0.34, 0, 0.15, 1 / 6, 0.875])),
-    r_c=axis(st.sampled_from([0.34, 0.05, 1.25]), 2),
-    density=axis(st.floats(0, 1)),
-    seed=axis(st.integers(0, 2**64 - 1), 2),
-    spread=st.sampled_from([{}, {}, {"speed_sd": [0, 0.1]}, {"spacing_sd": 0.05}]),
-    rule=st.sampled_from(["platoon", "rule184", "nasch"]),
-    threads=st.integers(1, 5),
-)
-def test_each_point_equals_simulate(spread, rule, threads, **axes):
-    data = gw.sweep(**axes, **spread, rule=rule, threads=threads, **BRIEF)
-    assert set(data.dims) == {n for n, each in (axes | spread).items() if isinstance(each, list)}
-    assert_points_equal_simulate(data, rule=rule, **BRIEF)
+@st.composite
+def sweeps(draw):
+    """Any parameters, of which up to four are axes."""
+    values = {
+        "r_delta": st.sampled_from([0.34, 0, 0.15, 1 / 6, 0.875]),
+        "density": st.floats(0, 1),
+    }
+    rule = draw(st.sampled_from(["platoon", "rule184", "nasch"]))
+    if draw(st.booleans()):
+        values["r_c"] = st.sampled_from([0.34, 0.1, 1.25])
+    else:
+        values["block"] = st.integers(8, 40)
+    optional = {
+        "split": st.sampled_from([0.5, 1, 0.1, 0.75]) | st.floats(0.1, 1),
+        "cycle_steps": st.sampled_from([100, 10, 22, 200]),
+        "lights": st.integers(1, 12),
+        "seed": st.integers(0, 2**64 - 1),
+        "spacing_sd": st.sampled_from([0, 0.05]),
+        "speed_sd": st.sampled_from([0, 0.1]),
+    }
+    if rule == "nasch":
+        optional |= {"v_max": st.integers(1, 8), "slowdown": st.sampled_from([0.25, 0, 0.1, 1])}
+    values |= {name: each for name, each in optional.items() if draw(st.booleans())}
+    axes = draw(st.sets(st.sampled_from(list(values)), max_size=4))
+    lists = {name: st.lists(values[name], min_size=1, max_size=2) for name in axes}
+    return rule, {name: draw(each) for name, each in (values | lists).items()}
+
+
+@pytest.mark.filterwarnings("ignore:.* is rounded to", "ignore:a ring of")
+@settings(max_examples=120)
+@given(sweeps(), st.integers(1, 5))
+def test_each_point_equals_simulate(sweep, threads):
+    rule, axes = sweep
+    data = gw.sweep(**axes, rule=rule, threads=threads, **BRIEF)
+    assert set(data.dims) == {name for name, each in axes.items() if isinstance(each, list)}
+    assert_points_equal_simulate(data, names=axes, rule=rule, **BRIEF)
+
+
+@pytest.mark.filterwarnings("ignore:.* is rounded to", "ignore:a ring of")
+@settings(max_examples=120)
+@given(sweeps(), st.sampled_from([1, 2]))
+def test_any_sweep_comes_back_whole_from_csv(tmp_path_factory, sweep, cycles):
+    path = tmp_path_factory.mktemp("csv") / "sweep.csv"
+    data = gw.sweep(**sweep[1], rule=sweep[0], warmup=0, cycles=cycles)
+    gw.save(data, path)
+    xr.testing.assert_identical(gw.load(path), data)
+    assert {name: x.dtype for name, x in gw.load(path).variables.items()} == {
+        name: x.dtype for name, x in data.variables.items()
+    }
+
+
+def test_what_a_sweep_returns_can_be_passed_back_in():
+    data = gw.sweep([0.1, 0.3], 0.34, [0.2, 0.4], seed=3, **BRIEF)
+    best = data.total.sel(density=0.2).idxmax()
+    assert (
+        gw.simulate(best, data.r_c, data.density[0], seed=data.seed, **BRIEF).total
+        == data.total[:, 0].max()
+    )
+    assert gw.sweep(data.r_delta, data.r_c, data.density, seed=data.seed, **BRIEF).identical(data)
 
 
 @pytest.mark.parametrize("tier", _core.tiers())
@@ -56,7 +97,7 @@ def test_each_point_equals_simulate(spread, rule, threads, **axes):
     ("r_delta", "seeds", "cycle_steps"), [([0.12, 0.35], 75, 100), ([0.12, 0.34], 1, 1000)]
 )
 def test_the_kernel_chosen_changes_nothing(monkeypatch, tier, rule, r_delta, seeds, cycle_steps):
-    options = {"rule": rule, "cycle_steps": cycle_steps, **BRIEF}
+    options = {"rule": rule, "cycle_steps": cycle_steps, "split": 0.37, **BRIEF}
     with monkeypatch.context() as patch:
         patch.setenv("GREENWAVE_SIMD", tier)
         data = gw.sweep(r_delta, 0.34, np.linspace(0, 1, 7), seed=range(seeds), **options)

@@ -75,7 +75,7 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
     }
     coordinates = {name: variable(name, axis, (name,)) for name, axis in grid.axes.items()}
     for name, data in as_run.items():
-        if name not in coordinates:
+        if name not in grid.axes or not (grid.axes[name].ndim or name == "r_c"):
             coordinates[name] = variable(name, data, AS_RUN[name])
     attributes = {
         name: value

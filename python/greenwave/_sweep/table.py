@@ -1,7 +1,7 @@
 """A sweep as a table with one row a point, and back."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Hashable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -35,7 +35,12 @@ def columns(data: "xr.Dataset") -> dict[str, NDArray[Any]]:
     """Every variable and coordinate, as a view with the full shape."""
     names = dict.fromkeys([*(name for name in _FIRST if name in data), *data, *data.coords])
     variables: Any = data.variables  # xarray leaves set_dims untyped
-    return {str(name): variables[name].set_dims(dict(data.sizes)).to_numpy() for name in names}
+    return {str(name): variables[name].set_dims(_sizes(data)).to_numpy() for name in names}
+
+
+def _sizes(data: "xr.Dataset") -> dict[Hashable, int]:
+    """The dimensions in the order of the variables, which a transposed dataset's own is not."""
+    return {dim: size for x in (*data.values(), data) for dim, size in x.sizes.items()}
 
 
 def write_csv(data: "xr.Dataset", file: TextIO) -> None:
@@ -43,12 +48,12 @@ def write_csv(data: "xr.Dataset", file: TextIO) -> None:
     import pandas as pd
 
     table = columns(data)
+    sizes = _sizes(data)
     constants = {name: guard(str(x)) for name, x in data.attrs.items() if name not in table}
     faces = {name: data[name].to_numpy() for name in AXES if name in data.coords}
-    repeats = any(np.unique(data[dim]).size < size for dim, size in data.sizes.items())
-    if repeats or _evident_dims(faces) != list(data.sizes):
-        sizes = " ".join(f"{dim}={size}" for dim, size in data.sizes.items())
-        constants[_DIMENSIONS] = guard(sizes)
+    repeats = any(np.unique(data[dim]).size < size for dim, size in sizes.items())
+    if repeats or _evident_dims(faces) != list(sizes):
+        constants[_DIMENSIONS] = guard(" ".join(f"{dim}={size}" for dim, size in sizes.items()))
     for first in range(0, max(1, math.prod(data.sizes.values())), _ROWS_AT_ONCE):
         rows = {name: view.flat[first : first + _ROWS_AT_ONCE] for name, view in table.items()}
         frame = pd.DataFrame(rows | constants)

@@ -4,14 +4,14 @@ A function that takes ``ax=`` draws on those axes, or on a new pyplot figure, an
 None calls ``show``.
 """
 
-from greenwave.plot._against import (
+from greenwave.plot._animation import animate
+from greenwave.plot._curves import (
     against,
     against_density,
     against_offset,
     fundamental_diagram,
     jamming,
 )
-from greenwave.plot._animation import animate
 from greenwave.plot._heat import heat_map
 from greenwave.plot._optima import green_wave_ranges, optimum
 from greenwave.plot._overview import overview

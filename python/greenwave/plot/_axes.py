@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -22,6 +23,8 @@ LABELS = {
     name: PARAMETERS[name].axis + (f", {symbol}" if name in _TYPESET else "")
     for name, symbol in SYMBOLS.items()
 }
+# The extra entries of each legend, which stay when a second plot shares the axes.
+_KEYS: WeakKeyDictionary[Axes, list[Artist]] = WeakKeyDictionary()
 
 
 def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
@@ -57,10 +60,11 @@ def street_axis(ax: Axes, window: tuple[float, float]) -> None:
 
 def legend(ax: Axes, extra: Iterable[Artist] = ()) -> None:
     """List what is labelled beside the axes, where it hides nothing."""
-    own, before = ax.get_legend_handles_labels()[0], ax.get_legend()
-    handles = [*own, *(before.legend_handles if before else ()), *extra]  # earlier keys stay
+    keys = _KEYS.setdefault(ax, [])
+    keys[:] = [*(keys if ax.get_legend() else ()), *extra]
+    handles = [*ax.get_legend_handles_labels()[0], *keys]
     ax.legend(
-        handles=list({each.get_label(): each for each in handles if each}.values()),
+        handles=list({each.get_label(): each for each in handles}.values()),
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from greenwave._base.checks import complaint, warn
 from greenwave._base.style import SIZE, new_figure
 from greenwave.plot._axes import share_legend
-from greenwave.plot._curves import COLOURS, draw_curves
+from greenwave.plot._curves.draw import COLOURS, draw_curves
 from greenwave.plot._heat import draw_heat
 from greenwave.plot._results import Results
 

@@ -70,8 +70,9 @@ class Results:
     @property
     def fixed(self) -> dict[str, float]:
         """The parameters that have one value."""
-        known = (name for name in SYMBOLS if self.knows(name) and not self.table[name].ndim)
-        return {name: float(self.table[name]) for name in known}
+        known = (name for name in SYMBOLS if self.knows(name))
+        values = {name: np.unique(self.table[name]) for name in known}
+        return {name: float(each[0]) for name, each in values.items() if each.size == 1}
 
     @property
     def is_solved(self) -> bool:

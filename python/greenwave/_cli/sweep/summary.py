@@ -24,10 +24,10 @@ def print_all_as_json(data: "xr.Dataset") -> None:
 
 def _listed(array: NDArray[Any]) -> Any:
     """JSON has null where a value is not known."""
-    is_unknown = np.isnan(array)
-    return (
-        np.where(is_unknown, None, array.astype(object)) if is_unknown.any() else array
-    ).tolist()
+    if (is_unknown := np.isnan(array)).any():
+        array = array.astype(object)
+        array[is_unknown] = None
+    return array.tolist()
 
 
 def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
@@ -57,9 +57,10 @@ def _print_unsettled(drift: "xr.DataArray") -> None:
         point = drift[worst]
         place = ", ".join(f"{dim} {point[dim].item():.9g}" for dim in drift.dims)
         print(
-            f"\n{count:,} of {drift.size:,} points have not settled: their drift is above {SETTLED}, "
-            f"and up to {point.item():.2g}{f' at {place}' if place else ''}.\nTo settle them, {ADVICE}."
+            f"\n{count:,} of {drift.size:,} points have not settled: their drift is above {SETTLED}"
+            f", and up to {point.item():.2g}{f' at {place}' if place else ''}."
         )
+        print(f"To settle them, {ADVICE}.")
 
 
 def _is_mirrored(data: "xr.Dataset") -> "xr.DataArray":

@@ -145,10 +145,14 @@ def _draw_lone(
     others = [ratio for ratio in _RATIOS if ratio != along and results.knows(ratio)]
     if not results.knows("r_delta", "r_c") or not set(others) <= set(results.fixed):
         return
-    street = describe({ratio: results.fixed[ratio] for ratio in others})
-    drawn = [str(line.get_gid()) for line in ax.lines if str(line.get_gid()).startswith(_LONE)]
+    street = describe(
+        {x: results.fixed[x] for x in others if results.fixed[x] != PARAMETERS[x].default}
+    )
+    drawn = {line.get_gid(): line for line in ax.lines if str(line.get_gid()).startswith(_LONE)}
     gid = f"{_LONE}-{crc32(repr((street, span, results.east_weight)).encode())}"
     if gid in drawn:
+        if (label := str(drawn[gid].get_label())) == "lone vehicle":
+            drawn[gid].set_label(whose(results, label))
         return
 
     def lone(x: Reals) -> Any:

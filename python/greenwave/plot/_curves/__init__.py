@@ -10,7 +10,7 @@ from matplotlib.typing import ColorType
 from greenwave import theory
 from greenwave._base.checks import choice
 from greenwave.plot._axes import GREY, LABELS, legend
-from greenwave.plot._curves import (
+from greenwave.plot._curves.draw import (
     MARKERS,
     coloured,
     count_curves,
