@@ -19,7 +19,7 @@ def assert_kernels_equal_reference(lane, rule, steps, time=0, other_roads=()):
     lists = lane.positions, lane.offsets, lane.greens
     lights = (*(np.array(each, np.uint64) for each in lists), lane.cycle)
     work = [*map(pack, roads)], len(lane.road), lights, rule == "platoon", time, steps
-    for kernel in ["sliced", "road", "tiles"] + ["counts"] * (rule == "platoon"):
+    for kernel in ["sliced", "road", "tiles"]:
         for tier in _core.tiers():
             assert _core.advance_by((kernel, tier), *work) == expected, (kernel, tier)
 

@@ -75,8 +75,7 @@ proptest! {
             let moves: u128 = moves.sum();
             (packed(&road), moves)
         }).unzip();
-        let leaps = (hold == Hold::Platoon).then_some("counts");
-        for kernel in ["sliced", "road", "tiles"].into_iter().chain(leaps) {
+        for kernel in ["sliced", "road", "tiles"] {
             for tier in Tier::available() {
                 let mut rings: Vec<Cells> = roads.iter().map(|road| packed(road)).collect();
                 let span = Span { hold, time, steps, tier, watch: &Watch::default() };

@@ -3,7 +3,7 @@
 use greenwave_core::error::require;
 use greenwave_core::ring::batch;
 use greenwave_core::ring::choice::Choice;
-use greenwave_core::ring::fleet::{self, UNIT};
+use greenwave_core::ring::fleet::{self, UNIT, Vehicles};
 use greenwave_core::ring::point::{Direction, Point, Timing};
 use greenwave_core::ring::protocol::{Measured, Protocol};
 use greenwave_core::ring::rule::Rule;
@@ -156,7 +156,7 @@ impl Fleet {
     /// Advances, and returns the rear of each vehicle before the first step and after each.
     fn trace<'py>(&mut self, py: Python<'py>, steps: usize) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let rows = interruptible(py, None, |watch| self.fleet.trace(steps, self.tier, watch))?;
-        let vehicles = self.fleet.positions().len();
+        let vehicles = self.fleet.cars().positions().len();
         rows.into_pyarray(py).reshape([steps + 1, vehicles])
     }
 }

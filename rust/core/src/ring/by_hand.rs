@@ -1,11 +1,12 @@
 //! One lane that is stepped by hand: any start, any lights.
 
+use std::slice::from_mut;
 use std::sync::Arc;
 
 use crate::error::{Result, filled, require};
 use crate::random::Random;
 use crate::ring::cells::Cells;
-use crate::ring::fleet::{Fleet, Signal, UNIT};
+use crate::ring::fleet::{Nasch, Signal, UNIT, Vehicles, dawdling};
 use crate::ring::kernels::{Span, tiles};
 use crate::ring::lights::Lights;
 use crate::ring::point::Stream;
@@ -24,7 +25,7 @@ pub struct Ring {
 #[derive(Debug)]
 enum Engine {
     Bits { cells: Cells, lights: Arc<Lights>, hold: Hold },
-    Vehicles(Fleet),
+    Bytes { lane: Box<Nasch>, slowdown: f64, random: Random },
 }
 
 /// What the Nagel-Schreckenberg rule keeps besides the cells. Vehicles draw in their own order,
@@ -59,23 +60,20 @@ impl Ring {
         let len = cells.len();
         let engine = match rule {
             Rule::Instant(hold) => Engine::Bits { cells, lights: Arc::new(lights), hold },
-            Rule::Nasch { .. } => {
+            Rule::Nasch { v_max, slowdown } => {
                 let Motion { first, speeds, random } = motion(&cells)?;
-                let (signals, random) =
-                    (Signal::on_lattice(&lights, time)?, Random::resumed(random));
-                let mut fleet =
-                    Fleet::new(&cells, signals, lights.cycle(), rule, || 1.0, random, watch)?;
-                fleet.set_going(first, &speeds)?;
-                Engine::Vehicles(fleet)
+                let signals = Signal::on_lattice(&lights, time)?;
+                let mut lane = Nasch::new(&cells, first, &signals, lights.cycle(), v_max, watch)?;
+                lane.set_speeds(&speeds)?;
+                Engine::Bytes { lane: Box::new(lane), slowdown, random: Random::resumed(random) }
             }
         };
         Ok(Self { engine, len, time })
     }
 
     pub fn motion(&self) -> Option<Motion> {
-        let Engine::Vehicles(fleet) = &self.engine else { return None };
-        let (first, speeds) = fleet.going();
-        Some(Motion { first, speeds, random: fleet.random().state() })
+        let Engine::Bytes { lane, random, .. } = &self.engine else { return None };
+        Some(Motion { first: lane.first(), speeds: lane.speeds().to_vec(), random: random.state() })
     }
 
     /// The steps taken so far.
@@ -86,7 +84,7 @@ impl Ring {
     pub fn cells(&self) -> Result<Cells> {
         match &self.engine {
             Engine::Bits { cells, .. } => cells.copy(),
-            Engine::Vehicles(fleet) => fleet.cells(),
+            Engine::Bytes { lane, .. } => lane.cells(),
         }
     }
 
@@ -104,11 +102,15 @@ impl Ring {
                 let (cells, moves) = tier.run(Step { cells, lights, span })?;
                 (Engine::Bits { cells, lights: Arc::clone(lights), hold }, moves)
             }
-            Engine::Vehicles(ref fleet) => {
-                let mut next = fleet.clone();
-                next.advance(steps, tier, watch)?;
-                let driven = next.positions().sum::<i128>() - fleet.positions().sum::<i128>();
-                (Engine::Vehicles(next), (driven / i128::from(UNIT)) as u128)
+            Engine::Bytes { ref lane, slowdown, ref random } => {
+                let (mut next, mut random) = (lane.clone(), random.clone());
+                let (lanes, streams) = (from_mut(&mut *next), from_mut(&mut random));
+                dawdling::advance(lanes, streams, &[1], slowdown, steps, tier, watch)?;
+                let driven = next.positions().sum::<i128>() - lane.positions().sum::<i128>();
+                (
+                    Engine::Bytes { lane: next, slowdown, random },
+                    (driven / i128::from(UNIT)) as u128,
+                )
             }
         };
         Ok((Self { engine, len: self.len, time: self.time + steps }, moves))

@@ -128,9 +128,13 @@ impl Cells {
 
     /// The occupied cells, in order.
     pub fn occupied(&self) -> impl Iterator<Item = u64> {
-        let words = (0u64..).step_by(64).zip(&self.words).filter(|(_, word)| **word != 0);
-        words.flat_map(|(first, word)| {
-            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| first + bit)
+        (0u64..).step_by(64).zip(&self.words).flat_map(|(first, &word)| {
+            let mut left = word;
+            (0..word.count_ones()).map(move |_| {
+                let bit = left.trailing_zeros();
+                left &= left - 1;
+                first + u64::from(bit)
+            })
         })
     }
 

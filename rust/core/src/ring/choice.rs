@@ -2,10 +2,10 @@
 //!
 //! Every engine that can run a point gives the same result, so a poor choice only loses time.
 
-use crate::ring::kernels::counts;
+use crate::ring::fleet::Counts;
 use crate::ring::point::Point;
 use crate::ring::protocol::Protocol;
-use crate::ring::rule::Hold;
+use crate::ring::rule::{Hold, Rule};
 
 /// The longest ring for the sliced kernel, which keeps a whole vector for each cell.
 const SLICED_CELLS: u64 = 1 << 20;
@@ -13,12 +13,20 @@ const SLICED_CELLS: u64 = 1 << 20;
 /// The longest rings that the road kernel takes side by side. Longer ones are faster in tiles.
 const ROAD_CELLS: u64 = 1 << 18;
 
+/// The longest even ring for [`Counts`]. Tiles need far less memory.
+const COUNTED_CELLS: u64 = 1 << 26;
+
+/// The most memory for lanes that share their draws, unless one alone needs more.
+const SHARING_BYTES: f64 = 64e6;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Engine {
     Sliced,
     Road,
     Tiles,
     Counts,
+    Leaps,
+    Nasch,
     Fleet,
 }
 
@@ -36,41 +44,82 @@ pub struct Choice {
 impl Choice {
     /// The fastest engine for `runs` lanes with the timing of `point`.
     pub fn new(point: &Point, runs: usize, protocol: Protocol) -> Self {
-        let (timing, width) = (point.timing, protocol.tier.width());
-        let (cells, lights) = (timing.cells() as f64, timing.lights as f64);
-        let cycles = protocol.warmup as f64 + protocol.cycles as f64;
-        let steps = cycles * timing.cycle as f64;
-        let choice = |engine, nanoseconds: f64, together, bytes| Self {
-            engine,
-            seconds: (nanoseconds + cells + 500.0) / 1e9,
-            together,
-            bytes,
-        };
-        let Some(hold) = point.hold() else {
-            let vehicles = point.vehicles as f64;
-            let bytes = cells / 8.0 + 40.0 * vehicles + 80.0 * lights;
-            return choice(Engine::Fleet, (vehicles + 3.0 * lights) * steps, 1, bytes);
-        };
-
-        // The cells, their copy or red mask, and the switches; then what the other engines add.
-        let (road, bytes) = (0.04 * cells * steps / width as f64, 0.4 * cells + 8.0 * lights);
-        let mut options = vec![if timing.cells() <= ROAD_CELLS {
-            choice(Engine::Road, road, width, bytes * width as f64)
-        } else {
-            choice(Engine::Tiles, road, 1, bytes)
-        }];
-        if timing.cells() <= SLICED_CELLS {
-            let each = 0.4 * cells * steps / runs.min(64 * width) as f64;
-            let bytes = 16.0 * cells * width as f64 + 40.0 * lights;
-            options.push(choice(Engine::Sliced, each, 64 * width, bytes));
-        }
-        if hold == Hold::Platoon && timing.cells() <= counts::MAX_CELLS {
-            let leaps = cycles / counts::LEAP_CYCLES as f64 + 1.0;
-            let each = 50.0 * lights * cycles + 6.0 * cells * leaps;
-            options.push(choice(Engine::Counts, each, 1, 4.3 * cells + 220.0 * lights));
-        }
+        let options = options(point, runs, protocol);
         let bytes = options.iter().map(|option| option.bytes).fold(0.0, f64::max);
-        options.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         Self { bytes, ..options[0] }
     }
+
+    /// The fastest engine for a lane whose lights were drawn too close for [`Counts`].
+    pub(crate) fn for_close_lights(point: &Point, protocol: Protocol) -> Engine {
+        let mut engines = options(point, 1, protocol).into_iter().map(|option| option.engine);
+        engines.find(|&engine| engine != Engine::Counts).unwrap_or(Engine::Fleet)
+    }
+}
+
+/// The most `nasch` lanes like those of `point` that run in one job.
+pub(crate) fn lanes_that_share_draws(point: &Point) -> usize {
+    ((SHARING_BYTES / nasch_bytes(point)) as usize).clamp(1, 32)
+}
+
+fn nasch_bytes(point: &Point) -> f64 {
+    28.0 * point.vehicles as f64 + 100.0 * point.timing.lights as f64
+}
+
+/// The engines that can run a lane, fastest first. The times are in nanoseconds, as seen on AVX2.
+fn options(point: &Point, runs: usize, protocol: Protocol) -> Vec<Choice> {
+    let (timing, width) = (point.timing, protocol.tier.width());
+    let (cells, lights) = (timing.cells() as f64, timing.lights as f64);
+    let (vehicles, green) = (point.vehicles as f64, timing.green as f64);
+    let cycles = protocol.warmup as f64 + protocol.cycles as f64;
+    let steps = cycles * timing.cycle as f64;
+    let mut options = Vec::new();
+    let mut offer = |engine, time: f64, together, bytes: f64| {
+        let seconds = (time + 0.2 * cells + 500.0) / 1e9;
+        options.push(Choice { engine, seconds, together, bytes: bytes + cells / 8.0 });
+    };
+
+    let even = point.spacing_sd == 0.0 && point.speed_sd == 0.0;
+    if point.hold().is_some() {
+        // The copy of the cells or their red mask, and the switches.
+        let road = (0.03 * cells / width as f64 + 0.1 * lights) * steps;
+        let bytes = 0.3 * cells + 8.0 * lights;
+        if timing.cells() <= ROAD_CELLS {
+            offer(Engine::Road, road, width, bytes * width as f64);
+        } else {
+            offer(Engine::Tiles, road, 1, bytes);
+        }
+        if timing.cells() <= SLICED_CELLS {
+            let each = 0.3 * cells * steps / runs.min(64 * width) as f64;
+            offer(Engine::Sliced, each, 64 * width, 16.0 * cells * width as f64 + 40.0 * lights);
+        }
+    } else if even {
+        let (slowdown, lanes) = (point.rule.slowdown(), lanes_that_share_draws(point));
+        let (each, together) = if slowdown > 0.0 { (0.13, width) } else { (0.04, 1) };
+        let time = (each * vehicles + 15.0) * steps + 35.0 * lights * cycles;
+        offer(Engine::Nasch, time, together, lanes as f64 * nasch_bytes(point));
+    } else {
+        let each = if point.rule == Rule::Instant(Hold::Platoon) { 0.35 } else { 0.7 };
+        let time = (each * vehicles + 1.2 * lights) * steps + 50.0 * lights * cycles;
+        offer(Engine::Fleet, time, 1, 40.0 * vehicles + 80.0 * lights);
+    }
+
+    if point.rule == Rule::Instant(Hold::Platoon) && (even || timing.green > 0) {
+        // The share of the ring that a red searches: as much as holds a green's worth of gaps.
+        let searched = (green / (cells - vehicles)).min(1.0);
+        if !even {
+            let each = 50.0 + 0.3 * green.min(vehicles * green / cells) + 0.5 * searched * vehicles;
+            let time = (each * lights + vehicles) * cycles + 30.0 * vehicles;
+            offer(Engine::Leaps, time, 1, 52.0 * vehicles + 140.0 * lights);
+        }
+        if point.speed_sd == 0.0 && (!even || timing.cells() <= COUNTED_CELLS) {
+            let leap = Counts::leap(timing.lights) as f64;
+            // Many lights spill out of the cache.
+            let each = if lights > 1e4 { 50.0 } else { 15.0 } + 1.5 * searched * lights;
+            let time = each * lights * cycles + (2.0 * cycles / leap + 8.0) * vehicles;
+            let bytes = if even { 16.0 } else { 32.0 } * vehicles + (8.0 * leap + 200.0) * lights;
+            offer(Engine::Counts, time, 1, bytes);
+        }
+    }
+    options.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    options
 }

@@ -3,7 +3,7 @@
 use crate::error::{Result, require, reserved};
 use crate::random::Random;
 use crate::ring::cells::{Cells, MAX_CELLS};
-use crate::ring::fleet::{Fleet, Signal, UNIT};
+use crate::ring::fleet::{Cars, Fleet, Signal, UNIT};
 use crate::ring::lights::{Lights, MAX_CYCLE};
 use crate::ring::rule::{Hold, Rule};
 use crate::ring::spread::{MAX_SD, Spread};
@@ -86,17 +86,21 @@ impl Point {
         Cells::scattered(self.timing.cells(), self.vehicles, &mut random, watch)
     }
 
-    /// A lane at its start, in the per-vehicle engine.
-    pub fn fleet(&self, direction: Direction, watch: &Watch) -> Result<Fleet> {
-        let (start, signals) = (self.start(direction, watch)?, self.signals(direction, watch)?);
+    /// A lane's vehicles at its start, each with its free speed.
+    pub fn cars(&self, direction: Direction, watch: &Watch) -> Result<Cars> {
         let (spread, mut speeds) =
             (Spread::new(self.speed_sd), self.random(Stream::Speeds, direction));
-        let slowdowns = self.random(Stream::Slowdowns, direction);
-        let factor = || spread.draw(&mut speeds);
-        Fleet::new(&start, signals, self.timing.cycle, self.rule, factor, slowdowns, watch)
+        Cars::new(&self.start(direction, watch)?, self.rule, || spread.draw(&mut speeds), watch)
     }
 
-    fn random(&self, stream: Stream, direction: Direction) -> Random {
+    /// A lane at its start, in the stepping engine.
+    pub fn fleet(&self, direction: Direction, watch: &Watch) -> Result<Fleet> {
+        let (cars, signals) = (self.cars(direction, watch)?, self.signals(direction, watch)?);
+        let slowdowns = self.random(Stream::Slowdowns, direction);
+        Fleet::new(cars, signals, self.timing.cycle, self.rule, slowdowns, watch)
+    }
+
+    pub(crate) fn random(&self, stream: Stream, direction: Direction) -> Random {
         Random::new(&[
             self.seed,
             stream as u64,

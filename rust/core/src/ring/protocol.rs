@@ -39,4 +39,11 @@ impl Measured {
         let change = (efficiency - first) * (halves[0] + halves[1]) as f64 / halves[1] as f64;
         Self { efficiency, pace, change }
     }
+
+    /// From the cells that vehicles of free speed 1 drove in the first half, and in all.
+    pub fn from_moves(moves: [u128; 2], vehicles: u64, halves: [u64; 2]) -> Self {
+        let efficiency = |moves, steps| moves as f64 / (vehicles as f64 * steps as f64);
+        let whole = efficiency(moves[1], halves[0] + halves[1]);
+        Self::new(whole, efficiency(moves[0], halves[0]), whole, halves)
+    }
 }

@@ -46,4 +46,11 @@ impl Rule {
             Self::Nasch { v_max, .. } => v_max,
         }
     }
+
+    pub fn slowdown(self) -> f64 {
+        match self {
+            Self::Instant(_) => 0.0,
+            Self::Nasch { slowdown, .. } => slowdown,
+        }
+    }
 }

@@ -3,8 +3,10 @@
 //! A kernel is written once, over vectors of `N` 64-bit words, and marked `#[inline(always)]`.
 //! [`Tier::run`] inlines it into a wrapper that is compiled with the tier's instructions.
 
+mod bytes;
 mod vector;
 
+pub(crate) use bytes::{BYTES, Bytes};
 pub(crate) use vector::{Aligned, Vector};
 
 use crate::error::{Error, Result};

@@ -7,9 +7,8 @@
 use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use std::mem::transmute_copy as cast;
-use std::ops::{Add, BitAnd, BitOr, BitXor, Deref, DerefMut, Not, Shl, Shr};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Deref, DerefMut, Not, Shl, Shr, Sub};
 
 use crate::error::{Result, filled};
 
@@ -20,6 +19,78 @@ pub struct Vector<const N: usize>(pub [u64; N]);
 impl<const N: usize> Vector<N> {
     pub const ZERO: Self = Self([0; N]);
     pub const ONE: Self = Self([1; N]);
+
+    #[inline(always)]
+    pub fn splat(number: i64) -> Self {
+        Self([number.cast_unsigned(); N])
+    }
+
+    #[inline(always)]
+    pub fn load(numbers: &[i64], first: usize) -> Self {
+        let numbers: &[_; N] = numbers[first..first + N].as_array().expect("as many as asked for");
+        // SAFETY: signed and unsigned words have one size, and any bits are valid for both.
+        Self(unsafe { cast(numbers) })
+    }
+
+    #[inline(always)]
+    pub fn store(self, numbers: &mut [i64], first: usize) {
+        // SAFETY: as in `load`.
+        numbers[first..first + N].copy_from_slice(&unsafe { cast::<Self, [i64; N]>(&self) });
+    }
+
+    /// The products of `factor` and the words, each of which fits in 32 bits.
+    #[inline(always)]
+    pub fn times(mut self, factor: u32) -> Self {
+        let factors = Self([factor.into(); N]);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: as in `any`.
+        unsafe {
+            match N {
+                8 => return cast(&_mm512_mul_epu32(cast(&self), cast(&factors))),
+                4 => return cast(&_mm256_mul_epu32(cast(&self), cast(&factors))),
+                _ => {}
+            }
+        }
+        for (word, factor) in self.0.iter_mut().zip(factors.0) {
+            *word *= factor;
+        }
+        self
+    }
+
+    /// Bit `i` is set if word `i` is greater than the other's. Words count as signed.
+    #[inline(always)]
+    pub fn above(self, other: Self) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: as in `any`.
+        unsafe {
+            match N {
+                8 => return _mm512_cmpgt_epi64_mask(cast(&self), cast(&other)).into(),
+                4 => {
+                    let greater = _mm256_cmpgt_epi64(cast(&self), cast(&other));
+                    return _mm256_movemask_pd(cast(&greater)).cast_unsigned();
+                }
+                _ => {}
+            }
+        }
+        let greater = |index: usize| self.0[index].cast_signed() > other.0[index].cast_signed();
+        (0..N).fold(0, |bits, index| bits | u32::from(greater(index)) << index)
+    }
+
+    /// All ones in each word that is zero, and zero in the others.
+    #[inline(always)]
+    pub fn is_zero(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if N == 4 {
+            // SAFETY: as in `any`.
+            return unsafe { cast(&_mm256_cmpeq_epi64(cast(&self), cast(&Self::ZERO))) };
+        }
+        Self::ZERO - ((!self & (self - Self::ONE)) >> 63)
+    }
+
+    #[inline(always)]
+    pub fn rotate_left(self, count: u64) -> Self {
+        self << count | self >> (64 - count)
+    }
 
     #[inline(always)]
     pub fn any(self) -> bool {
@@ -120,6 +191,8 @@ macro_rules! operators {
 operators! {
     Add::add(other: Self) = other,
         u64::wrapping_add, vaddq_u64, _mm_add_epi64, _mm256_add_epi64, _mm512_add_epi64;
+    Sub::sub(other: Self) = other,
+        u64::wrapping_sub, vsubq_u64, _mm_sub_epi64, _mm256_sub_epi64, _mm512_sub_epi64;
     BitAnd::bitand(other: Self) = other,
         u64::bitand, vandq_u64, _mm_and_si128, _mm256_and_si256, _mm512_and_epi64;
     BitOr::bitor(other: Self) = other,

@@ -1,10 +1,11 @@
-//! Red lights for the per-vehicle engine: which vehicle each one stops, and where.
+//! Red lights for the stepping engine: which vehicle each one stops, and where.
 //!
 //! A light may change part-way through a step. As it turns red, a vehicle gets through if its speed
 //! takes it over the line before that moment. As it turns green, the first vehicle may drive for
 //! what is left of the step.
 
-use super::{Cars, UNIT};
+use super::UNIT;
+use super::cars::Cars;
 use crate::error::{Result, reserved};
 use crate::ring::lights::Lights;
 use crate::watch::Watch;
@@ -31,7 +32,7 @@ impl Signal {
     }
 
     /// When it turns red, within the cycle.
-    fn onset(&self, cycle: i64) -> i64 {
+    pub(super) fn onset(&self, cycle: i64) -> i64 {
         let time = self.offset + self.green;
         if time >= cycle { time - cycle } else { time }
     }
@@ -69,7 +70,7 @@ impl Stops {
     pub fn new(mut signals: Vec<Signal>, cycle: u64, watch: &Watch) -> Result<Self> {
         let cycle = cycle as i64 * UNIT;
         signals.retain(|signal| signal.green < cycle);
-        sort_by_onset(&mut signals, cycle, watch)?;
+        sort_in_halves(&mut signals, &|signal| signal.onset(cycle), watch)?;
         let (mut pending, active) = (reserved(signals.len())?, reserved(signals.len())?);
         let earlier =
             signals.iter().map(|s| Red { line: s.line, begins: 0, ends: s.onset(cycle) - s.green });
@@ -79,7 +80,7 @@ impl Stops {
 
     /// Finds the vehicle for each red that is new in the coming step.
     #[inline(always)]
-    pub fn aim(&mut self, cars: &Cars, watch: &Watch) -> Result<()> {
+    pub fn aim(&mut self, cars: &Cars, speeds: &[i64], watch: &Watch) -> Result<()> {
         while let Some(signal) = self.signals.get(self.next)
             && let begins = signal.onset(self.cycle) - self.now
             && begins < UNIT
@@ -90,7 +91,7 @@ impl Stops {
         }
         for red in &self.pending {
             watch.check()?;
-            let (car, limit) = first_to_stop(cars, red);
+            let (car, limit) = first_to_stop(cars, speeds, red);
             // A vehicle that was let through may be held up short of the line. So a red that begins
             // part-way through a step looks again in the next.
             self.active.push(Stop {
@@ -134,33 +135,26 @@ impl Stops {
 }
 
 /// Sorts in halves, so that a stop is heard even among millions of lights.
-fn sort_by_onset(signals: &mut [Signal], cycle: i64, watch: &Watch) -> Result<()> {
+pub(super) fn sort_in_halves<T, K: Ord>(
+    items: &mut [T],
+    key: &impl Fn(&T) -> K,
+    watch: &Watch,
+) -> Result<()> {
     watch.check()?;
-    let onset = |signal: &Signal| signal.onset(cycle);
-    if signals.len() < 1 << 16 {
-        signals.sort_unstable_by_key(onset);
+    if items.len() < 1 << 16 {
+        items.sort_unstable_by_key(key);
         return Ok(());
     }
-    let (earlier, _, later) = signals.select_nth_unstable_by_key(signals.len() / 2, onset);
-    sort_by_onset(earlier, cycle, watch)?;
-    sort_by_onset(later, cycle, watch)
+    let (earlier, _, later) = items.select_nth_unstable_by_key(items.len() / 2, key);
+    sort_in_halves(earlier, key, watch)?;
+    sort_in_halves(later, key, watch)
 }
 
 /// The first vehicle that does not beat `red`, and its place when its nose is at the line.
 #[inline(always)]
-fn first_to_stop(cars: &Cars, red: &Red) -> (usize, i64) {
-    // Take the line on the lap that puts it at or ahead of the first vehicle's nose.
-    let mut rear = red.line - UNIT;
-    while rear < cars.position(0) {
-        rear += cars.ring;
-    }
-    let (mut car, mut among) = (0, cars.places.len());
-    while among > 1 {
-        let half = among / 2;
-        car = std::hint::select_unpredictable(cars.position(car + half) <= rear, car + half, car);
-        among -= half;
-    }
-    while cars.position(car) + cars.speeds[car] * red.begins / UNIT > rear {
+fn first_to_stop(cars: &Cars, speeds: &[i64], red: &Red) -> (usize, i64) {
+    let (mut car, mut rear) = cars.last_behind(red.line - UNIT);
+    while cars.position(car) + speeds[car] * red.begins / UNIT > rear {
         if car == 0 {
             (car, rear) = (cars.places.len(), rear + cars.ring);
         }

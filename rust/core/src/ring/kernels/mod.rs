@@ -1,16 +1,14 @@
-//! Four ways to advance the one-cell-a-step automata. All give the same cells.
+//! Three ways to advance the one-cell-a-step automata. All give the same cells.
 //!
 //! | kernel | a vector holds | best for |
 //! |-|-|-|
 //! | [`sliced`] | one cell of `64 N` runs | many starts under one timing |
 //! | [`road`] | 63 cells of `N` runs | a few short rings |
 //! | [`tiles`] | 63 cells of `N` stretches, through `road` | one long ring |
-//! | [`counts`] | no vectors: it leaps from red to red | `platoon` on long blocks and cycles |
 //!
 //! Each returns the *crossings*: how many vehicles went from the last cell to the first.
 //! [`Cells::moves_since`] turns that into moves.
 
-pub mod counts;
 pub mod road;
 pub mod sliced;
 mod switches;
@@ -64,12 +62,11 @@ pub fn advance_by(
         _ => 1,
     };
     for rings in rings.chunks_mut(group) {
-        crossings.extend(match (name, span.hold) {
-            ("sliced", _) => sliced::advance(rings, lights, span)?,
-            ("road", _) => road::advance(rings, &vec![lights; rings.len()], span)?,
-            ("tiles", _) => vec![tiles::advance_cut(&mut rings[0], lights, span, 64, 23)?],
-            ("counts", Hold::Platoon) => vec![counts::advance(&mut rings[0], lights, span)?],
-            _ => return Err(Error::Invalid(format!("there is no kernel {name:?} for this rule"))),
+        crossings.extend(match name {
+            "sliced" => sliced::advance(rings, lights, span)?,
+            "road" => road::advance(rings, &vec![lights; rings.len()], span)?,
+            "tiles" => vec![tiles::advance_cut(&mut rings[0], lights, span, 64, 23)?],
+            _ => return Err(Error::Invalid(format!("there is no kernel {name:?}"))),
         });
     }
     let runs = rings.iter().zip(before).zip(crossings);

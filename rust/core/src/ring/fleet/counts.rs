@@ -1,0 +1,242 @@
+//! The platoon rule at one speed, at a cost that grows with neither the lattice nor the traffic.
+//!
+//! Number the vehicles on round the ring without end, higher numbers ahead. All that the future
+//! needs of a red is the number of the vehicle that it holds: the highest that is behind its line
+//! as it begins. A vehicle is there only if the start or an earlier red kept it back, so that number
+//! is the greatest of these:
+//!
+//! ```text
+//! the start:         the last vehicle that could not have come so far
+//! a red upstream:    its number - the steps from its end to the last moment to leave it in time
+//! a red downstream:  its number - the cells between the lines - the steps since its end
+//! ```
+//!
+//! Steps and cells are rounded up. One walk upstream and one downstream visit those reds, and each
+//! ends at the first light beyond which none can do better. The places are then rebuilt from the
+//! numbers of all reds.
+
+use super::reds::{Change, Event, Timetable};
+use super::stops::sort_in_halves;
+use super::{Cars, Signal, UNIT};
+use crate::error::{Result, filled, reserved};
+use crate::watch::Watch;
+
+/// Whole cells or steps, rounded down.
+#[inline(always)]
+fn whole(fixed: i64) -> i64 {
+    fixed >> UNIT.ilog2()
+}
+
+/// One lane, at the start of a cycle. Every vehicle's free speed is a cell a step.
+#[derive(Debug)]
+pub struct Counts {
+    cars: Cars,
+    cycle: i64,
+    /// In road order.
+    posts: Vec<Post>,
+    looks: Vec<Event>,
+    /// A row for each cycle of a leap, after one for the reds that began before it.
+    numbers: Vec<i64>,
+}
+
+/// A light, and the block upstream of it. Times count from the start of the leap.
+#[derive(Debug)]
+struct Post {
+    rear: i64,
+    length: i64,
+    /// What a vehicle's number gains across the block: all the vehicles at the wrap, and else 0.
+    wrap: i64,
+    /// When it turns red within the cycle, and for how long.
+    onset: i64,
+    red: i64,
+    /// Where a vehicle that comes by at the onset passed the light before: how many entries away
+    /// that light's red is in `numbers`, and how long after its onset.
+    hop: isize,
+    lag: i64,
+    /// The number and the end of its latest red.
+    number: i64,
+    end: i64,
+    /// The number of a red that is in its first step and began part-way through it.
+    early: i64,
+}
+
+/// A number below all others, with room to subtract.
+const NOBODY: i64 = i64::MIN / 2;
+
+impl Counts {
+    /// The cycles between two rebuildings of the places, each of which costs a number a light.
+    pub fn leap(lights: u64) -> u64 {
+        ((1 << 20) / lights.max(1)).clamp(4, 32)
+    }
+
+    /// There is no answer if two lights are less than a cell apart. Each signal has some green.
+    pub fn new(
+        cars: Cars,
+        mut signals: Vec<Signal>,
+        cycle: u64,
+        watch: &Watch,
+    ) -> Result<Option<Self>> {
+        sort_in_halves(&mut signals, &|signal| signal.line, watch)?;
+        let Timetable { reds, mut events, .. } = Timetable::new(&signals, cycle, watch)?;
+        events.retain(|event| event.change != Change::Ended);
+        let (count, cycle) = (reds.len(), cycle as i64 * UNIT);
+        let mut posts = reserved(count)?;
+        for (index, red) in reds.iter().enumerate() {
+            watch.check()?;
+            let previous = if index == 0 { count } else { index } - 1;
+            let laps = i64::from(index == 0);
+            let length = red.rear - reds[previous].rear + laps * cars.ring;
+            if length < UNIT {
+                return Ok(None);
+            }
+            let since = red.onset - length - reds[previous].onset;
+            let rows = since.div_euclid(cycle) as isize;
+            posts.push(Post {
+                rear: red.rear,
+                length,
+                wrap: laps * cars.places.len() as i64,
+                onset: red.onset,
+                red: red.length,
+                hop: rows * count as isize + previous as isize - index as isize,
+                lag: since.rem_euclid(cycle),
+                number: NOBODY,
+                end: 0,
+                early: NOBODY,
+            });
+        }
+        let numbers = filled(0, (Self::leap(count as u64) as usize + 1) * count)?;
+        Ok(Some(Self { cars, cycle, posts, looks: events, numbers }))
+    }
+
+    pub fn cars(&self) -> &Cars {
+        &self.cars
+    }
+
+    pub fn advance(&mut self, mut cycles: u64, watch: &Watch) -> Result<()> {
+        while cycles > 0 {
+            let leap = cycles.min(Self::leap(self.posts.len() as u64));
+            self.find_numbers(leap as usize, watch)?;
+            self.rebuild(leap as usize, watch)?;
+            cycles -= leap;
+        }
+        Ok(())
+    }
+
+    fn find_numbers(&mut self, cycles: usize, watch: &Watch) -> Result<()> {
+        let (count, cycle) = (self.posts.len(), self.cycle);
+        for (post, number) in self.posts.iter_mut().zip(&mut self.numbers) {
+            watch.check()?;
+            *number = self.cars.number_behind(post.rear);
+            (post.number, post.end) = (*number, post.onset + post.red - cycle);
+        }
+        for row in 1..=cycles {
+            let start = (row as i64 - 1) * cycle;
+            for look in &self.looks {
+                watch.check()?;
+                let (index, time) = (look.red as usize, start + i64::from(look.time) * UNIT);
+                let (post, entry) = (&self.posts[index], row * count + index);
+                let onset = start + post.onset;
+                let number = if look.change == Change::Begins {
+                    let own = post.number - whole(cycle - post.red);
+                    let best = self.upstream(index, entry, onset, own);
+                    self.downstream::<false>(index, time, onset - time, best)
+                } else {
+                    // A vehicle that was let through may have been held up short of the line.
+                    self.downstream::<true>(index, time, 0, post.early)
+                };
+                self.numbers[entry] = number;
+                let post = &mut self.posts[index];
+                if time < onset {
+                    post.early = number;
+                } else {
+                    (post.number, post.end, post.early) = (number, onset + post.red, NOBODY);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Each vehicle is as far on as the start, the reds and the vehicle ahead allow.
+    fn rebuild(&mut self, cycles: usize, watch: &Watch) -> Result<()> {
+        let cars = &mut self.cars;
+        let (vehicles, time) = (cars.places.len() as i64, cycles as i64 * self.cycle);
+        let (count, ring, places) = (self.posts.len(), cars.ring, &mut cars.places[..]);
+        // Work in the frame that moves at free speed, where only reds change a place.
+        for (index, post) in self.posts.iter().enumerate() {
+            watch.check()?;
+            let (mut laps, mut end) = (0, post.onset + post.red - self.cycle);
+            for row in 0..=cycles {
+                let number = self.numbers[row * count + index];
+                if !(0..vehicles).contains(&(number + laps * vehicles)) {
+                    laps = -number.div_euclid(vehicles);
+                }
+                let car = number + laps * vehicles;
+                let place = &mut places[car as usize];
+                *place = (*place).min(post.rear + laps * ring - car * UNIT - end.min(time));
+                end += self.cycle;
+            }
+        }
+        let mut least = i64::MAX;
+        for place in places.iter_mut().rev() {
+            least = least.min(*place + time);
+            *place = least;
+        }
+        cars.follow_across_the_wrap();
+        cars.drop_laps();
+        watch.check()
+    }
+
+    /// Raises `best` by the reds upstream of light `index`, whose red number `entry` begins at `time`.
+    #[inline(always)]
+    fn upstream(&self, mut index: usize, mut entry: usize, mut time: i64, mut best: i64) -> i64 {
+        let Self { cars, posts, numbers, .. } = self;
+        let cycle = self.cycle;
+        let (mut post, mut age, mut wraps) = (&posts[index], 0, 0);
+        let from = post.rear - time;
+        loop {
+            time -= post.length;
+            if time < 0 {
+                return best.max(cars.number_behind(from));
+            }
+            age += post.lag;
+            let later = age >= cycle;
+            age -= if later { cycle } else { 0 };
+            entry = (entry + if later { posts.len() } else { 0 }).wrapping_add_signed(post.hop);
+            wraps += post.wrap;
+            index = if index == 0 { posts.len() } else { index } - 1;
+            post = &posts[index];
+            let number = numbers[entry] - wraps;
+            best = best.max(number + whole(post.red - age).min(0));
+            if number <= best {
+                return best;
+            }
+        }
+    }
+
+    /// Raises `best` by the reds downstream of light `index`, for a line that is `back` behind its own.
+    #[inline(always)]
+    fn downstream<const EARLY: bool>(
+        &self,
+        mut index: usize,
+        time: i64,
+        back: i64,
+        mut best: i64,
+    ) -> i64 {
+        let posts = &self.posts;
+        let (mut distance, mut wraps) = (back, 0);
+        for _ in 1..posts.len() {
+            index = if index + 1 == posts.len() { 0 } else { index + 1 };
+            let post = &posts[index];
+            (distance, wraps) = (distance + post.length, wraps + post.wrap);
+            let number = post.number + wraps;
+            best = best.max(number + whole(-distance - (time - post.end).max(0)));
+            if EARLY {
+                best = best.max(post.early + wraps + whole(-distance));
+            }
+            if number - whole(distance) <= best {
+                break;
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,285 @@
+//! The Nagel-Schreckenberg rule on whole cells, at a byte a vehicle.
+//!
+//! Time is cut into *legs*, so short that nobody drives more than 255 cells in one. Everything in
+//! a step is then counted from where the vehicle began the leg, and any longer distance may as well
+//! be 255:
+//!
+//! ```text
+//! reach      = min(gap[i] + driven[i + 1], stop[i])    # gap and stop as the leg began
+//! speed[i]   = min(speed[i] + 1, v_max, reach - driven[i]), less 1 if it dawdles
+//! driven[i] += speed[i]
+//! ```
+//!
+//! A light costs nothing except as it changes, when it sets or lifts one vehicle's `stop`.
+
+use std::sync::Arc;
+
+use super::reds::{Change, Holds, Timetable};
+use super::{Signal, UNIT, Vehicles};
+use crate::error::{Result, filled, require, reserved};
+use crate::ring::cells::Cells;
+use crate::simd::{BYTES, Bytes, Kernel, Tier};
+use crate::watch::Watch;
+
+/// The longest distance in a byte.
+const FAR: u8 = u8::MAX;
+
+/// One lane. Its vehicles stay in one order, and the first follows the last round the ring.
+#[derive(Debug, Clone)]
+pub struct Nasch {
+    v_max: u8,
+    /// Where the first vehicle began the leg: its cell, and the laps that it had done.
+    origin: u64,
+    laps: u64,
+    /// How far each vehicle was from `origin` then. One more entry holds the ring's length.
+    starts: Vec<u32>,
+    /// The steps that are left in the leg.
+    leg: u8,
+    // These four are padded to whole vectors. `driven` repeats the first vehicle after the last.
+    driven: Vec<u8>,
+    speeds: Vec<u8>,
+    gaps: Vec<u8>,
+    stops: Vec<u8>,
+    timetable: Arc<Timetable>,
+    /// The limits count from the start of the leg, as `stops` do, but have no ceiling.
+    holds: Holds,
+    /// The steps of this cycle that are over, and the next event.
+    time: u32,
+    next: usize,
+}
+
+impl Nasch {
+    /// Vehicles at rest on the cells of `start`, numbered from the one that is `first` among them.
+    /// The signals are on whole cells and steps.
+    pub fn new(
+        start: &Cells,
+        first: usize,
+        signals: &[Signal],
+        cycle: u64,
+        v_max: u64,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let (count, len) = (start.count() as usize, start.len());
+        require(first < count.max(1), "the first vehicle is out of range")?;
+        let origin = start.occupied().nth(first).unwrap_or(0);
+        let mut starts = reserved(count + 1)?;
+        for cell in start.occupied() {
+            watch.check()?;
+            starts.push((if cell < origin { cell + len } else { cell } - origin) as u32);
+        }
+        starts.rotate_left(first);
+        starts.push(len as u32);
+        let timetable = Arc::new(Timetable::new(signals, cycle, watch)?);
+        let bytes = |value| filled(value, count.next_multiple_of(64) + BYTES);
+        let mut lane = Self {
+            v_max: v_max as u8,
+            origin,
+            laps: 0,
+            starts,
+            leg: 0,
+            driven: bytes(0)?,
+            speeds: bytes(0)?,
+            gaps: bytes(0)?,
+            stops: bytes(FAR)?,
+            holds: Holds::new(timetable.reds.len(), count)?,
+            timetable,
+            time: 0,
+            next: 0,
+        };
+        for red in 0..lane.timetable.reds.len() {
+            watch.check()?;
+            if count > 0 && lane.timetable.reds[red].at_start {
+                lane.hold(red);
+            }
+        }
+        Ok(lane)
+    }
+
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn ring(&self) -> u64 {
+        self.starts[self.count()].into()
+    }
+
+    /// In cells a step.
+    pub fn speeds(&self) -> &[u8] {
+        &self.speeds[..self.count()]
+    }
+
+    pub fn set_speeds(&mut self, speeds: &[u8]) -> Result<()> {
+        require(speeds.len() == self.count(), "the speeds do not fit the cells")?;
+        self.speeds[..speeds.len()].copy_from_slice(speeds);
+        Ok(())
+    }
+
+    /// Each vehicle's cell, before the ring is closed.
+    fn unwrapped(&self) -> impl ExactSizeIterator<Item = u64> {
+        let each = self.starts[..self.count()].iter().zip(&self.driven);
+        each.map(|(&start, &driven)| self.origin + u64::from(start) + u64::from(driven))
+    }
+
+    pub fn cells(&self) -> Result<Cells> {
+        let mut cells = Cells::empty(self.ring())?;
+        self.unwrapped().for_each(|cell| cells.set(cell % self.ring()));
+        Ok(cells)
+    }
+
+    /// The `first` that [`new`](Self::new) takes to go on from here.
+    pub fn first(&self) -> usize {
+        let own = (self.origin + u64::from(self.driven[0])) % self.ring();
+        self.unwrapped().filter(|cell| cell % self.ring() < own).count()
+    }
+
+    /// `dawdlers` holds a bit a vehicle, in whole words for each step. It is empty if none dawdle.
+    pub fn advance(
+        &mut self,
+        steps: u64,
+        dawdlers: &[u64],
+        tier: Tier,
+        watch: &Watch,
+    ) -> Result<()> {
+        if self.count() == 0 {
+            return Ok(());
+        }
+        tier.run(Advance { lane: self, steps, dawdlers, watch })
+    }
+
+    #[inline(always)]
+    fn begin_leg(&mut self) {
+        let (count, ring, first) = (self.count(), self.ring(), self.driven[0]);
+        for (start, &driven) in self.starts[..count].iter_mut().zip(&self.driven) {
+            *start = *start + u32::from(driven) - u32::from(first);
+        }
+        for ((gap, start), ahead) in self.gaps.iter_mut().zip(&self.starts).zip(&self.starts[1..]) {
+            *gap = (ahead - start - 1).min(FAR.into()) as u8;
+        }
+        self.stops.fill(FAR);
+        for (car, limit) in self.holds.each() {
+            *limit -= i64::from(self.driven[car]);
+            self.stops[car] = (*limit).min(self.stops[car].into()) as u8;
+        }
+        self.driven.fill(0);
+        let origin = self.origin + u64::from(first);
+        (self.laps, self.origin) = (self.laps + origin / ring, origin % ring);
+        self.leg = FAR / self.v_max;
+    }
+
+    /// Has a red hold the first vehicle behind its line.
+    #[inline(always)]
+    fn hold(&mut self, red: usize) {
+        let (count, ring) = (self.count(), self.ring() as i64);
+        let (starts, driven) = (&self.starts[..count], &self.driven[..count]);
+        let position = |car: usize| i64::from(starts[car]) + i64::from(driven[car]);
+        let mut rear = self.timetable.reds[red].rear / UNIT - self.origin as i64;
+        rear += if rear < position(0) { ring } else { 0 };
+        while rear < position(0) {
+            rear += ring;
+        }
+        let (mut car, mut among) = (0, count);
+        while among > 1 {
+            let half = among / 2;
+            car = std::hint::select_unpredictable(position(car + half) <= rear, car + half, car);
+            among -= half;
+        }
+        let reach = i64::from(self.timetable.reds[red].steps) * i64::from(self.v_max);
+        if rear - position(car) < reach {
+            let limit = rear - i64::from(starts[car]);
+            self.holds.add(red, car, limit);
+            self.stops[car] = limit.min(self.stops[car].into()) as u8;
+        }
+    }
+
+    /// Makes the changes of the lights that are due.
+    #[inline(always)]
+    fn switch(&mut self, watch: &Watch) -> Result<()> {
+        while let Some(&event) = self.timetable.events.get(self.next)
+            && event.time == self.time
+        {
+            watch.check()?;
+            self.next += 1;
+            if event.change == Change::Begins {
+                self.hold(event.red as usize);
+            } else if let Some(released) = self.holds.release(event.red as usize) {
+                self.stops[released.car] = released.remaining.min(FAR.into()) as u8;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves every vehicle. Without `DAWDLE`, the `dawdlers` are not read.
+    #[inline(always)]
+    fn step<const N: usize, const DAWDLE: bool>(&mut self, dawdlers: &[u64]) {
+        let count = self.count();
+        self.driven[count] = self.driven[0];
+        let words = count.div_ceil(64);
+        let driven = &mut self.driven[..64 * words + 1];
+        let speeds = &mut self.speeds.as_chunks_mut::<64>().0[..words];
+        let gaps = &self.gaps.as_chunks::<64>().0[..words];
+        let stops = &self.stops.as_chunks::<64>().0[..words];
+        let dawdlers = if DAWDLE { &dawdlers[..words] } else { dawdlers };
+        let (one, v_max) = (Bytes::<N>([1; BYTES]), Bytes([self.v_max; BYTES]));
+        for word in 0..words {
+            let driven = &mut driven[64 * word..][..65];
+            for at in [0, BYTES] {
+                let own = Bytes::load(driven, at);
+                let reach =
+                    Bytes::load(&gaps[word], at).saturating_add(Bytes::load(driven, at + 1));
+                let room = reach.min(Bytes::load(&stops[word], at)).saturating_sub(own);
+                let mut speed =
+                    Bytes::load(&speeds[word], at).saturating_add(one).min(v_max).min(room);
+                if DAWDLE {
+                    speed = speed.saturating_sub(Bytes::from_bits((dawdlers[word] >> at) as u32));
+                }
+                speed.store(&mut speeds[word], at);
+                own.saturating_add(speed).store(driven, at);
+            }
+        }
+    }
+}
+
+impl Vehicles for Nasch {
+    fn positions(&self) -> impl ExactSizeIterator<Item = i128> {
+        let laps = i128::from(self.laps) * i128::from(self.ring());
+        self.unwrapped().map(move |cell| (laps + i128::from(cell)) * i128::from(UNIT))
+    }
+
+    fn free(&self) -> impl Iterator<Item = i64> {
+        std::iter::repeat_n(i64::from(self.v_max) * UNIT, self.count())
+    }
+}
+
+struct Advance<'a> {
+    lane: &'a mut Nasch,
+    steps: u64,
+    dawdlers: &'a [u64],
+    watch: &'a Watch,
+}
+
+impl Kernel for Advance<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<const N: usize>(self) -> Result<()> {
+        let Self { lane, steps, dawdlers, watch } = self;
+        let mut dawdlers = dawdlers.chunks(lane.count().div_ceil(64));
+        for _ in 0..steps {
+            watch.check()?;
+            if lane.leg == 0 {
+                lane.begin_leg();
+            }
+            lane.switch(watch)?;
+            if lane.time == lane.timetable.cycle {
+                (lane.time, lane.next) = (0, 0);
+                lane.switch(watch)?;
+            }
+            match dawdlers.next() {
+                Some(dawdlers) => lane.step::<N, true>(dawdlers),
+                None => lane.step::<N, false>(&[]),
+            }
+            (lane.time, lane.leg) = (lane.time + 1, lane.leg - 1);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,165 @@
+//! The stepping engine, which takes any rule, speeds and lights.
+//!
+//! ```text
+//! platoon:  place[i] = min(place[i] + free[i], the new place[i + 1])
+//! others:   speed[i] = min(speed[i] + acceleration, free[i], the old place[i + 1] - place[i])
+//! ```
+
+use super::stops::Stops;
+use super::{Cars, Signal, UNIT};
+use crate::error::{Result, filled};
+use crate::random::Random;
+use crate::ring::rule::{Hold, Rule};
+use crate::simd::{Kernel, Tier, Vector};
+use crate::watch::Watch;
+
+/// An acceleration that reaches any free speed in one step.
+const AT_ONCE: i64 = i64::MAX / 2;
+
+/// One lane.
+#[derive(Debug, Clone)]
+pub struct Fleet {
+    rule: Rule,
+    cars: Cars,
+    /// The latest speeds. Under the platoon rule they stay at the free speeds.
+    speeds: Vec<i64>,
+    stops: Stops,
+    random: Random,
+}
+
+impl Fleet {
+    /// Vehicles at rest. `random` serves for the slowdowns.
+    pub fn new(
+        cars: Cars,
+        signals: Vec<Signal>,
+        cycle: u64,
+        rule: Rule,
+        random: Random,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let mut speeds = filled(0, cars.free.len())?;
+        if !matches!(rule, Rule::Nasch { .. }) {
+            speeds.copy_from_slice(&cars.free);
+        }
+        Ok(Self { rule, cars, speeds, stops: Stops::new(signals, cycle, watch)?, random })
+    }
+
+    pub fn cars(&self) -> &Cars {
+        &self.cars
+    }
+
+    /// Each vehicle's free speed, in cells a step.
+    pub fn free_speeds(&self) -> impl Iterator<Item = f64> {
+        self.cars.free.iter().map(|&speed| speed as f64 / UNIT as f64)
+    }
+
+    pub fn advance(&mut self, steps: u64, tier: Tier, watch: &Watch) -> Result<()> {
+        tier.run(Advance { fleet: self, steps, watch })
+    }
+
+    /// Advances, and returns the positions in cells before the first step and after each, in rows.
+    pub fn trace(&mut self, steps: usize, tier: Tier, watch: &Watch) -> Result<Vec<f64>> {
+        let count = self.cars.places.len();
+        let mut rows = filled(0.0, steps.saturating_add(1).saturating_mul(count))?;
+        for (step, row) in rows.chunks_mut(count).enumerate() {
+            self.advance(u64::from(step > 0), tier, watch)?;
+            let laps = self.cars.laps as f64 * (self.cars.ring / UNIT) as f64;
+            for (car, cell) in row.iter_mut().enumerate() {
+                *cell = laps + self.cars.position(car) as f64 / UNIT as f64;
+            }
+        }
+        Ok(rows)
+    }
+}
+
+struct Advance<'a> {
+    fleet: &'a mut Fleet,
+    steps: u64,
+    watch: &'a Watch,
+}
+
+impl Kernel for Advance<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<const N: usize>(self) -> Result<()> {
+        let Fleet { rule, cars, speeds, stops, random } = self.fleet;
+        for _ in 0..self.steps {
+            self.watch.check()?;
+            match *rule {
+                Rule::Instant(Hold::Platoon) => step_as_platoon::<N>(cars, stops, self.watch)?,
+                Rule::Instant(Hold::Rule184) => {
+                    step_by_gaps(cars, speeds, stops, AT_ONCE, 0.0, random, self.watch)?;
+                }
+                Rule::Nasch { slowdown, .. } => {
+                    step_by_gaps(cars, speeds, stops, UNIT, slowdown, random, self.watch)?;
+                }
+            }
+            if cars.places[0] >= cars.ring {
+                stops.shift(cars.drop_laps());
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn step_as_platoon<const N: usize>(
+    cars: &mut Cars,
+    stops: &mut Stops,
+    watch: &Watch,
+) -> Result<()> {
+    stops.aim(cars, &cars.free, watch)?;
+    let (places, free) = (&mut cars.places[..], &cars.free[..]);
+    // Set a stopped vehicle back, so that its free move ends at its limit.
+    stops.step(free, |car, limit| places[car] = places[car].min(limit - free[car]));
+    let ((groups, rest), (free_groups, free_rest)) = (places.as_chunks_mut(), free.as_chunks());
+    let mut least = i64::MAX;
+    for (place, free) in rest.iter_mut().zip(free_rest).rev() {
+        least = least.min(*place + free);
+        *place = least;
+    }
+    let vector = |numbers: &[i64; N]| Vector(numbers.map(i64::cast_unsigned));
+    let mut ahead = vector(&[least; N]);
+    for (group, free) in groups.iter_mut().zip(free_groups).rev() {
+        // Most of this need not wait for the group ahead.
+        let own = (vector(group) + vector(free)).least_onwards();
+        *group = own.min(ahead).0.map(u64::cast_signed);
+        ahead = ahead.min(Vector([own.0[0]; N]));
+    }
+    cars.follow_across_the_wrap();
+    Ok(())
+}
+
+#[inline(always)]
+fn step_by_gaps(
+    cars: &mut Cars,
+    speeds: &mut [i64],
+    stops: &mut Stops,
+    acceleration: i64,
+    slowdown: f64,
+    random: &mut Random,
+    watch: &Watch,
+) -> Result<()> {
+    let last = cars.places.len() - 1;
+    let gaps = cars.places[1..].iter().zip(&cars.places).map(|(ahead, place)| ahead - place);
+    for ((speed, &free), gap) in speeds.iter_mut().zip(&cars.free).zip(gaps) {
+        *speed = (*speed + acceleration).min(free).min(gap);
+    }
+    let gap = cars.places[0] + cars.slack() - cars.places[last];
+    speeds[last] = (speeds[last] + acceleration).min(cars.free[last]).min(gap);
+
+    stops.aim(cars, speeds, watch)?;
+    let places = &mut cars.places[..];
+    stops.step(&cars.free, |car, limit| speeds[car] = speeds[car].min(limit - places[car]));
+
+    let chance = (slowdown * 2f64.powi(64)) as u64;
+    for (places, speeds) in places.chunks_mut(64).zip(speeds.chunks_mut(64)) {
+        let dawdlers = if slowdown == 1.0 { u64::MAX } else { random.coins(chance) };
+        for (bit, (place, speed)) in places.iter_mut().zip(speeds).enumerate() {
+            *speed = (*speed - (dawdlers >> bit & 1) as i64 * UNIT).max(0);
+            *place += *speed;
+        }
+    }
+    Ok(())
+}

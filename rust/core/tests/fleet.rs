@@ -1,0 +1,334 @@
+//! The engines that know each vehicle, on every tier, against one naive twin.
+
+use greenwave_core::random::Random;
+use greenwave_core::ring::batch::measure;
+use greenwave_core::ring::cells::Cells;
+use greenwave_core::ring::fleet::{
+    Cars, Counts, Fleet, Leaps, Nasch, Signal, UNIT, Vehicles, dawdling,
+};
+use greenwave_core::ring::point::{Direction, Point, Stream, Timing};
+use greenwave_core::ring::protocol::{Measured, Protocol};
+use greenwave_core::ring::rule::{Hold, Rule};
+use greenwave_core::simd::Tier;
+use greenwave_core::watch::Watch;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+const PLATOON: Rule = Rule::Instant(Hold::Platoon);
+
+/// A lane in fixed point, in which every light looks at every vehicle in every step.
+#[derive(Debug, Clone)]
+struct Twin {
+    rule: Rule,
+    ring: i64,
+    cycle: i64,
+    signals: Vec<Signal>,
+    time: i64,
+    positions: Vec<i64>,
+    free: Vec<i64>,
+    speeds: Vec<i64>,
+    random: Random,
+}
+
+impl Twin {
+    fn new(
+        cars: &Cars,
+        cells: u64,
+        signals: &[Signal],
+        cycle: u64,
+        rule: Rule,
+        random: Random,
+    ) -> Self {
+        let free: Vec<_> = cars.free().collect();
+        Self {
+            rule,
+            ring: cells as i64 * UNIT,
+            cycle: cycle as i64 * UNIT,
+            signals: signals.to_vec(),
+            time: 0,
+            positions: cars.positions().map(|position| position as i64).collect(),
+            speeds: if matches!(rule, Rule::Nasch { .. }) {
+                vec![0; free.len()]
+            } else {
+                free.clone()
+            },
+            free,
+            random,
+        }
+    }
+
+    /// The positions after so many more steps.
+    fn after(&mut self, steps: u64) -> Vec<i128> {
+        (0..steps).for_each(|_| self.step());
+        self.positions.iter().map(|&position| position.into()).collect()
+    }
+
+    fn step(&mut self) {
+        let count = self.positions.len();
+        let gap = |positions: &[i64], car: usize| {
+            positions[(car + 1) % count] + (car + 1 == count) as i64 * self.ring
+                - positions[car]
+                - UNIT
+        };
+        let gaps: Vec<_> = (0..count).map(|car| gap(&self.positions, car)).collect();
+        let wishes: Vec<_> = (0..count)
+            .map(|car| match self.rule {
+                PLATOON => self.free[car],
+                Rule::Instant(_) => self.free[car].min(gaps[car]),
+                Rule::Nasch { .. } => self.free[car].min(gaps[car]).min(self.speeds[car] + UNIT),
+            })
+            .collect();
+        self.speeds = wishes.clone();
+        for signal in self.signals.iter().filter(|signal| signal.green < self.cycle) {
+            let age = (self.time - signal.offset).rem_euclid(self.cycle);
+            let (green_left, red_left) = ((signal.green - age).max(0), self.cycle - age);
+            if green_left >= UNIT {
+                continue;
+            }
+            // The vehicle that stops is the nearest, on any lap, that does not beat the red.
+            let room = |car: usize| {
+                let mut room = (signal.line - UNIT - self.positions[car]).rem_euclid(self.ring);
+                while wishes[car] * green_left / UNIT > room {
+                    room += self.ring;
+                }
+                room
+            };
+            let car = (0..count).min_by_key(|&car| room(car)).unwrap();
+            let creep = self.free[car] * (UNIT - red_left).max(0) / UNIT;
+            self.speeds[car] = self.speeds[car].min(room(car) + creep);
+        }
+        if self.rule == PLATOON {
+            for car in (0..count).rev().chain((0..count).rev()) {
+                self.speeds[car] = self.speeds[car].min(gaps[car] + self.speeds[(car + 1) % count]);
+            }
+        }
+        for speeds in self.speeds.chunks_mut(64) {
+            let dawdlers = match self.rule.slowdown() {
+                1.0 => u64::MAX,
+                slowdown => self.random.coins((slowdown * 2f64.powi(64)) as u64),
+            };
+            for (bit, speed) in speeds.iter_mut().enumerate() {
+                *speed = (*speed - (dawdlers >> bit & 1) as i64 * UNIT).max(0);
+            }
+        }
+        self.positions
+            .iter_mut()
+            .zip(&self.speeds)
+            .for_each(|(position, speed)| *position += speed);
+        self.time += UNIT;
+    }
+}
+
+#[derive(Debug)]
+struct Street {
+    start: Cells,
+    signals: Vec<Signal>,
+    cycle: u64,
+}
+
+/// Any lights, on a grid of `grain`. A coarse grid makes many things happen at the same moment.
+fn streets(
+    cells: impl Strategy<Value = u64>,
+    grains: &'static [i64],
+) -> impl Strategy<Value = Street> {
+    let density = select(vec![0.0, 0.01, 0.1, 0.3, 0.6, 0.9, 1.0]);
+    (cells, density, 1..40i64, select(grains), any::<u64>()).prop_flat_map(
+        |(cells, density, cycle, grain, seed)| {
+            let vehicles = ((density * cells as f64) as u64).clamp(1, 300);
+            let start =
+                Cells::scattered(cells, vehicles, &mut Random::new(&[seed]), &Watch::default());
+            let green = i64::from(grain < UNIT)..=cycle;
+            let signal = (0..cells as i64 * UNIT / grain, 0..cycle * UNIT / grain, green).prop_map(
+                move |(line, offset, green)| Signal {
+                    line: line * grain,
+                    offset: offset * grain,
+                    green: green * UNIT,
+                },
+            );
+            let start = start.unwrap();
+            vec(signal, 0..8).prop_map(move |signals| Street {
+                start: start.clone(),
+                signals,
+                cycle: cycle as u64,
+            })
+        },
+    )
+}
+
+fn short_streets() -> impl Strategy<Value = Street> {
+    streets(prop_oneof![1..8u64, 1..120u64], &[UNIT, UNIT / 2, UNIT / 4, 1])
+}
+
+/// Free speeds from a twentieth of the rule's to `fastest` times it, or all equal to it.
+fn cars(street: &Street, rule: Rule, fastest: Option<f64>) -> Cars {
+    let mut random = Random::new(&[street.cycle]);
+    let factor = || fastest.map_or(1.0, |fastest| 0.05 + fastest * random.uniform());
+    Cars::new(&street.start, rule, factor, &Watch::default()).unwrap()
+}
+
+fn twin(street: &Street, cars: &Cars, rule: Rule, seed: u64) -> Twin {
+    Twin::new(cars, street.start.len(), &street.signals, street.cycle, rule, Random::new(&[seed]))
+}
+
+fn nasch_rules() -> impl Strategy<Value = Rule> {
+    let v_max = prop_oneof![select(vec![1, 5, 51, 85, 100]), 1..=100u64];
+    let slowdown = select(vec![0.0, 1e-30, 0.01, 0.1, 0.5, 0.75, 1.0]);
+    (v_max, slowdown).prop_map(|(v_max, slowdown)| Rule::Nasch { v_max, slowdown })
+}
+
+fn rules() -> impl Strategy<Value = Rule> {
+    prop_oneof![Just(PLATOON), Just(Rule::Instant(Hold::Rule184)), nasch_rules()]
+}
+
+/// Points that agree on some things and differ on others, as those of a sweep do.
+fn batches() -> impl Strategy<Value = Vec<Point>> {
+    (rules(), 1..12u64, 1..12u64, 1..6u64).prop_flat_map(|(rule, half, block, lights)| {
+        let cycle = 2 * half;
+        let timing = (0..cycle, prop_oneof![Just(half), 1..=cycle]);
+        let spread = || select(vec![0.0, 0.0, 0.0, 0.05, 1.0]);
+        let driving = (select(vec![2, 5]), select(vec![0.0, 0.1, 0.1, 0.5]));
+        let traffic = (select(vec![0.3, 0.3, 1.0]), 0..3u64, spread(), spread());
+        let point = (timing, driving, traffic).prop_map(
+            move |((delay, green), (v_max, slowdown), traffic)| {
+                let (density, seed, spacing_sd, speed_sd) = traffic;
+                Point {
+                    timing: Timing { cycle, block, delay, green, lights },
+                    rule: if let Rule::Instant(_) = rule {
+                        rule
+                    } else {
+                        Rule::Nasch { v_max, slowdown }
+                    },
+                    vehicles: (density * (block * lights) as f64).ceil() as u64,
+                    seed,
+                    spacing_sd,
+                    speed_sd,
+                }
+            },
+        );
+        vec(point, 1..40)
+    })
+}
+
+fn measured_by_twin(point: &Point, direction: Direction, protocol: Protocol) -> Measured {
+    let (watch, cycle, cells) = (&Watch::default(), point.timing.cycle, point.timing.cells());
+    let (cars, signals) =
+        (point.cars(direction, watch).unwrap(), point.signals(direction, watch).unwrap());
+    let key = [point.seed, Stream::Slowdowns as u64, direction as u64, cells, point.vehicles];
+    let mut twin = Twin::new(&cars, cells, &signals, cycle, point.rule, Random::new(&key));
+    let (halves, vehicles) = (protocol.halves(cycle), point.vehicles as f64);
+    let [before, halfway, end] =
+        [protocol.warmup * cycle, halves[0], halves[1]].map(|steps| twin.after(steps));
+    let overall = |after: &[i128], steps: u64| {
+        let driven = after.iter().sum::<i128>() - before.iter().sum::<i128>();
+        driven as f64 / ((point.rule.free_speed() as i64 * UNIT) as f64 * vehicles * steps as f64)
+    };
+    let mean = |after: &[i128], steps: u64| {
+        let each =
+            (0..before.len()).map(|car| (after[car] - before[car]) as f64 / twin.free[car] as f64);
+        each.sum::<f64>() / (vehicles * steps as f64)
+    };
+    let (steps, efficiency) = (halves[0] + halves[1], mean(&end, halves[0] + halves[1]));
+    let pace = if point.speed_sd == 0.0 { efficiency } else { overall(&end, steps) };
+    Measured::new(efficiency, mean(&halfway, halves[0]), pace, halves)
+}
+
+#[test]
+fn two_reds_that_end_in_one_step_both_set_back_a_slow_follower() {
+    let watch = &Watch::default();
+    let signal = |line, offset| Signal { line, offset, green: UNIT };
+    let signals = vec![signal(9_356_033, 17_034_951), signal(6_385_044, 17_959_394)];
+    let street = Street { start: Cells::from_bytes(&[0b11], 2).unwrap(), signals, cycle: 2 };
+    let mut factors = [5.376, 4.809].into_iter();
+    let cars = Cars::new(&street.start, PLATOON, || factors.next().unwrap(), watch).unwrap();
+    let mut twin = twin(&street, &cars, PLATOON, 0);
+    let mut leaps = Leaps::new(cars, &street.signals, 2, watch).unwrap();
+    leaps.advance(50, Tier::available()[0], watch).unwrap();
+    assert_eq!(leaps.cars().positions().collect::<Vec<_>>(), twin.after(100));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn stepping_equals_the_twin(street in short_streets(), rule in rules(), fastest in prop::option::of(1.0..9.0)) {
+        let (cars, watch) = (cars(&street, rule, fastest), &Watch::default());
+        let expected = twin(&street, &cars, rule, 1).after(100);
+        for tier in Tier::available() {
+            let (signals, random) = (street.signals.clone(), Random::new(&[1]));
+            let mut fleet = Fleet::new(cars.clone(), signals, street.cycle, rule, random, watch)?;
+            fleet.advance(100, tier, watch)?;
+            prop_assert_eq!(&fleet.cars().positions().collect::<Vec<_>>(), &expected, "{}", tier.name());
+        }
+    }
+
+    #[test]
+    fn leaps_equal_the_twin(street in short_streets(), fastest in prop::option::of(1.0..9.0), parts in vec(0..8u64, 2)) {
+        let (cars, watch) = (cars(&street, PLATOON, fastest), &Watch::default());
+        let expected = twin(&street, &cars, PLATOON, 0).after(parts.iter().sum::<u64>() * street.cycle);
+        for tier in Tier::available() {
+            let mut leaps = Leaps::new(cars.clone(), &street.signals, street.cycle, watch)?;
+            parts.iter().try_for_each(|&cycles| leaps.advance(cycles, tier, watch))?;
+            prop_assert_eq!(&leaps.cars().positions().collect::<Vec<_>>(), &expected, "{}", tier.name());
+        }
+    }
+
+    #[test]
+    fn counts_equal_the_twin(street in short_streets(), parts in vec(prop_oneof![0..4u64, 0..40u64], 2)) {
+        let (cars, watch) = (cars(&street, PLATOON, None), &Watch::default());
+        let mut twin = twin(&street, &cars, PLATOON, 0);
+        let Some(mut counts) = Counts::new(cars, street.signals.clone(), street.cycle, watch)? else {
+            let close = |a: &Signal, b: &Signal| (a.line - b.line).rem_euclid(twin.ring) < UNIT;
+            let pairs = street.signals.iter().flat_map(|a| street.signals.iter().filter(|b| close(a, b)));
+            prop_assert!(pairs.count() > street.signals.len());
+            return Ok(());
+        };
+        for cycles in parts {
+            counts.advance(cycles, watch)?;
+            prop_assert_eq!(counts.cars().positions().collect::<Vec<_>>(), twin.after(cycles * street.cycle));
+        }
+    }
+
+    /// The longest rings have gaps past 8 and 16 bits, and room to reach a speed of 100.
+    #[test]
+    fn nasch_equals_the_twin(
+        street in streets(prop_oneof![select(vec![1, 32, 33, 64, 65, 256, 257, 200_000]), 1..300u64, 1..30_000u64], &[UNIT]),
+        rule in nasch_rules(),
+        seeds in vec(0..4u64, 1..=8),
+        parts in vec(0..150u64, 2),
+    ) {
+        let (cars, watch) = (cars(&street, rule, None), &Watch::default());
+        let expected = [0, 1, 2, 3].map(|seed| twin(&street, &cars, rule, seed).after(parts.iter().sum()));
+        for tier in Tier::available() {
+            let seeds = &seeds[..seeds.len().min(tier.width())];
+            let lane = Nasch::new(&street.start, 0, &street.signals, street.cycle, rule.free_speed(), watch)?;
+            let (mut lanes, sharing) = (vec![lane; 2 * seeds.len()], vec![2; seeds.len()]);
+            let mut streams: Vec<_> = seeds.iter().map(|&seed| Random::new(&[seed])).collect();
+            for &steps in &parts {
+                dawdling::advance(&mut lanes, &mut streams, &sharing, rule.slowdown(), steps, tier, watch)?;
+            }
+            for (index, lane) in lanes.iter().enumerate() {
+                let expected = &expected[seeds[index / 2] as usize];
+                prop_assert_eq!(&lane.positions().collect::<Vec<_>>(), expected, "{}", tier.name());
+            }
+        }
+    }
+
+    #[test]
+    fn a_batch_measures_each_lane_as_the_twin_does_alone(points in batches(), warmup in 0..3u64, cycles in 1..5u64, threads in 1..4usize) {
+        let mut expected = None;
+        for tier in Tier::available() {
+            let protocol = Protocol { warmup, cycles, tier };
+            let lanes = |point| [Direction::East, Direction::West].map(|lane| measured_by_twin(point, lane, protocol));
+            // Debug output tells any two numbers apart, and takes NaN as equal to itself.
+            let expected = expected.get_or_insert_with(|| format!("{:?}", points.iter().map(lanes).collect::<Vec<_>>()));
+            let found = measure(&points, protocol, threads, &Watch::default())?;
+            prop_assert_eq!(&format!("{found:?}"), expected, "{}", tier.name());
+        }
+    }
+}
