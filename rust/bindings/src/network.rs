@@ -27,7 +27,7 @@ macro_rules! record {
     };
 }
 
-record!(LaneFields => Lane { edge: usize, length: f32, speed: f32, classes: u64, headway: f32 });
+record!(LaneFields => Lane { edge: usize, length: f32, speed: f32, classes: u64, headway: f32, roundabout: bool });
 
 record!(LinkFields => Link {
     start: usize,

@@ -36,6 +36,7 @@ class Edge:
     start: str
     end: str
     lanes: tuple[Lane, ...]
+    roundabout: bool
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,8 @@ def read_net(root: Node) -> Net:
         raise root.fault("is not a SUMO network, whose root is <net>")
     net = _parsed(root)
     lanes = {lane: _lane(lane) for edge in net.getEdges() for lane in edge.getLanes()}
+    rounds = root.children("roundabout")
+    circling = {edge for node in rounds for edge in node.text("edges", "").split()}
     edges = {
         edge.getID(): Edge(
             edge.getID(),
@@ -89,6 +92,7 @@ def read_net(root: Node) -> Net:
             edge.getFromNode().getID(),
             edge.getToNode().getID(),
             tuple(lanes[lane] for lane in edge.getLanes()),
+            edge.getID() in circling,
         )
         for edge in net.getEdges()
         if not edge.getFunction() and edge.getLanes()

@@ -15,6 +15,7 @@ class _Lane(NamedTuple):
     speed: float
     classes: int
     headway: float
+    roundabout: bool
 
 
 class _Link(NamedTuple):
@@ -45,7 +46,7 @@ class Roads:
         self.bits = {name: 1 << number for number, name in enumerate(classes)}
         self.connections = [each for each in net.connections if self._classes(each)]
         self._lanes = [
-            _Lane(number, lane.length, lane.speed, self._classes(lane), 1.0)
+            _Lane(number, lane.length, lane.speed, self._classes(lane), 1.0, edge.roundabout)
             for number, edge in enumerate(self.edges)
             for lane in edge.lanes
         ]

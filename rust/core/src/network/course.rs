@@ -45,6 +45,10 @@ pub(super) struct Place {
     pub wish: i8,
     /// Whether the vehicle may use this lane.
     pub open: bool,
+    /// Whether it may use the lane to the right, and that to the left.
+    pub options: [bool; 2],
+    /// Whether it is at a roundabout and far from its exit, so that the inner lanes are as good.
+    pub circling: bool,
     /// Whether the stretch ends with this leg.
     pub closes: bool,
 }
@@ -86,15 +90,32 @@ impl Courses {
             let onward = route.edges.get(step + 1).map(|&next| Leg::Onward { edge, next });
             legs.push(onward.unwrap_or(Leg::Last { edge }));
         }
-        let mut after = 0;
+        let (mut after, mut round) = (0, 0);
         for (leg, (stretch, closes)) in legs.iter().zip(self.stretches_of(roads, &legs)).rev() {
             let first = self.places.len();
             let (Leg::Onward { edge, .. } | Leg::Halt { edge, .. } | Leg::Last { edge }) = *leg;
+            // The edges of a roundabout that lie just ahead, with this one.
+            let on_it = roads.lanes[roads.edges[edge].start].roundabout;
+            let circling = round + u32::from(on_it) > 1;
+            round = if on_it { round + 1 } else { 0 };
             for lane in roads.edges[edge].clone() {
                 let (exit, next, end, reach) = self.way_on(roads, route, leg, lane, after);
                 let open = roads.lanes[lane].classes & route.classes != 0;
                 let (lane, next, reach) = (lane as u32, next as u32, reach.min(FORESIGHT));
-                let place = Place { exit, next, lane, stretch, end, reach, wish: 0, open, closes };
+                let (wish, options) = (0, [false; 2]);
+                let place = Place {
+                    exit,
+                    next,
+                    lane,
+                    stretch,
+                    end,
+                    reach,
+                    wish,
+                    open,
+                    options,
+                    circling,
+                    closes,
+                };
                 self.places.push(place);
             }
             self.set_wishes(first);
@@ -115,9 +136,7 @@ impl Courses {
     ) -> (Exit, usize, f32, f32) {
         let length = roads.lanes[lane].length;
         match *leg {
-            Leg::Last { .. } => {
-                (Exit::Arrive, 0, route.arrival.min(length) - NEAR / 2.0, FORESIGHT)
-            }
+            Leg::Last { .. } => (Exit::Arrive, 0, route.arrival.min(length) - NEAR / 2.0, length),
             Leg::Halt { edge, halt } => {
                 let across = lane - roads.edges[edge].start;
                 let end = halt.position.min(length) - NEAR;
@@ -149,15 +168,19 @@ impl Courses {
     fn set_wishes(&mut self, first: usize) {
         let (later, leg) = self.places.split_at_mut(first);
         for side_by_side in leg.split_mut(|place| !place.open) {
+            // Lanes of one edge may differ in length by a hair.
             let merit = |place: &Place| match place.exit {
-                Exit::Link(_) if place.reach < FORESIGHT => {
-                    (place.reach, -later[place.next as usize].wish.abs())
+                Exit::Link(_) if place.circling => (true, 0.0, 0),
+                Exit::Link(_) => {
+                    (true, place.reach.round(), -later[place.next as usize].wish.abs())
                 }
-                _ => (place.reach, 0),
+                Exit::Halt(_) | Exit::Arrive => (true, 0.0, 0),
+                Exit::None => (false, 0.0, 0),
             };
             let merits: Vec<_> = side_by_side.iter().map(merit).collect();
             let best = |at: &usize| merits.iter().all(|other| merits[*at] >= *other);
             for (at, place) in side_by_side.iter_mut().enumerate() {
+                place.options = [at > 0, at + 1 < merits.len()];
                 let nearest = (0..merits.len()).filter(best).min_by_key(|to| to.abs_diff(at));
                 place.wish = nearest.map_or(0, |to| (to as i64 - at as i64).clamp(-99, 99) as i8);
             }

@@ -75,10 +75,10 @@ impl Model {
                 let (place, edge) = (courses.starts[route], demand.routes[route].edges[0]);
                 let places = &courses.places[place..][..roads.edges[edge].len().min(64)];
                 let farthest = places.iter().filter(|each| each.open).map(|each| each.reach);
-                let farthest = farthest.fold(f32::MIN, f32::max);
+                let farthest = farthest.fold(f32::MIN, f32::max) - 0.5;
                 let suits = |at: &usize| match trip.lane {
                     StartLane::Given(lane) => *at == lane,
-                    StartLane::Best => places[*at].open && places[*at].reach == farthest,
+                    StartLane::Best => places[*at].open && places[*at].reach >= farthest,
                     StartLane::Any => places[*at].open,
                 };
                 let lanes = (0..places.len()).filter(suits).fold(0, |mask, at| mask | 1 << at);

@@ -43,6 +43,7 @@ pub struct Lane {
     pub classes: u64,
     /// Scales drivers' time gaps here, and on the links that leave it.
     pub headway: f32,
+    pub roundabout: bool,
 }
 
 /// A way across a junction from one lane to another.

@@ -85,7 +85,8 @@ impl Run<'_> {
     fn lift(&mut self, mut car: Car) {
         let (roads, places) = (&self.model.roads, &self.model.courses.places);
         self.tally.lifted[places[car.place as usize].stretch as usize] += 1;
-        (car.waited, car.speed) = (0, 0.0);
+        car.waited = 0;
+        car.set_speed(0.0);
         loop {
             let place = &places[car.place as usize];
             if place.exit == Exit::Arrive {
@@ -115,16 +116,17 @@ impl Car {
     fn drive(&mut self) {
         self.courtesy = f32::MAX;
         if self.dwell > 0 {
-            (self.dwell, self.speed) = (self.dwell - 1, 0.0);
-            return;
+            self.dwell -= 1;
+            return self.set_speed(0.0);
         }
-        let speed = if self.next.get() > 0.0 { self.dawdle() } else { 0.0 };
+        let speed = self.dawdle();
         let stands = speed < STANDING;
         self.stops += u32::from(stands && self.waited == 0);
         self.waited = if stands { self.waited + 1 } else { 0 };
         self.lost += 1.0 - speed / self.limit;
         self.pace = most(speed, 0.9 * self.pace + 0.1 * speed + 1e-6);
-        self.speed = speed;
+        self.rising = speed > self.speed;
+        self.set_speed(speed);
         self.position += speed;
     }
 }

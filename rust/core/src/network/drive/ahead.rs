@@ -19,8 +19,6 @@ const BEFORE_SIGNAL: f32 = 1.0;
 pub const BEFORE_LINE: f32 = 0.1;
 /// The back of a vehicle that has passed a line is looked for this far before it.
 const OVERHANG: f32 = 12.0;
-/// Those who give way heed a vehicle that is within this many seconds of its line.
-const HEEDED: f32 = 7.0;
 
 /// A vehicle that is looking ahead, and the speed that it has found safe so far.
 pub struct Driver<'a> {
@@ -40,13 +38,13 @@ impl Driver<'_> {
     }
 
     pub fn can_stop_within(&self, distance: f32) -> bool {
-        self.car.braking(self.car.speed) <= distance
+        self.car.run_out <= distance
     }
 
     /// Nothing farther off than this can lower its speed.
     fn horizon(&self) -> f32 {
-        let Car { tau, decel, gap, .. } = *self.car;
-        self.speed * (most(tau, 1.0) + self.speed / (2.0 * decel)) + gap
+        let overhang = if self.seat.1 == 0 { OVERHANG } else { 0.0 };
+        self.car.horizon(self.speed) + overhang
     }
 }
 
@@ -67,7 +65,7 @@ impl Run<'_> {
                 if driver.speed > 0.0 {
                     if track >= lanes {
                         self.look_from_link(&mut driver, track - lanes, &mut intentions);
-                    } else if rank == 0 || car.end - car.position < driver.horizon() {
+                    } else if car.end - car.position < driver.horizon() {
                         let place = &self.model.courses.places[car.place as usize];
                         self.look_from_lane(&mut driver, place, -car.position, &mut intentions);
                     }
@@ -99,7 +97,6 @@ impl Run<'_> {
         intentions: &mut Intentions,
     ) {
         let (roads, places) = (&self.model.roads, &self.model.courses.places);
-        let overhang = if driver.seat.1 == 0 { OVERHANG } else { 0.0 };
         loop {
             let line = start + place.end;
             let link = match place.exit {
@@ -109,11 +106,7 @@ impl Run<'_> {
                 Exit::None => return driver.stop_within(line - BEFORE_LINE / 2.0),
             };
             let track = roads.across(link);
-            if line > driver.horizon() + overhang || driver.speed == 0.0 {
-                let heeded = roads.tracks[track].watched && line < HEEDED * driver.speed;
-                if heeded && self.states[link] > State::Yellow {
-                    intentions.announce(link, self.time, line, driver);
-                }
+            if line > driver.horizon() || driver.speed == 0.0 {
                 return;
             }
             let passes = self.look_at_line(driver, place, link, line, intentions);
@@ -153,7 +146,7 @@ impl Run<'_> {
     ) -> bool {
         let (car, state) = (driver.car, self.states[number]);
         let link = &self.model.roads.links[number];
-        let spare = line - car.braking(car.speed);
+        let spare = line - car.run_out;
         let halted = car.waited > 0 && line < 2.0 * BEFORE_SIGNAL;
         let held = match state {
             State::Red => true,
@@ -191,6 +184,9 @@ impl Run<'_> {
         }
         if link.wait == 0.0 || start + link.wait < 0.0 {
             return true;
+        }
+        if start <= 0.0 && roads.tracks[roads.across(number)].watched {
+            intentions.announce(number, self.time, start + link.wait, driver);
         }
         let wary = !matches!(self.states[number], State::Go | State::Yellow);
         self.look_for_gap(driver, number, start + link.wait, wary, intentions)

@@ -19,6 +19,8 @@ pub struct Car {
     /// Of its front, along its track.
     pub position: f32,
     pub speed: f32,
+    /// Its [`braking`](Self::braking) from that speed.
+    pub run_out: f32,
     /// The most that is safe in the coming step.
     pub next: Cell<f32>,
     /// The speed that it would keep on this track if alone.
@@ -37,6 +39,15 @@ pub struct Car {
     pub dwell: u16,
     /// The place's wish.
     pub wish: i8,
+    /// Whether it could move to the right, and to the left.
+    pub options: [bool; 2],
+    /// Whether it must change lane now, and whether it has yet to think about that on this lane.
+    pub urgent: bool,
+    pub fresh: bool,
+    /// If it blocks another who must change: whether that one is moving to the left.
+    pub in_the_way: Option<bool>,
+    /// Whether it gained speed in the last step.
+    pub rising: bool,
     /// Whether the vehicle ahead, in the last step, held it below its limit.
     pub hindered: Cell<bool>,
     /// Orders the vehicles within a junction: the lower goes first.
@@ -53,6 +64,7 @@ pub struct Car {
     pub gap: f32,
     pub accel: f32,
     pub decel: f32,
+    per_decel: f32,
     sigma: f32,
     own_tau: f32,
     top_speed: f32,
@@ -64,6 +76,7 @@ impl Car {
         Self {
             position: departure.position,
             speed: 0.0,
+            run_out: 0.0,
             next: Cell::new(0.0),
             limit: 0.0,
             tau: kind.tau,
@@ -74,6 +87,11 @@ impl Car {
             waited: 0,
             dwell: 0,
             wish: 0,
+            options: [false; 2],
+            urgent: false,
+            fresh: false,
+            in_the_way: None,
+            rising: false,
             hindered: Cell::new(false),
             entered: 0,
             courtesy: f32::MAX,
@@ -85,6 +103,7 @@ impl Car {
             gap: kind.gap,
             accel: kind.accel,
             decel: kind.decel,
+            per_decel: 1.0 / kind.decel,
             sigma: kind.sigma,
             own_tau: kind.tau,
             top_speed: kind.top_speed.min(kind.own_speed * departure.factor),
@@ -101,6 +120,17 @@ impl Car {
     pub fn put(&mut self, number: u32, place: &Place, lane: &Track) {
         self.join(lane);
         (self.place, self.end, self.wish) = (number, place.end, place.wish);
+        (self.options, self.urgent, self.fresh) = (place.options, false, place.wish != 0);
+    }
+
+    /// Keeps it below `speed` in the next step, as far as it can brake.
+    pub fn slow_to(&mut self, speed: f32) {
+        self.courtesy = least(self.courtesy, most(most(speed, self.speed - self.decel), 0.0));
+    }
+
+    /// The room, beyond its own gap, that it needs at `speed` behind one who drives at `ahead`.
+    pub fn secure_gap(&self, speed: f32, ahead: f32) -> f32 {
+        most(self.braking(speed) + speed * self.tau - self.braking(ahead), 0.0)
     }
 
     #[inline]
@@ -122,7 +152,19 @@ impl Car {
     /// The distance covered after this step, in braking from `speed` to a stand.
     #[inline]
     pub fn braking(&self, speed: f32) -> f32 {
-        braking(speed, self.decel)
+        let steps = whole(speed * self.per_decel);
+        steps * (speed - self.decel * (steps + 1.0) / 2.0)
+    }
+
+    #[inline]
+    pub fn set_speed(&mut self, speed: f32) {
+        (self.speed, self.run_out) = (speed, self.braking(speed));
+    }
+
+    /// Nothing farther off than this can bring it below `speed`.
+    #[inline]
+    pub fn horizon(&self, speed: f32) -> f32 {
+        speed * (most(self.tau, 1.0) + 0.5 * speed * self.per_decel) + self.gap
     }
 
     /// The highest speed up to `speed` from which it can stop within `distance`.
@@ -134,7 +176,8 @@ impl Car {
     /// The highest speed up to `speed` that is safe with `leader`'s back `distance` ahead.
     #[inline]
     pub fn following(&self, speed: f32, distance: f32, leader: &Self) -> f32 {
-        let gained = braking(leader.speed, most(self.decel, leader.decel));
+        let gained =
+            if leader.decel >= self.decel { leader.run_out } else { self.braking(leader.speed) };
         self.safe(speed, distance - self.gap + gained, self.tau)
     }
 
@@ -151,6 +194,9 @@ impl Car {
     /// The highest speed up to `speed` from which it can slow to `target` within `distance`.
     #[inline]
     pub fn slowing(&self, speed: f32, distance: f32, target: f32) -> f32 {
+        if speed <= target || distance > self.horizon(speed) {
+            return speed;
+        }
         let (mut best, mut steps) = (target, 1.0);
         while best < speed {
             // Spend `steps` steps above the target, each slower than the last.
@@ -174,7 +220,8 @@ impl Car {
         if 2.0 * decel * (room - speed * tau) >= speed * speed {
             return speed;
         }
-        let steps = whole(0.5 - tau + ((tau - 0.5) * (tau - 0.5) + 2.0 * room / decel).sqrt());
+        let steps =
+            whole(0.5 - tau + ((tau - 0.5) * (tau - 0.5) + 2.0 * room * self.per_decel).sqrt());
         let used = steps * decel * ((steps - 1.0) / 2.0 + tau);
         least(speed, steps * decel + (room - used) / (steps + tau))
     }
@@ -190,12 +237,6 @@ impl Car {
     }
 }
 
-#[inline]
-fn braking(speed: f32, decel: f32) -> f32 {
-    let steps = whole(speed / decel);
-    steps * (speed - decel * (steps + 1.0) / 2.0)
-}
-
 /// The seconds to cover `distance` from `speed`, speeding up to `limit`, and the speed by then.
 pub fn running(distance: f32, speed: f32, accel: f32, limit: f32) -> (f32, f32) {
     let reached = least((speed * speed + 2.0 * accel * distance).sqrt(), most(limit, speed));
@@ -204,10 +245,11 @@ pub fn running(distance: f32, speed: f32, accel: f32, limit: f32) -> (f32, f32) 
     (rising + rest / most(reached, STANDING), reached)
 }
 
-/// `floor` for a number that is not negative, with no call into a library.
+/// `floor` in three additions. A whole number may come out one less, which suits each use here.
 #[inline]
 fn whole(value: f32) -> f32 {
-    value as i32 as f32
+    const ROUNDER: f32 = 12_582_912.0;
+    (value - 0.5 + ROUNDER) - ROUNDER
 }
 
 /// `f32::min` in one instruction. No NaN comes here.

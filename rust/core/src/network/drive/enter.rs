@@ -56,7 +56,7 @@ impl Run<'_> {
         }
         let safe = leader
             .map_or(car.limit, |(leader, distance)| car.following(car.limit, distance, leader));
-        car.speed = match trip.speed {
+        let speed = match trip.speed {
             StartSpeed::Given(speed) => least(speed, car.limit),
             StartSpeed::Mean if !cars.is_empty() => least(
                 cars.iter().map(|other| other.speed).sum::<f32>() / cars.len() as f32,
@@ -65,6 +65,7 @@ impl Run<'_> {
             StartSpeed::Mean => least(safe, model.roads.lanes[lane].speed),
             StartSpeed::Safe => safe,
         };
+        car.set_speed(speed);
         let endangers = |((track, rank), distance): ((usize, usize), f32)| {
             !self.queues[track].cars[rank].is_safe_behind(distance, &car)
         };

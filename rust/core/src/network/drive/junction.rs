@@ -2,13 +2,20 @@
 
 use super::Run;
 use super::ahead::{BEFORE_LINE, Driver};
-use super::car::{STANDING, least, most, running};
-use crate::network::roads::Conflict;
+use super::car::{Car, STANDING, least, most, running};
+use super::merge::Seat;
+use crate::network::course::Exit;
+use crate::network::roads::{Conflict, State};
 
 /// The seconds that must lie between one vehicle's leaving a link and the next one's coming.
 const MARGIN: f32 = 1.0;
 /// After waiting this many seconds, a driver expects others to brake as hard as they can.
 const IMPATIENT: f32 = 180.0;
+/// The seconds that such a driver then expects another to leave.
+const GRACE: f32 = 30.0;
+/// One who has waited this many seconds no longer blocks those who have waited longer, so that
+/// four at a crossroads do not wait for ever: one with right of way, and one at its own line.
+const STALEMATE: [u32; 2] = [30, 2];
 /// Half the width of the ground that two crossing paths share.
 const HALF_WIDTH: f32 = 1.6;
 
@@ -19,7 +26,7 @@ struct Coming {
     said: u32,
     distance: f32,
     speed: f32,
-    seat: (usize, usize),
+    seat: Seat,
 }
 
 /// A vehicle that will pass a line `distance` metres ahead only if there is a gap.
@@ -27,7 +34,33 @@ struct Coming {
 struct Request {
     link: usize,
     distance: f32,
-    seat: (usize, usize),
+    seat: Seat,
+}
+
+/// The seconds until a vehicle would reach its line and have left the link, and its speed by then.
+struct Crossing {
+    arrives: f32,
+    leaves: f32,
+    leaving: f32,
+}
+
+impl Crossing {
+    /// Whether `car` must wait for `foe`.
+    ///
+    /// The longer it has waited, the harder it expects the foe to brake. If it has waited at all
+    /// and the two `merge`, the foe must be able to slow to its speed by braking so.
+    fn is_blocked(&self, car: &Car, foe: &Car, coming: &Coming, merge: bool) -> bool {
+        let comes = running(coming.distance, coming.speed, foe.accel, foe.limit).0;
+        if car.waited == 0 || comes <= self.arrives.ceil() {
+            return comes <= self.leaves + MARGIN;
+        }
+        let impatience = least(car.waited as f32 / IMPATIENT, 1.0);
+        let speed = coming.distance / (comes + 1.0);
+        let braked = speed * (speed - 2.0 * foe.decel * impatience * (comes - self.arrives));
+        let grace = if braked <= 0.0 { GRACE * impatience } else { 0.0 };
+        comes + grace <= self.leaves + MARGIN
+            || (merge && braked / foe.decel >= self.leaving * self.leaving / car.decel)
+    }
 }
 
 /// What drivers mean to do in this step.
@@ -75,34 +108,59 @@ impl Run<'_> {
     }
 
     /// Holds those who asked for a gap and find none.
-    ///
-    /// One who is held and standing blocks nobody, so four at a crossroads do not wait for ever.
     pub(super) fn give_way(&self, intentions: &mut Intentions) {
+        let links = &self.model.roads.links;
         for request in intentions.requests.drain(..) {
-            let car = &self.queues[request.seat.0].cars[request.seat.1];
-            let link = &self.model.roads.links[request.link];
-            let limit = link.speed * car.factor;
-            let (arrives, speed) = running(request.distance, car.next.get(), car.accel, limit);
-            let length = link.length - link.wait;
-            let leaving = least(limit, (speed * speed + 2.0 * car.accel * length).sqrt());
-            let leaves = arrives + (length + car.length) / most((speed + leaving) / 2.0, STANDING);
-            let impatience = least(car.waited as f32 / IMPATIENT, 1.0);
+            let (car, link) = (self.car(request.seat), &links[request.link]);
+            let mut crossing = None;
             let blocks = |&other: &usize| {
-                let Coming { said, distance, speed, seat } = intentions.coming[other];
-                said > self.time && seat != request.seat && {
-                    let foe = &self.queues[seat.0].cars[seat.1];
-                    let comes = running(distance, speed, foe.accel, foe.limit).0;
-                    let mean = distance / (comes + 1.0);
-                    let brakes =
-                        comes > arrives && mean * mean <= 2.0 * foe.decel * impatience * distance;
-                    let grace = if brakes { 30.0 * impatience } else { 0.0 };
-                    comes + grace <= leaves + MARGIN && (foe.next.get() >= STANDING)
-                }
+                let said = Some(intentions.coming[other]).filter(|each| each.said > self.time);
+                let coming = said.or_else(|| self.far_off(other));
+                coming.filter(|coming| coming.seat != request.seat).is_some_and(|coming| {
+                    let crossing = crossing.get_or_insert_with(|| self.crossing(&request));
+                    let (foe, merge) = (self.car(coming.seat), links[other].end == link.end);
+                    let peer = self.states[other] != State::Go && links[other].wait == 0.0;
+                    let stalemate = STALEMATE[usize::from(peer)]..=car.waited;
+                    !stalemate.contains(&foe.waited)
+                        && crossing.is_blocked(car, foe, &coming, merge)
+                })
             };
             if link.yields.iter().any(blocks) {
                 car.next.set(car.stopping(car.next.get(), request.distance - BEFORE_LINE));
             }
         }
+    }
+
+    /// The nearest vehicle that is bound for an open link, and too far off to have said so.
+    fn far_off(&self, link: usize) -> Option<Coming> {
+        let (lane, places) = (self.model.roads.links[link].start, &self.model.courses.places);
+        let cars =
+            if self.states[link] > State::Yellow { &self.queues[lane].cars[..] } else { &[] };
+        let bound =
+            |(_, car): &(usize, &Car)| places[car.place as usize].exit == Exit::Link(link as u32);
+        let (rank, car) = cars.iter().enumerate().find(bound)?;
+        let (distance, speed) = (car.end - car.position, car.next.get());
+        let moving = speed >= STANDING && distance > speed + car.gap;
+        moving.then_some(Coming { said: 0, distance, speed, seat: (lane, rank) })
+    }
+
+    /// One who would follow another through the junction does not count on speeding up.
+    fn crossing(&self, request: &Request) -> Crossing {
+        let (roads, car) = (&self.model.roads, self.car(request.seat));
+        let link = &roads.links[request.link];
+        let (limit, length) = (link.speed * car.factor, link.length - link.wait);
+        let (arrives, speed) = running(request.distance, car.next.get(), car.accel, limit);
+        let merging = link.conflicts.iter().filter(|each| matches!(each, Conflict::Merge { .. }));
+        let occupied = |other: usize| {
+            let first = self.queues[roads.across(other)].cars.first();
+            first.is_some_and(|first| first.position > roads.links[other].wait)
+        };
+        let follows = merging.map(Conflict::link).chain([request.link]).any(occupied)
+            || self.queues[link.end].cars.last().is_some_and(|last| last.back() < 0.0);
+        let free = least(limit, (speed * speed + 2.0 * car.accel * length).sqrt());
+        let leaving = if follows { least(free, car.speed + car.accel) } else { free };
+        let leaves = arrives + (length + car.length) / most((speed + leaving) / 2.0, STANDING);
+        Crossing { arrives, leaves, leaving }
     }
 
     /// Keeps a driver clear of those on other links, on a link that starts `start` metres ahead.
@@ -128,7 +186,7 @@ impl Run<'_> {
                     let in_the_way = foes.iter().any(|foe| {
                         (foe.position > other.wait || there < other.wait)
                             && !(within && foe.waited > 0 && foe.position < there - HALF_WIDTH)
-                            && foe.back() + foe.speed < there + HALF_WIDTH
+                            && foe.back() < there + HALF_WIDTH
                             && (!settled || (foe.entered, conflict.link()) < (car.entered, number))
                     });
                     if in_the_way && driver.can_stop_within(distance) {

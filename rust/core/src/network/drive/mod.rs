@@ -6,7 +6,7 @@
 //!     find each vehicle's safe speed, from what lies ahead on its route      ahead.rs
 //!     hold those who must give way, and find no gap                          junction.rs
 //!     move everyone                                                          advance.rs
-//!     change lanes                                                           change.rs
+//!     change lanes                                                           change.rs, merge.rs
 //!     let in those who are due, if there is room                             enter.rs
 //! ```
 
@@ -16,6 +16,7 @@ mod car;
 mod change;
 mod enter;
 mod junction;
+mod merge;
 
 use std::collections::VecDeque;
 
