@@ -8,6 +8,7 @@ _Bits: TypeAlias = NDArray[np.uint8]
 _Reals: TypeAlias = NDArray[np.float64]
 _Wholes: TypeAlias = NDArray[np.uint64]
 _Lights: TypeAlias = tuple[_Wholes, _Wholes, _Wholes, int]  # positions, offsets, greens, cycle
+_Line: TypeAlias = tuple[int, int, int]  # vehicles passed, cells, steps
 _Driving: TypeAlias = Mapping[str, object]  # rule, v_max, slowdown, seed
 _Columns: TypeAlias = Mapping[str, NDArray[Any]]  # see greenwave._ring.points
 _Protocol: TypeAlias = Mapping[str, object]  # rule, warmup, cycles, tier
@@ -31,6 +32,8 @@ __all__ = [
     "corridor_throughput",
     "corridor_trace",
     "estimates",
+    "lowest_line",
+    "lowest_lines",
     "measure",
     "tiers",
 ]
@@ -80,7 +83,9 @@ class Network:
         cls, roads: Roads, controllers: Sequence[object], demand: object, clock: object
     ) -> Self: ...
     def stretch_ends(self) -> list[int | None]: ...
-    def measure(
+    def lowest_line(lane: object, vehicles: int) -> _Line: ...
+def lowest_lines(lane: object) -> list[tuple[_Line, NDArray[np.uint32]]]: ...
+def measure(
         self, timings: _Timings, keys: Sequence[Sequence[int]], groups: Sequence[int], threads: int
     ) -> list[dict[str, Any]]: ...
     def search(
@@ -104,6 +109,8 @@ def advance_by(
     steps: int,
 ) -> list[tuple[bytes, int]]: ...
 def cores() -> int: ...
+def lowest_line(lane: object, vehicles: int) -> _Line: ...
+def lowest_lines(lane: object) -> list[tuple[_Line, NDArray[np.uint32]]]: ...
 def measure(
     columns: _Columns, protocol: _Protocol, threads: int, report: Callable[[int], object] | None
 ) -> _Reals: ...

@@ -58,6 +58,9 @@ def test_an_animation_plays(shown):
     ("cell", "text"),
     [
         ("gw.simulate(0.34, 0.34, 0.25)", "<td>1</td>"),
+        ("street", "<th>cycle_s</th>"),
+        ("result", "<td>forward</td><td>300</td>"),
+        ("gw.corridor.optimize(street, (300, 0), progress=False)", "<th>after, s</th>"),
     ],
 )
 def test_a_result_is_a_table(shown, cell, text):

@@ -42,3 +42,11 @@ def test_a_corridor_and_its_results(old, linden, examples, tmp_path):
     assert gw.corridor.read(tmp_path / "plan.csv") == plan.corridor
     street = gw.corridor.utdf_streets(examples / "elm_street_utdf.csv")[0]
     assert old["Street"] == street
+
+
+def test_a_ring_goes_on():
+    stored = pickle.loads(PINNED.with_name("ring_1.pickle").read_bytes())
+    ring = gw.Ring(np.arange(40) % 5 == 0, [30, 5], [0, 3], 10, rule="nasch", seed=7)
+    ring.step(33)
+    assert (stored.step(99), stored.time) == (ring.step(99), 132)
+    assert np.array_equal(stored.occupancy, ring.occupancy)

@@ -50,6 +50,36 @@ def test_a_store_resumes_with_no_work_redone(fresh, tmp_path, monkeypatch):
     xr.testing.assert_identical(data, fresh.assign(unknown))
 
 
+def test_a_store_of_version_1_grows(fresh, tmp_path):
+    store, more = shutil.copytree(STORED / "store_1", tmp_path / "store"), {"split": [0.5, 0.6]}
+    data, expected = gw.sweep(**SWEEP, **more, store=store), gw.sweep(**SWEEP, **more)
+    xr.testing.assert_identical(data.total, expected.total)
+    assert data.drift.isnull().all(fresh.total.dims).values.tolist() == [True, False]
+    xr.testing.assert_identical(gw.load(store), data)
+
+
+def test_a_nasch_store_finishes_on_the_lattice_that_it_began_with(tmp_path):
+    """It lacks its last point, and its first two offsets are numpy.linspace's."""
+    store = shutil.copytree(STORED / "store_1_nasch", tmp_path / "store")
+    street = {"r_c": 0.34, "density": 0.02, "rule": "nasch", "warmup": 1, "cycles": 2}
+    for seed in (0, [0, 1]):
+        with pytest.warns(UserWarning, match="begun with a cycle fitted to each timing"):
+            gw.sweep([0.07, 0.21, 0.062], seed=seed, **street, store=store)
+    data = gw.load(store)
+    assert data.cycle_steps.values.tolist() == [100, 100, 500]
+    released = [0.6016441176470586, 0.5637088235294119, 0.6617060470588239]
+    assert data.total.sel(seed=0).values.tolist() == released
+    assert data.drift.sel(seed=0).isnull().values.tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize("name", ["sweep_2.nc", "sweep_2.csv", "store_2"])
+def test_a_sweep_of_version_2_opens_whole(name):
+    axes = {"block": [20, 30], "split": [0.4, 1], "slowdown": [0, 0.5], "seed": [7, 0]}
+    expected = gw.sweep([0.12], density=0.2, rule="nasch", v_max=2, cycles=4, **axes)
+    data = gw.load(STORED / name).assign_attrs(greenwave_version=gw.__version__)
+    xr.testing.assert_identical(data, expected)
+
+
 def test_a_csv_keeps_its_columns_and_rows(fresh, tmp_path):
     def rows(path):
         with path.open(newline="") as file:
@@ -62,9 +92,11 @@ def test_a_csv_keeps_its_columns_and_rows(fresh, tmp_path):
         assert list(old)[:10] == list(new)[:10]
 
 
-def test_a_recording_opens_and_draws():
-    recording = gw.load(STORED / "recording_1.nc")
-    xr.testing.assert_equal(recording, gw.record(0.25, 0.1, 0.2, lights=4, cycles=1, every=25))
+@pytest.mark.parametrize(("name", "split"), [("recording_1.nc", 0.5), ("recording_2.nc", 0.7)])
+def test_a_recording_opens_and_draws(name, split):
+    recording = gw.load(STORED / name)
+    fresh = gw.record(0.25, 0.1, 0.2, split=split, lights=4, cycles=1, every=25)
+    xr.testing.assert_equal(recording, fresh)
     assert gw.plot.snapshot(recording).get_xlim()[1] > 4
 
 

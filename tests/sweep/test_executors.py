@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import subprocess
+import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -47,6 +48,7 @@ def cluster(tmp_path):
 
     worker = "worker", "--nthreads", 1, "--no-nanny"
     with (
+        sys.modules["dask"].config.set(scheduler=None),  # a client closed early leaves this set
         dask("scheduler", "--port", 0) as scheduler,
         dask(*worker) as first,
         dask(*worker),

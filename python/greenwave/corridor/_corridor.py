@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from greenwave._base.checks import complaint, reals, warn
 from greenwave._base.files import StrPath, as_path, atomic, writable
+from greenwave._base.notebook import html_table
 from greenwave._formats.table.sheet import Sheet, read_sheet, sheet_of
 from greenwave.corridor._signals import CLOCK, Signal, read_cycle, read_signals
 from greenwave.corridor._table import Table
@@ -81,6 +82,9 @@ class Corridor:
             f"<Corridor: {len(self._signals)} signals from {first.name!r} to {last.name!r}, "
             f"{last.position - first.position:,.0f} m, cycle {self._cycle:g} s>"
         )
+
+    def _repr_html_(self) -> str:
+        return html_table(repr(self)[1:-1], [self._table.header, *self._table.rows])
 
 
 def read(path: StrPath, *, encoding: str | None = None, sheet: str | None = None) -> Corridor:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from greenwave import _core
 from greenwave._base.clock import ms
+from greenwave._base.notebook import html_table
 from greenwave.corridor import _traffic
 from greenwave.corridor._capacity import limits
 from greenwave.corridor._corridor import Corridor, checked, is_one_way
@@ -130,6 +131,16 @@ class Evaluation:
         if is_one_way(self.corridor):
             bands = f"band {self.forward.bandwidth:.1f} s"
         return f"<Evaluation of through traffic: {_summary(self)}, {bands}{over}>"
+
+    def _repr_html_(self) -> str:
+        head = ["direction", "veh/h", "delay, s", "stops", "efficiency", "band, s"]
+        ways = {"forward": self.forward, "reverse": self.reverse}
+        rows = [
+            [name, x.volume, x.delay, x.stops, x.efficiency, x.bandwidth]
+            for name, x in ways.items()
+            if x.volume
+        ]
+        return html_table(repr(self)[1:-1], [head, *rows])
 
 
 def _summary(of: Direction | Evaluation) -> str:

@@ -6,6 +6,7 @@ from itertools import accumulate
 from greenwave import _core, theory
 from greenwave._base import machine
 from greenwave._base.clock import ms
+from greenwave._base.notebook import html_table
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave.corridor import _traffic
 from greenwave.corridor._corridor import Corridor, checked, is_one_way
@@ -49,6 +50,11 @@ class Plan:
             kept = "the given offsets were already best"
             return f"<Plan: {kept}, delay {before} a through vehicle{over}>"
         return f"<Plan: delay {before} -> {after} a through vehicle{over}>"
+
+    def _repr_html_(self) -> str:
+        pairs = zip(self.before.corridor.signals, self.corridor.offsets, strict=True)
+        rows = [[signal.name, signal.offset, offset] for signal, offset in pairs]
+        return html_table(repr(self)[1:-1], [["signal", "offset before, s", "after, s"], *rows])
 
 
 def optimize(

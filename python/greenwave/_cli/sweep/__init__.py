@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -101,11 +101,14 @@ def _client(address: str | None) -> Iterator["Client | None"]:
     except ImportError:
         hint = "in greenwave's source folder, run: pip install '.[dask]'"
         raise ImportError(f"--scheduler needs Dask; {hint}") from None
-    for name in ("distributed", "tornado"):  # a failure gets one message, which is the sweep's
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ConnectionError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
+    with ExitStack() as stack:
+        # Dask would log a failure at length, beside the sweep's one message.
+        stack.callback(logging.disable, logging.NOTSET)
+        logging.disable()
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            problem = f"cannot reach a Dask scheduler at {address}: {error}"
+            raise ConnectionError(problem) from error
+        stack.callback(client.close)
         yield client

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from greenwave._base.checks import complaint, warn
-from greenwave._base.files import reworded
+from greenwave._base.files import reason, reworded
 
 DELIMITERS = ",;\t|"
 
@@ -26,7 +26,7 @@ def contents(path: Path, megabytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(megabytes * 10**6 + 1)
     except OSError as error:
-        raise reworded(error, f"cannot read {path}: {error.strerror}") from None
+        raise reworded(error, f"cannot read {path}: {reason(error)}") from None
     if len(data) > megabytes * 10**6:
         raise ValueError(f"cannot read {path}: it is larger than the limit of {megabytes} MB")
     return data
