@@ -3,7 +3,7 @@ import json
 import pytest
 from pytest import approx
 
-from greenwave.theory import total_efficiency
+from greenwave.theory import efficiency, optimum, total_efficiency
 
 STREET = "--block 250m --speed 50km/h --cycle 60s"
 
@@ -93,9 +93,34 @@ def test_heavier_westbound_traffic_gets_the_westbound_wave(ask):
     assert answer["offset_s"] == approx(42)
 
 
+def test_theory_at_another_split_leaves_out_what_holds_at_a_half(ask):
+    answer = ask(f"theory {STREET} --offset 9s --split 48s --density 0.1 --west-density 0.7")
+    assert (answer["split"], answer["density"], answer["west_density"]) == (0.8, 0.1, 0.7)
+    east, west = efficiency([0.15, 0.85], 0.3, [0.1, 0.7], 0.8)
+    assert [answer["east"], answer["west"]] == approx([east, west])
+    assert answer["total"] == approx((east + west) / 2)
+    assert (answer["westbound"]["lights"], answer["eastbound"]["lights"]) == (2, 6)
+    known = {name for name, value in answer["eastbound"].items() if value is not None}
+    assert known == {"lights", "wait", "jamming_density"}
+    assert answer["eastbound"]["jamming_density"] == approx(0.05 * 6 / (1.8 / 1.9))
+    assert ask("theory --r-c 0.3 --split 2/5")["peaks"] is None
+    assert ask(f"theory {STREET} --split 30s") == ask(f"theory {STREET}")
+
+
+def test_the_optimum_of_a_rush_hour(ask):
+    answer = ask("optimum --r-c 0.34 --split 0.6 --density 0.05 --west-density 0.5")
+    best = optimum(0.34, 0.05, 0.6, 0.5)
+    assert (answer["r_delta"], answer["efficiency"]) == (best.r_delta, best.efficiency)
+    assert answer["timings"]["best"]["total"] == approx(best.efficiency)
+    assert answer["timings"]["green_wave"]["west"] == 1
+
+
 @pytest.mark.parametrize(
     ("command", "phrases"),
     [
+        (f"theory {STREET} --split 0.4", ["split 0.4 (24 s of green)", "split of 1/2 only"]),
+        ("theory --r-c 0.3 --r-delta 0 --split 1", ["all", "split of 1/2 only"]),
+        ("optimum --r-c 0.3 --west-density 1 --margin 0.01", ["density 0 east and 1 west"]),
         (
             f"optimum {STREET}",
             ["jump peak", "just below offset 12 s", "only 0.5625", "11.9 s", "green wave"],
@@ -125,6 +150,10 @@ def test_answers_for_people(cli, command, phrases):
         ("optimum --r-c 0.3 --margin 1s", "needs --cycle"),
         (f"optimum {STREET} --margin 40s", "--margin must be a number from 0 to 30 s"),
         ("theory --r-c 0.3 --offset 1e300s --cycle 1e-300s", "--offset / --cycle must be"),
+        ("theory --r-c 0.3 --split 0", "--split must be a number above 0 and at most 1"),
+        (f"optimum {STREET} --split 61s", "--split must be a number above 0 and at most 60 s"),
+        ("optimum --r-c 0.3 --split 20s", "needs --cycle"),
+        ("optimum --r-c 0.3 --west-density 2", "--west-density must be"),
         ("theory --r-c nan", "--r-c must be"),
         ("theory --r-c 1/0", "--r-c must be"),
         ("theory --r-c 0.3 --density 25", "--density must be"),

@@ -56,6 +56,13 @@ def test_a_trip_has_its_corners_and_its_names(ax, line):
     }
 
 
+def test_a_trip_steps_over_a_short_red(ax, line):
+    path = line(gw.plot.trip(0.13, 0.5, split=0.85, ax=ax), "vehicle")
+    np.testing.assert_allclose(path, [[0, 5, 5, 6], [0, 2.5, 2.65, 3.15]])
+    (greens,) = (each for each in ax.collections if each.get_label() == "green light")
+    assert np.ptp(greens.get_segments()[0][:, 1]) == pytest.approx(0.85)
+
+
 def test_a_trip_on_the_green_wave_has_no_wait(ax, line):
     assert line(gw.plot.trip(0.25, 0.25, ax=ax), "vehicle").tolist() == [[0, 8], [0, 2]]
     assert "$W$" not in {text.get_text() for text in ax.texts}
@@ -84,6 +91,8 @@ def test_under_a_green_wave_every_vehicle_leaves_its_lights_as_they_turn_green(a
         ("optimum", [np.arange(1, 1000), np.linspace(0, 1, 1000)], "at most 250,000 points"),
         ("optimum", [[1, 2], [0, 1], "all"], "show must be"),
         ("trip", [0.1, 1e9], "r_c must be"),
+        ("long_run_flow", [gw.Ring([1, 0], [0], [0], 2), -1], "points must be"),
+        ("long_run_flow", [gw.Ring([1, 0], [0], [0], 2, rule="nasch")], "'platoon' and"),
         ("green_wave", [0], "r_delta must be"),
         ("green_wave", [0.2, [1, 2, 3, 4, 5]], "speeds must be at most 4"),
     ],
@@ -91,3 +100,41 @@ def test_under_a_green_wave_every_vehicle_leaves_its_lights_as_they_turn_green(a
 def test_bad_values_are_refused(ax, name, arguments, words):
     with pytest.raises(ValueError, match=words):
         getattr(gw.plot, name)(*arguments, ax=ax)
+
+
+def test_efficiency_follows_the_split_and_both_densities(ax, line):
+    gw.plot.efficiency(0.26, 0.1, split=0.7, west_density=0.6, ax=ax)
+    for label, sign, density in [("eastbound", 1, 0.1), ("westbound", -1, 0.6)]:
+        x, y = line(ax, label)
+        assert np.nanmax(np.abs(y - gw.theory.efficiency(sign * x, 0.26, density, 0.7))) == 0
+    assert line(ax, "best")[1] == pytest.approx(np.nanmax(line(ax, "two-way")[1]), abs=1e-3)
+    assert ax.get_title().endswith("density = 0.1 east and 0.6 west, split = 0.7")
+
+
+def test_the_plane_of_optima_follows_the_split(ax):
+    (mesh,) = gw.plot.optimum([0.34, 0.7], [0, 0.9], "efficiency", split=0.3, ax=ax).collections
+    assert mesh.get_array()[1, 0] == gw.theory.optimum(0.34, 0.9, 0.3).efficiency
+
+
+@pytest.mark.parametrize("rule", ["platoon", "rule184"])
+def test_a_rings_runs_lie_on_its_exact_flow(ax, line, rule):
+    ring = gw.Ring([0] * 60, [40, 0, 12], [3, 0, 14], 20, [12, 10, 14], rule=rule)
+    assert gw.plot.long_run_flow(ring, 9, ax=ax) is ax
+    diagram, (x, y) = ring.fundamental_diagram(), line(ax, "simulated")
+    assert x.tolist() == [n / 10 for n in range(1, 10)]
+    np.testing.assert_allclose(y, diagram.flow(x), atol=0.003)
+    assert line(ax, "exact").T.tolist() == np.array(diagram, float).tolist()
+    assert len(ax.get_lines()) > 2
+    for each in ax.get_lines()[1:-1]:
+        lights = diagram.bottleneck(each.get_xdata()[:2].mean())
+        assert each.get_label().endswith(" " + ", ".join(map(str, lights)))
+    assert ring.time == 0
+
+
+def test_runs_that_would_never_end_are_refused(ax):
+    ring = gw.Ring([1, 0], [0], [0], 10**9)
+    with pytest.raises(ValueError, match="points=0"):
+        gw.plot.long_run_flow(ring, ax=ax)
+    assert len(gw.plot.long_run_flow(ring, 0, ax=ax).get_lines()) >= 1
+    with pytest.raises(TypeError, match="ring must be"):
+        gw.plot.long_run_flow(ring.fundamental_diagram(), ax=ax)

@@ -90,7 +90,7 @@ def test_a_stretch_lies_between_its_floor_and_ceiling(seed):
 
 @pytest.mark.parametrize("number", [F, float])
 @pytest.mark.parametrize(
-    ("r_c", "density", "r_delta", "efficiency", "kind", "side"),
+    ("r_c", "density", "r_delta", "value", "kind", "side"),
     [
         ("0.13", "0", "587/4900", "1654289/2150215", "jump peak", "above"),  # the 49th jump
         ("0.34", "0", "0.16", "125/148", "jump peak", "below"),
@@ -105,9 +105,9 @@ def test_a_stretch_lies_between_its_floor_and_ceiling(seed):
         ("0.34", "1", "0", "1/2", "unison", None),
     ],
 )
-def test_known_optima(number, r_c, density, r_delta, efficiency, kind, side):
+def test_known_optima(number, r_c, density, r_delta, value, kind, side):
     best = optimum(number(r_c), number(density))
-    expected = (F(r_delta), F(efficiency))
+    expected = (F(r_delta), F(value))
     assert (best.r_delta, best.efficiency) == (expected if number is F else approx(expected, 1e-12))
     assert (best.kind, best.side, best.attained) == (kind, side, side is None)
 
@@ -158,6 +158,8 @@ def test_overlapping_piles_of_teeth_are_searched_to_the_end(r_c):
     [
         ({"r_c": [0.3, 0.4]}, TypeError, "r_c must be a single number"),
         ({"margin": 0.6}, ValueError, "margin must be a number from 0 to 0.5, got 0.6"),
+        ({"split": 0}, ValueError, "split must be a number above 0 and at most 1"),
+        ({"west_density": 2}, ValueError, "west_density must be a number from 0 to 1"),
         ({"east_weight": -1}, ValueError, "east_weight must be a number from 0 to 1"),
     ],
 )

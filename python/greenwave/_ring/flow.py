@@ -14,8 +14,10 @@ from greenwave.theory._numbers import EXACT, Arithmetic, Number, Values, evaluat
 
 Corner: TypeAlias = tuple[Fraction, Fraction]
 
+FEW_LIGHTS = 6
+"""So many lights are named one by one."""
+
 _SHOWN_CORNERS = 12
-_SHOWN_LIGHTS = 6
 
 
 class Lane(NamedTuple):
@@ -97,9 +99,9 @@ def fundamental_diagram(lane: Lane, numbers: NDArray[np.intp]) -> FundamentalDia
     return FundamentalDiagram(corners, [np.sort(numbers[each]) for each in lights])
 
 
-def name_lights(lights: Sequence[int] | NDArray[Any], most: int = _SHOWN_LIGHTS) -> str:
+def name_lights(lights: Sequence[int] | NDArray[Any]) -> str:
     """A few lights by their numbers, or many by their count."""
-    if len(lights) > most:
+    if len(lights) > FEW_LIGHTS:
         return f"{len(lights):,} lights"
     if len(lights) == 0:
         return "no light"

@@ -15,6 +15,7 @@ from greenwave.plot._curves import (
 from greenwave.plot._heat import heat_map
 from greenwave.plot._optima import green_wave_ranges, optimum
 from greenwave.plot._overview import overview
+from greenwave.plot._ring_flow import long_run_flow
 from greenwave.plot._road import snapshot
 from greenwave.plot._space_time import space_time
 from greenwave.plot._theory import bandwidth, efficiency, peaks
@@ -32,6 +33,7 @@ __all__ = [
     "green_wave_ranges",
     "heat_map",
     "jamming",
+    "long_run_flow",
     "optimum",
     "overview",
     "peaks",

@@ -15,6 +15,7 @@ from greenwave._base.style import BLUE, GREEN
 from greenwave._ring.lattice import Reals
 from greenwave.plot._axes import LABELS, axes, legend
 from greenwave.plot._heat import draw_mesh
+from greenwave.theory._parameters import EAST_WEIGHT, SPLIT
 
 # Green and red also differ in lightness here, as large areas of them meet.
 _PALE_RED = "#F2C4A0"
@@ -30,7 +31,10 @@ _MOST_POINTS = 250_000
 def green_wave_ranges(
     low: float = 0, high: float = 1, *, east_weight: float = 0.5, ax: Axes | None = None
 ) -> Axes:
-    """The ranges of `r_c` in which a green wave is a lone vehicle's best two-way timing."""
+    """The ranges of `r_c` in which a green wave is a lone vehicle's best two-way timing.
+
+    They are for a split of 1/2 only.
+    """
     low = real("low", low, Range(0))
     high = real("high", high, Range(low, above=True))
     ranges = theory.green_wave_ranges(low, high, east_weight=east_weight)
@@ -51,6 +55,7 @@ def optimum(
     density: ArrayLike,
     show: str = "r_delta",
     *,
+    split: float = 0.5,
     east_weight: float = 0.5,
     ax: Axes | None = None,
 ) -> Axes:
@@ -59,23 +64,29 @@ def optimum(
     `show` is ``"r_delta"``, ``"kind"``, ``"efficiency"``, or ``"gain"`` over the green wave.
     """
     show = choice("show", show, (*_SHOWN, "kind"))
-    return draw_optima(find_optima(r_c, density, east_weight), show, axes(ax))
+    return draw_optima(find_optima(r_c, density, east_weight, split), show, axes(ax))
 
 
-def find_optima(r_c: ArrayLike, density: ArrayLike, east_weight: float = 0.5) -> xr.Dataset:
+def find_optima(
+    r_c: ArrayLike, density: ArrayLike, east_weight: float = 0.5, split: float = 0.5
+) -> xr.Dataset:
     """`theory.optimum` at each point of a grid."""
     across, up = _axis("r_c", r_c, POSITIVE), _axis("density", density, SHARE)
-    weight = real("east_weight", east_weight, SHARE)
+    weight, split = EAST_WEIGHT.checked(east_weight), SPLIT.checked(split)
     if across.size * up.size > _MOST_POINTS:
         allowed = f"a grid of at most {_MOST_POINTS:,} points"
         raise ValueError(complaint("r_c by density", allowed, across.size * up.size))
-    best = [theory.optimum(x, y, east_weight=weight) for y in up.tolist() for x in across.tolist()]
+    best = [
+        theory.optimum(x, y, split, east_weight=weight)
+        for y in up.tolist()
+        for x in across.tolist()
+    ]
     fields: dict[str, Any] = {
         name: np.reshape([getattr(each, name) for each in best], (up.size, across.size))
         for name in ("r_delta", "efficiency", "kind", "attained")
     }
     waves = [
-        theory.total_efficiency(sign * across, across, up[:, None], east_weight=weight)
+        theory.total_efficiency(sign * across, across, up[:, None], split, east_weight=weight)
         for sign in (1, -1)
     ]
     fields["gain"] = np.maximum(fields["efficiency"] - np.maximum(*waves), 0)

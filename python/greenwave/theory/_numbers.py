@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from greenwave._base.checks import POSITIVE, Range, as_array, complaint, reals
 from greenwave.theory._labels import by_name, is_labelled
-from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_C, R_DELTA, SPLIT
+from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_C, R_DELTA, SPLIT, WEST_DENSITY
 
 Values: TypeAlias = ArrayLike | Fraction
 """What a caller may pass: a number, a fraction, or an array of either."""
@@ -22,8 +22,7 @@ Number: TypeAlias = Any
 """A float, a Fraction or an array, as the arguments decide."""
 
 _RANGES: dict[str, Any] = {
-    **{each.name: each.allowed for each in (R_DELTA, R_C, DENSITY, SPLIT, EAST_WEIGHT)},
-    "west_density": DENSITY.allowed,
+    **{x.name: x.allowed for x in (R_DELTA, R_C, DENSITY, WEST_DENSITY, SPLIT, EAST_WEIGHT)},
     "margin": Range(0, 0.5),
     "low": Range(0),
     "high": POSITIVE,

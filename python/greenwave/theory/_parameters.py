@@ -32,3 +32,9 @@ DENSITY = Parameter(
     axis="density",
 )
 EAST_WEIGHT = Parameter("east_weight", SHARE, "Weight of the eastbound direction, 0 to 1.", 0.5)
+WEST_DENSITY = Parameter(
+    "west_density",
+    SHARE,
+    "Density of the westbound lane, if it differs from the eastbound one.",
+    left_out="the same",
+)

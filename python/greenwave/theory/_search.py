@@ -22,10 +22,10 @@ from greenwave.theory._stretch import Stretch
 _FLOAT_TIE = 1e-13
 _EXACT_TIE = Fraction(1, 10**24)
 
-# Just above a multiple of 1/2 in r_c, any number of shallow teeth can all but tie. Once this
-# many stretches have been looked at, a tie widens from 1e-12, tenfold for each further step.
-_PATIENCE = 4000
-_PATIENCE_STEP = 500
+# Just above a multiple of 1/2 in r_c, or with a very short red, any number of shallow teeth can
+# all but tie. Once this many stretches have been looked at, a tie widens to so many decimals.
+_PATIENCE = {4000: 12, 4500: 11, 5000: 10, 5500: 9, 15_000: 8, 30_000: 7}
+_LONG_SEARCH = 400
 
 
 class Candidate(NamedTuple):
@@ -81,7 +81,7 @@ class Search:
                 if tries_corners:
                     self.offer(corner)
                 # A long search needs a high mark to prune by.
-                if tries_corners or self._stretches > _PATIENCE // 10:
+                if tries_corners or self._stretches > _LONG_SEARCH:
                     self.offer(corner, -1)
                     self.offer(corner, 1)
             else:
@@ -163,7 +163,6 @@ class Search:
 
     def _stretch(self, low: Number, high: Number) -> Stretch:
         self._stretches += 1
-        steps, rest = divmod(self._stretches - _PATIENCE, _PATIENCE_STEP)
-        if steps >= 0 and not rest:
-            self.tie = self.street.ops.number(Fraction(10**steps, 10**12))
+        if self._stretches in _PATIENCE:
+            self.tie = self.street.ops.number(Fraction(1, 10 ** _PATIENCE[self._stretches]))
         return Stretch(self.street, low, high)

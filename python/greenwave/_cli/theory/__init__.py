@@ -1,7 +1,7 @@
 """The ``theory`` and ``optimum`` commands."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -16,13 +16,17 @@ from greenwave._cli.theory.scale import (
     ratio,
 )
 from greenwave._cli.theory.timings import Record, Traffic
-from greenwave.theory import Optimum, optimum, peaks
-from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_DELTA
+from greenwave.theory import Optimum, peaks
+from greenwave.theory._parameters import DENSITY, EAST_WEIGHT, R_DELTA, SPLIT, WEST_DENSITY
 
 app = typer.Typer()
 
 DensityOption = Annotated[float, typer.Option(help=DENSITY.help)]
 EastWeight = Annotated[float, typer.Option(help=EAST_WEIGHT.help)]
+WestDensity = Annotated[float | None, typer.Option(help=WEST_DENSITY.help)]
+SplitOption = Annotated[
+    str, typer.Option(metavar="RATIO|TIME", help=f"{SPLIT.help} Or the green's length: 24s.")
+]
 
 _PEAKS_SHOWN = 5
 
@@ -37,17 +41,20 @@ def theory_command(
     offset: Annotated[
         str | None, typer.Option(metavar="TIME", help="The same delay in seconds: 9s.")
     ] = None,
+    split: SplitOption = "0.5",
     density: DensityOption = 0.0,
+    west_density: WestDensity = None,
     east_weight: EastWeight = 0.5,
     as_json: JsonFlag = False,
 ) -> None:
     """Exact efficiency, bandwidth and jamming density.
 
     Give the street as --r-c, or as --block, --speed and --cycle. Without --r-delta or --offset,
-    shows the green wave, unison and the first peaks.
+    shows the green wave, unison and the first peaks. Peaks, bandwidths and the paper's estimates
+    are known at a split of 1/2 only.
     """
     street = Scale.read(r_c, block, speed, cycle)
-    traffic = Traffic(street, *_shares(density, east_weight))
+    traffic = _traffic(street, split, density, west_density, east_weight)
     if r_delta is not None and offset is not None:
         raise ValueError("give either --r-delta or --offset, and not both")
     if r_delta is not None:
@@ -64,7 +71,9 @@ def optimum_command(
     block: BlockOption = None,
     speed: SpeedOption = None,
     cycle: CycleOption = None,
+    split: SplitOption = "0.5",
     density: DensityOption = 0.0,
+    west_density: WestDensity = None,
     east_weight: EastWeight = 0.5,
     margin: Annotated[
         str,
@@ -78,10 +87,8 @@ def optimum_command(
     seconds.
     """
     street = Scale.read(r_c, block, speed, cycle)
-    read_margin = street.share_of_cycle if margin.strip().lower().endswith("s") else ratio
-    stray = read_margin("--margin", margin, Range(0, 0.5))
-    traffic = Traffic(street, *_shares(density, east_weight), stray)
-    best = optimum(street.r_c, density, east_weight=east_weight, margin=stray)
+    traffic = _traffic(street, split, density, west_density, east_weight, margin)
+    best = traffic.optimum()
     timings = {"best": traffic.timing(traffic.setting(best)), **traffic.named_timings()}
     if as_json:
         answer = _optimum_record(traffic, best, timings["best"])
@@ -91,8 +98,22 @@ def optimum_command(
     traffic.print_timings(timings)
 
 
-def _shares(density: float, east_weight: float) -> tuple[float, float]:
-    return real("--density", density, SHARE), real("--east-weight", east_weight, SHARE)
+def _traffic(
+    street: Scale,
+    split: str,
+    density: float,
+    west_density: float | None,
+    east_weight: float,
+    margin: str = "0",
+) -> Traffic:
+    return Traffic(
+        street,
+        street.ratio_or_time("--split", split, cast(Range, SPLIT.allowed)),
+        real("--density", density, SHARE),
+        real("--west-density", density if west_density is None else west_density, SHARE),
+        real("--east-weight", east_weight, SHARE),
+        street.ratio_or_time("--margin", margin, Range(0, 0.5)),
+    )
 
 
 def _optimum_record(traffic: Traffic, best: Optimum, setting: Record) -> Record:
@@ -133,12 +154,16 @@ def _report_timing(traffic: Traffic, r_delta: float, as_json: bool) -> None:
             *([name, east[name], west[name], ""] for name in east),
         ]
     )
+    if not traffic.has_half_split:
+        print("\nBandwidths and the paper's estimates are known at a split of 1/2 only.")
 
 
 def _for_people(traffic: Traffic, lane: Record) -> Record:
     trip = {"lights a trip": lane["lights"] or "all", "wait a trip": traffic.show(lane["wait"])}
     return trip | {
-        name.replace("_", " "): lane[name] for name in lane if name not in ("lights", "wait")
+        name.replace("_", " "): value
+        for name, value in lane.items()
+        if name not in ("lights", "wait") and value is not None
     }
 
 
@@ -149,10 +174,16 @@ def _report_landmarks(traffic: Traffic, as_json: bool) -> None:
     )
     if as_json:
         listed = [{"r_delta": at, "height": high, "minimum": low} for at, high, low in jumps]
-        print_json(traffic.record() | {"timings": timings, "peaks": listed})
+        print_json(
+            traffic.record()
+            | {"timings": timings, "peaks": listed if traffic.has_half_split else None}
+        )
         return
     print(traffic.heading(), end="\n\n")
     traffic.print_timings(timings)
+    if not traffic.has_half_split:
+        print("\nPeaks and bandwidths are known at a split of 1/2 only.")
+        return
     print("\nThe first jumps in a lone vehicle's eastbound efficiency:\n")
     heading = ("offset" if traffic.street.cycle else "r_delta", "there", "just above")
     print_table([heading, *((traffic.show(at), low, high) for at, high, low in jumps)])

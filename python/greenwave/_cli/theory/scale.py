@@ -50,11 +50,16 @@ class Scale:
         drive = _quantity("--block", block, _METRES) / _quantity("--speed", speed, _METRES_A_SECOND)
         return cls(real("--block / --speed / --cycle", drive / seconds, POSITIVE), seconds)
 
+    def ratio_or_time(self, name: str, text: str, allowed: Range) -> float:
+        """A share of the cycle, given as such or in seconds."""
+        is_time = text.strip().lower().endswith("s")
+        return (self.share_of_cycle if is_time else ratio)(name, text, allowed)
+
     def share_of_cycle(self, name: str, text: str, allowed: Range = FINITE) -> float:
         """A time in seconds, as a ratio in a range."""
         if self.cycle is None:
             raise ValueError(f"{name} {text} is a time, so it needs --cycle")
-        seconds = Range(allowed.low * self.cycle, allowed.high * self.cycle)
+        seconds = Range(allowed.low * self.cycle, allowed.high * self.cycle, allowed.above)
         return real(f"{name} / --cycle", _quantity(name, text, _SECONDS, seconds) / self.cycle)
 
 

@@ -1,6 +1,7 @@
 """What the ``theory`` and ``optimum`` commands say about a timing."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,14 +14,8 @@ Record = dict[str, Any]
 
 _ROUNDING_LOSS = 0.005  # the share of efficiency that a rounder number of seconds may cost
 _PRINTING_LOSS = 5e-5  # half the last digit of an efficiency in the table
-_LANE_MEASURES = (
-    theory.bandwidth,
-    theory.upstream_bandwidth,
-    theory.downstream_bandwidth,
-    theory.jamming_density,
-    theory.coalescence_density,
-    theory.segmentation_density,
-)
+_BANDWIDTHS = (theory.bandwidth, theory.upstream_bandwidth, theory.downstream_bandwidth)
+_ESTIMATES = (theory.coalescence_density, theory.segmentation_density)
 
 
 @dataclass(frozen=True)
@@ -28,13 +23,20 @@ class Traffic:
     """A street, the traffic on it, and how far its offset may stray."""
 
     street: Scale
+    split: float
     density: float
+    west_density: float
     east_weight: float
-    margin: float = 0.0
+    margin: float
+
+    @property
+    def has_half_split(self) -> bool:
+        return self.split == 0.5
 
     def record(self) -> Record:
         """The question that was asked."""
-        asked = {"r_c": self.street.r_c, "density": self.density, "east_weight": self.east_weight}
+        names = ("split", "density", "west_density", "east_weight")
+        asked = {"r_c": self.street.r_c} | {name: getattr(self, name) for name in names}
         return asked | ({"cycle_s": self.street.cycle} if self.street.cycle else {})
 
     def heading(self) -> str:
@@ -43,7 +45,13 @@ class Traffic:
         parts = [f"r_c {street.r_c:.6g}"]
         if street.cycle:
             parts[0] += f" ({street.r_c * street.cycle:.6g} s a block, cycle {street.cycle:g} s)"
-        parts.append(f"density {self.density:g}" if self.density else "a lone vehicle")
+        if not self.has_half_split:
+            green = f" ({self.show(self.split)} of green)" if street.cycle else ""
+            parts.append(f"split {self.split:.6g}{green}")
+        if self.west_density != self.density:
+            parts.append(f"density {self.density:g} east and {self.west_density:g} west")
+        else:
+            parts.append(f"density {self.density:g}" if self.density else "a lone vehicle")
         if self.east_weight != 0.5:
             parts.append(f"east weight {self.east_weight:g}")
         if self.margin:
@@ -58,22 +66,27 @@ class Traffic:
     def timing(self, r_delta: float) -> Record:
         """All that the theory says of one offset."""
         r_c, cycle = self.street.r_c, self.street.cycle
-        total = theory.total_efficiency(r_delta, r_c, self.density, east_weight=self.east_weight)
+        east = theory.efficiency(r_delta, r_c, self.density, self.split)
+        west = theory.efficiency(r_delta, r_c, self.west_density, self.split, direction="west")
         return {
             "r_delta": r_delta,
             **({"offset_s": r_delta * cycle} if cycle else {}),
-            "east": theory.efficiency(r_delta, r_c, self.density),
-            "west": theory.efficiency(r_delta, r_c, self.density, direction="west"),
-            "total": total,
+            "east": east,
+            "west": west,
+            "total": self.east_weight * east + (1 - self.east_weight) * west,
             **({"worst": self.worst(r_delta)} if self.margin else {}),
             "eastbound": self._lane(r_delta),
             "westbound": self._lane(-r_delta),
         }
 
     def named_timings(self) -> dict[str, Record]:
-        """The green wave for the heavier direction, and unison."""
-        wave = self.street.r_c if self.east_weight >= 0.5 else -self.street.r_c
+        """The green wave for the heavier direction, or else the denser one, and unison."""
+        is_east = (self.east_weight, self.density) >= (0.5, self.west_density)
+        wave = self.street.r_c if is_east else -self.street.r_c
         return {"green_wave": self.timing(round(wave % 1, 14) % 1), "unison": self.timing(0.0)}
+
+    def optimum(self) -> theory.Optimum:
+        return theory.optimum(*self._lanes(), east_weight=self.east_weight, margin=self.margin)
 
     def setting(self, best: theory.Optimum) -> float:
         """The offset to use. In seconds it has the fewest decimals that keep it the best choice."""
@@ -93,7 +106,9 @@ class Traffic:
         cycle, worst = self.street.cycle, ["worst"] if self.margin else []
         efficiencies = [*worst, "total", "east", "west"]
         offsets = ["offset", "r_delta"] if cycle else ["r_delta"]
-        rows = [["timing", *offsets, *efficiencies, "bandwidth E/W", "holds to density E/W"]]
+        measures = {"bandwidth": "bandwidth E/W"} if self.has_half_split else {}
+        measures["jamming_density"] = "holds to density E/W"
+        rows = [["timing", *offsets, *efficiencies, *measures.values()]]
         for name, timing in timings.items():
             lanes = (timing["eastbound"], timing["westbound"])
             rows.append(
@@ -101,21 +116,16 @@ class Traffic:
                 + ([f"{self._typeable(timing['r_delta'], cycle)} s"] if cycle else [])
                 + [self._typeable(timing["r_delta"], 1)]
                 + [f"{timing[key]:.4f}" for key in efficiencies]
-                + [
-                    " / ".join(f"{lane[key]:.3g}" for lane in lanes)
-                    for key in ("bandwidth", "jamming_density")
-                ]
+                + [" / ".join(f"{lane[key]:.3g}" for lane in lanes) for key in measures]
             )
         print_table(rows)
 
     def worst(self, r_delta: float) -> float:
         """The least two-way efficiency within the margin."""
-        r_c = self.street.r_c
-        return float(
-            worst_efficiency(
-                r_delta, r_c, self.density, 0.5, self.density, self.east_weight, self.margin
-            )
-        )
+        return float(worst_efficiency(r_delta, *self._lanes(), self.east_weight, self.margin))
+
+    def _lanes(self) -> tuple[float, float, float, float]:
+        return self.street.r_c, self.density, self.split, self.west_density
 
     def _typeable(self, r_delta: float, scale: float) -> str:
         """``r_delta * scale``, with enough digits that typing it back crosses no jump."""
@@ -127,6 +137,16 @@ class Traffic:
         return text
 
     def _lane(self, r_delta: float) -> Record:
-        lights, wait = theory.trip(r_delta, self.street.r_c)
-        measures = {each.__name__: each(r_delta, self.street.r_c) for each in _LANE_MEASURES}
-        return {"lights": None if lights == math.inf else lights, "wait": wait, **measures}
+        r_c = self.street.r_c
+        lights, wait = theory.trip(r_delta, r_c, self.split)
+
+        def at_half_split(*measures: Callable[[float, float], float]) -> Record:
+            return {x.__name__: x(r_delta, r_c) if self.has_half_split else None for x in measures}
+
+        return {
+            "lights": None if lights == math.inf else lights,
+            "wait": wait,
+            **at_half_split(*_BANDWIDTHS),
+            "jamming_density": theory.jamming_density(r_delta, r_c, self.split),
+            **at_half_split(*_ESTIMATES),
+        }
