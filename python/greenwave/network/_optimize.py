@@ -84,7 +84,8 @@ def optimize(
     progress
         Whether to show a progress bar; by default, only on a terminal or in a notebook.
     """
-    limits = bounds(checked(scenario)._source.given, keep, only, cycle, min_green)
+    checked(scenario)._source.check_retiming()
+    limits = bounds(scenario._source.given, keep, only, cycle, min_green)
     spread, effort = checked_spread(spread), real("effort", effort, Range(0, 1_000, above=True))
     seed, threads, progress = (
         checked_seed(seed),

@@ -50,7 +50,7 @@ class Plan:
         return (row["signal"], row["edge"]) if row else None
 
     def write(self, path: StrPath) -> None:
-        """Write the plan: for a SUMO scenario, as an additional file that SUMO loads as it is."""
+        """Write the plan: as an additional file that SUMO loads, or as the UTDF file retimed."""
         scenario = self.after.scenario
         with atomic(plan_path(scenario, path)) as draft:
             draft.write_bytes(scenario._source.plan_file(self.after._timing))
@@ -67,14 +67,13 @@ class Plan:
 
     @property
     def _timing_rows(self) -> list[dict[str, Any]]:
-        rows = []
-        for pair in zip(self.before._timing, self.after._timing, strict=True):
-            row: dict[str, Any] = {"signal": pair[0].name}
-            for when, each in zip(("before", "after"), pair, strict=True):
+        rows: list[dict[str, Any]] = [{"signal": each.name} for each in self.before._timing]
+        for when, timing in (("before", self.before._timing), ("after", self.after._timing)):
+            offsets = self.after.scenario._source.offsets(timing)
+            for row, each, offset in zip(rows, timing, offsets, strict=True):
                 greens = tuple(phase.duration / 1000 for phase in each.phases if phase.name)
-                row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, each.offset / 1000
+                row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, offset / 1000
                 row[f"greens_{when}"] = greens
-            rows.append(row)
         return rows
 
     @property

@@ -24,6 +24,12 @@ class Source(Protocol):
     def suffixes(self) -> tuple[str, ...]:
         """The endings that the name of a plan may have."""
 
+    def check_retiming(self) -> None:
+        """Refuse, in the file's own terms, a scenario that cannot be retimed."""
+
+    def offsets(self, timing: Timing) -> list[int]:
+        """Each signal's offset as a plan's file states it, in milliseconds."""
+
     def programs(self, timing: Timing) -> list[Program]:
         """What SUMO must load, on top of the scenario, to run a timing."""
 

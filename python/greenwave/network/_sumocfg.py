@@ -57,6 +57,12 @@ class SumoSource:
                 + listed(names)
             )
 
+    def check_retiming(self) -> None:
+        """Nothing in SUMO's files forbids it."""
+
+    def offsets(self, timing: Timing) -> list[int]:
+        return [each.offset for each in timing]
+
     def programs(self, timing: Timing) -> list[Program]:
         """A program for each signal that has changed, under a name that none has yet."""
         taken = {each.name for each in self.scenario.programs}
