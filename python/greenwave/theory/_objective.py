@@ -27,10 +27,10 @@ class Objective:
 
     def efficiency(self, r_delta: Number, side: int = 0) -> Number:
         """The two-way efficiency. A `side` of 1 gives its limit from above, and -1 from below."""
-        return sum(
-            weight * self._lane(sign * r_delta, density, sign * side)
-            for sign, weight, density in self.lanes
-        )
+        total = 0
+        for sign, weight, density in self.lanes:
+            total += weight * self._lane(sign * r_delta, density, sign * side)
+        return total
 
     def is_sheer(self, density: Number, blocks: int, further: int) -> bool:
         """Whether efficiency jumps as trips outgrow `blocks`, or climbs too fast to resolve."""
@@ -53,11 +53,10 @@ class Objective:
         ops, r_c, split = self.ops, self.r_c, self.split
         if side and density == 1:  # a full lane moves at single offsets, and never beside them
             return 0
-        if side > 0:
-            slip = slip_of(ops, r_delta, r_c)
-            lights = next(moves(ops, slip, split)).blocks
-            stop, *greens = moves_just_under(ops, slip, split)
-            if stop.blocks > lights and self.is_sheer(density, lights, stop.blocks):
-                clear = (green for green in greens if green.blocks < lights)
-                return formulas.efficiency_by(ops, stop, clear, r_delta, r_c, density, split)
-        return formulas.lane_efficiency(ops, r_delta, r_c, density, split)
+        slip = slip_of(ops, r_delta, r_c)
+        stop, *greens = moves(ops, slip, split)
+        if side > 0 and stop.age - split <= 2 * stop.blocks * ops.tolerance:  # at a jump
+            further, *nearer = moves_just_under(ops, slip, split)
+            if further.blocks > stop.blocks and self.is_sheer(density, stop.blocks, further.blocks):
+                stop, greens = further, [green for green in nearer if green.blocks < stop.blocks]
+        return formulas.efficiency_by(ops, stop, greens, r_delta, r_c, density, split)

@@ -45,11 +45,12 @@ def optimum(
     east_weight: float | Fraction = 0.5,
     margin: float | Fraction = 0,
 ) -> Optimum:
-    """The offset with the greatest `total_efficiency`, found from its breakpoints.
+    """The offset with the greatest `total_efficiency`, under the platoon rule, from its breakpoints.
 
     A tie goes to a green wave, and then to unison. Among Fractions, an optimum at an irrational
     offset comes as a Fraction within 1e-24 of it. With a margin below 0.001 and `r_c` just above
-    a multiple of 1/2, thousands of offsets can all but tie: the search then settles for about 1e-7.
+    a multiple of 1/2, or with a split above about 0.97, thousands of offsets can all but tie: the
+    search then takes seconds, and settles for about 1e-7.
 
     Parameters
     ----------

@@ -7,9 +7,10 @@ is the least of a few curves. Where it spans many teeth, a curve above and a cur
 """
 
 from itertools import combinations, pairwise, product
+from operator import itemgetter
 
-from greenwave.theory import _formulas as formulas
 from greenwave.theory._curves import Curve, Line, crossings, level_points
+from greenwave.theory._formulas import Ratio, back_to_green, back_to_red, forward, lone
 from greenwave.theory._numbers import Number
 from greenwave.theory._objective import Lane, Objective
 from greenwave.theory._saw import Saw
@@ -25,94 +26,95 @@ class _Way:
         self._street, self._density = street, density
         self.top = split / density if density > split else ops.number(1)
         """A level that the efficiency never exceeds."""
-        self.over, self.under = [Curve.level(self.top)], [Curve.level(self.top)]
+        self.over = [Curve.level(self.top)]
+        self.under = self.over.copy()
         self.jumps: list[Number] = []
         middle, change = lane.sign * middle, lane.sign * width
-        ahead = Saw(ops, r_c % 1 - middle, -change, split)
-        if density:
-            behind = Saw(ops, middle, change, split)
-            self._add_greens(ahead, behind)
-            self._add_red_behind(behind)
-        self._add_trips(ahead)
+        if density and self._may_bind_from_behind(1):
+            self._add_lights_behind(Saw(ops, middle, change, split))
+        self._add_trips(Saw(ops, r_c % 1 - middle, -change, split))
 
     def lines_above(self) -> set[Line]:
         """The few lines over the efficiency that are likely to be tight."""
         lines = [line for curve in self.over for line in curve.lines_above()]
-        return {min(lines), min(lines, key=lambda line: line[::-1]), min(lines, key=max)}
-
-    def _add_greens(self, ahead: Saw, behind: Saw) -> None:
-        street, density = self._street, self._density
-        for leg, further in pairwise([*ahead.greens, ahead.stop]):
-            if not street.is_sheer(density, leg.blocks, further.blocks):
-                ends = ahead.at_ends(leg)
-                start, end = (formulas.forward(x, street.r_c, density, street.split) for x in ends)
-                self._add(Curve.between(start, end, density))
-        for ends in map(behind.at_ends, behind.greens):
-            start, end = (
-                formulas.back_to_green(x, street.r_c, density, street.split) for x in ends
-            )
-            self._add(Curve.between(start, end, density))
+        return {min(lines), min(lines, key=itemgetter(1, 0)), (self.top, self.top)}
 
     def _add_trips(self, saw: Saw) -> None:
-        r_c, red = self._street.r_c, 1 - self._street.split
-        blocks, stride = saw.stop.blocks, saw.stride.blocks
-        if blocks * r_c / (blocks * r_c + red) >= self.top:
+        street, density = self._street, self._density
+        r_c, split, red = street.r_c, street.split, 1 - street.split
+        for leg, further in pairwise([*saw.greens, saw.stop]) if density else ():
+            if not street.is_sheer(density, leg[0], further[0]):
+                start, end = saw.at_ends(leg)
+                self._add(
+                    forward(start, r_c, density, split), forward(end, r_c, density, split), density
+                )
+        blocks, stride = saw.stop[0], saw.stride[0]
+        if blocks * r_c >= self.top * (blocks * r_c + red):
             return
         if saw.corner is None:
-            self._add(Curve.between(*(formulas.lone(x, r_c) for x in saw.at_ends(saw.stop))))
+            start, end = saw.at_ends(saw.stop)
+            self._add(lone(start, r_c), lone(end, r_c))
             return
-
-        def waiting(share: Number) -> Curve:
-            steps = (max(move.age, 0) for move in saw.at_ends(saw.stride))
-            return Curve.between(*((r_c, r_c + share * step) for step in steps))
 
         # At the foot of a tooth the delay per block is a fixed share of the stride's step.
         # Elsewhere it is less, by a part that shrinks as trips lengthen and the flow grows.
-        green = self._green_for_all(saw)
-        foot = waiting(red / green)
-        if blocks > _MANY_TEETH * stride and 2 * blocks**2 * self._street.ops.tolerance > green:
-            self._add(foot)  # the teeth are too fine for floats to tell apart
+        green, (step, last_step) = self._green_for_all(stride), saw.steps()
+
+        def waiting(share: Number) -> Curve:
+            return Curve(r_c, 0, r_c + share * step, share * (last_step - step))
+
+        self.under.append(waiting(red / green))
+        if blocks > _MANY_TEETH * stride and 2 * blocks**2 * street.ops.tolerance > green:
+            self.over.append(self.under[-1])  # the teeth are too fine for floats to tell apart
             return
         passed = (blocks - stride) * r_c
-        flow = min(self._density * passed / (passed + red), green)
-        spare = blocks - stride - (green * blocks - flow * stride)
-        if spare > 0 and blocks > stride:
-            self.over.append(waiting(spare / (stride * (green * blocks - flow * stride))))
-        self.under.append(foot)
+        flow = min(density * passed / (passed + red), green)
+        below = green * blocks - flow * stride
+        if 0 < below < blocks - stride:
+            self.over.append(waiting((blocks - stride - below) / (stride * below)))
         self.jumps.append(saw.corner)
 
-    def _add_red_behind(self, saw: Saw) -> None:
-        r_c, red, density = self._street.r_c, 1 - self._street.split, self._density
-        blocks, stride = saw.stop.blocks, saw.stride.blocks
-        lowest = (1 - density) * blocks * r_c / (red * density)
-        if lowest >= self.top:
+    def _add_lights_behind(self, saw: Saw) -> None:
+        r_c, split, density = self._street.r_c, self._street.split, self._density
+        for leg in saw.greens:
+            if self._may_bind_from_behind(leg[0]):
+                ratios = (back_to_green(move, r_c, density, split) for move in saw.at_ends(leg))
+                self._add(next(ratios), next(ratios), density)
+        blocks, stride = saw.stop[0], saw.stride[0]
+        if not self._may_bind_from_behind(blocks):
             return
-        green = self._green_for_all(saw)
+        green = self._green_for_all(stride)
         spare = blocks - stride - green * blocks  # if there is any, no red is stepped over
+        jumped = (1 - density) * blocks * r_c
         if density == 1 and (saw.corner is None or spare > 0):
-            self._add(Curve.level(lowest))
+            self._add((jumped, 1), (jumped, 1), density)
         elif saw.corner is None:
-            start, end = (formulas.back_to_red(x, r_c, density) for x in saw.at_ends(saw.stop))
-            self._add(Curve.between(start, end, density))
+            start, end = saw.at_ends(saw.stop)
+            self._add(back_to_red(start, r_c, density), back_to_red(end, r_c, density), density)
         else:
             if spare > 0:  # the wait at the red light is at least step * spare / (green * stride)
-                passing = (1 - density) * blocks * r_c * green * stride
-                start, end = ((passing, move.age * spare) for move in saw.at_ends(saw.stride))
-                self.over.append(Curve.between(start, end, density))
-            self.under.append(Curve.level(lowest))
+                first, last = ((jumped * green * stride, step * spare) for step in saw.steps())
+                self.over.append(Curve.between(first, last, density))
+            self.under.append(Curve.level(jumped / ((1 - split) * density)))
             self.jumps.append(saw.corner)
 
-    def _green_for_all(self, saw: Saw) -> Number:
-        """Where the teeth pile up, the share of the cycle in which no light is met red."""
-        split, more = self._street.split, saw.stride.blocks - 1
-        return max(split - more * (1 - split), split * self._street.ops.tolerance)
+    def _may_bind_from_behind(self, blocks: int) -> bool:
+        """Whether a jump back over this many blocks, or more, can set a bound under the top."""
+        street, density = self._street, self._density
+        return bool((1 - density) * blocks * street.r_c < self.top * density * (1 - street.split))
 
-    def _add(self, curve: Curve) -> None:
-        start, end = curve.at(0), curve.at(1)
-        if start < self.top or end < self.top:
+    def _green_for_all(self, stride: int) -> Number:
+        """Where the teeth pile up, the share of the cycle in which no light is met red."""
+        split = self._street.split
+        return max(split - (stride - 1) * (1 - split), split * self._street.ops.tolerance)
+
+    def _add(self, start: Ratio, end: Ratio, divisor: Number = 1) -> None:
+        curve = Curve.between(start, end, divisor)
+        first, last = curve.at(0), curve.at(1)
+        if first < self.top or last < self.top:
             self.over.append(curve)
             self.under.append(curve)
-            self.top = min(self.top, max(start, end))
+            self.top = min(self.top, max(first, last))
 
 
 class Stretch:
