@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from greenwave import _core
 from greenwave._base.checks import complaint, warn
@@ -14,6 +15,7 @@ from greenwave.network._model.routes import Way, find_ways, obstacle
 from greenwave.network._notes import left_out, listed
 from greenwave.network._source import Source
 from greenwave.network._sumocfg import SumoSource
+from greenwave.network._utdf.source import UtdfSource, is_utdf
 
 MOST_SIGNALS = 1_000
 # The core keeps a bit for each class of vehicle.
@@ -60,18 +62,50 @@ class Scenario:
         return self._unrouted.rerouted(self._source.given, _core.cores())
 
 
-def read(path: StrPath) -> Scenario:
-    """Read a SUMO configuration, and the network, programs and traffic that it names.
+def read(
+    path: StrPath,
+    *,
+    start: int | None = None,
+    end: int | None = None,
+    unlock: bool = False,
+    encoding: str | None = None,
+    units: str | None = None,
+    sheet: str | None = None,
+) -> Scenario:
+    """Read a SUMO configuration with all that it names, or a UTDF file from Synchro.
 
     SUMO itself is not needed. What the model leaves out is given as warnings, and in `notes`.
+    The options are for UTDF files alone.
+
+    Parameters
+    ----------
+    start, end
+        Two nodes. Only the street between them is read, with its side approaches.
+    unlock
+        Whether signals under Lock Timings may be retimed.
+    encoding, units, sheet
+        As for `corridor.read_utdf`.
     """
     path = as_path("path", path)
-    source = SumoSource(read_scenario(path))
-    return assemble(path, source.scenario, source, list(source.notes()))
+    options = {"encoding": encoding, "units": units, "sheet": sheet}
+    return assemble(path, source_for(path, start=start, end=end, unlock=unlock, **options))
 
 
-def assemble(path: Path, sumo: SumoScenario, source: Source, notes: list[str]) -> Scenario:
-    """Check a scenario, and warn of the source's `notes` and of what the model leaves out."""
+def source_for(path: Path, **options: Any) -> SumoSource | UtdfSource:
+    """The first half of `read`, which for a UTDF file is the quick one."""
+    if is_utdf(path):
+        return UtdfSource(path, **options)
+    if given := [
+        name for name, value in options.items() if value is not None and value is not False
+    ]:
+        flag = {"start": "from", "end": "to"}.get(given[0], given[0])
+        raise ValueError(f"--{flag} ({given[0]}= in Python) is for UTDF files, and {path} is none")
+    return SumoSource(read_scenario(path))
+
+
+def assemble(path: Path, source: SumoSource | UtdfSource) -> Scenario:
+    """Check a scenario, and warn of the source's notes and of what the model leaves out."""
+    sumo, notes = source.scenario, list(source.notes())
     signals = tuple(each.name for each in source.given)
     _check_signals(path, sumo, source)
     classes = sorted({vehicle.kind.vehicle_class for vehicle in sumo.vehicles})

@@ -7,19 +7,23 @@ from typing import Annotated
 import typer
 
 from greenwave import network
-from greenwave._base.files import as_path, writable
-from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
-from greenwave._cli.network import report
+from greenwave._base.files import as_path
+from greenwave._base.style import file_figure, save_figure
+from greenwave._cli.network import report, synchro
 from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
 from greenwave.network._bounds import CYCLE
 from greenwave.network._evaluate import DRAWS
 from greenwave.network._map import maps
 from greenwave.network._model import SPREAD
 from greenwave.network._plan import plan_path
+from greenwave.network._scenario import assemble, source_for
+from greenwave.network._utdf.source import UtdfSource
 
 app = typer.Typer(help="Cycles, splits and offsets for a real network.", no_args_is_help=True)
 
-Scenario = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A SUMO scenario: .sumocfg.")]
+Scenario = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A SUMO .sumocfg, or a UTDF file from Synchro.")
+]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw a map of time lost: .png, .pdf or .svg.")
 ]
@@ -28,6 +32,35 @@ Spread = Annotated[
 ]
 Seed = Annotated[int, typer.Option(help="Picks the random draws.")]
 Threads = Annotated[int | None, typer.Option(help="By default, one a core.")]
+
+
+@app.command("import")
+def import_(
+    utdf: Annotated[
+        Path, typer.Argument(metavar="UTDF", help="A combined UTDF file, as Synchro exports it.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write the scenario in this folder.")],
+    start: synchro.Start = None,
+    end: synchro.End = None,
+    seed: Annotated[int, typer.Option(help="Picks the traffic.")] = 0,
+    encoding: synchro.Encoding = None,
+    units: synchro.Units = None,
+    sheet: synchro.Sheet = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a Synchro export as a SUMO scenario, with an hour of its counted traffic."""
+    source = UtdfSource(as_path("path", utdf), start, end, True, encoding, units, sheet, seed)
+    config = source.write(out)
+    command = ["sumo", "-c", str(config)]
+    signals, vehicles = list(source.area.signals), len(source.built.journeys)
+    if as_json:
+        print_json(
+            {"config": str(config), "signals": signals, "vehicles": vehicles, "command": command}
+        )
+        return
+    print(synchro.heading(source))
+    print_saved(config)
+    print(f"Run it with: {shlex.join(command)}")
 
 
 @app.command()
@@ -44,12 +77,21 @@ def evaluate(
     ] = False,
     seed: Seed = 0,
     threads: Threads = None,
+    start: synchro.Start = None,
+    end: synchro.End = None,
+    timing_sheet: synchro.TimingSheet = None,
+    diagram: synchro.Diagram = None,
+    along: synchro.Along = None,
+    encoding: synchro.Encoding = None,
+    units: synchro.Units = None,
+    sheet: synchro.Sheet = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Measure time lost, stops and queues, in all and by signal and approach."""
-    if plot is not None:
-        writable(plot, PICTURE_SUFFIXES)
-    city = network.read(scenario)
+    """Measure time lost, stops and queues, in all and by signal and approach or movement."""
+    path = as_path("path", scenario)
+    source = source_for(path, start=start, end=end, encoding=encoding, units=units, sheet=sheet)
+    pictures = synchro.pictures(source, plot, timing_sheet, diagram, along)
+    city = assemble(path, source)
     results = [
         network.evaluate(
             city, each, draws=draws, spread=spread, sumo=sumo, seed=seed, threads=threads
@@ -58,18 +100,21 @@ def evaluate(
     ][::-1]
     if plot is not None:
         save_figure(maps(results, file_figure), plot)
+    pictures.save(results)
+    shown = synchro if isinstance(source, UtdfSource) else report
     if as_json:
-        print_json(report.evaluations_data(results))
+        print_json(shown.evaluations_data(results))
     else:
-        _print(report.evaluations(results))
-        print_saved(plot)
+        _print(shown.evaluations(results))
+        print_saved(plot, timing_sheet, diagram)
 
 
 @app.command()
 def optimize(
     scenario: Scenario,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the plan here: .add.xml.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the plan here: .add.xml, or .csv for UTDF."),
     ] = None,
     plot: Plot = None,
     keep: Annotated[
@@ -93,12 +138,25 @@ def optimize(
     ] = None,
     seed: Seed = 0,
     threads: Threads = None,
+    start: synchro.Start = None,
+    end: synchro.End = None,
+    unlock: synchro.Unlock = False,
+    timing_sheet: synchro.TimingSheet = None,
+    diagram: synchro.Diagram = None,
+    along: synchro.Along = None,
+    encoding: synchro.Encoding = None,
+    units: synchro.Units = None,
+    sheet: synchro.Sheet = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Search for the cycles, splits and offsets under which all traffic loses the least time."""
-    if plot is not None:
-        writable(plot, PICTURE_SUFFIXES)
-    city = network.read(scenario)
+    path = as_path("path", scenario)
+    source = source_for(
+        path, start=start, end=end, unlock=unlock, encoding=encoding, units=units, sheet=sheet
+    )
+    source.check_retiming()
+    pictures = synchro.pictures(source, plot, timing_sheet, diagram, along)
+    city = assemble(path, source)
     if out is not None:
         plan_path(city, out)
     plan = network.optimize(
@@ -119,11 +177,13 @@ def optimize(
         command = city._source.command(as_path("out", out))
     if plot is not None:
         save_figure(maps([plan.before, plan.after], file_figure), plot)
+    pictures.save([plan.before, plan.after])
+    shown = synchro if isinstance(source, UtdfSource) else report
     if as_json:
-        print_json(report.plan_data(plan) | {"command": command or None})
+        print_json(shown.plan_data(plan) | {"command": command or None})
         return
-    _print(report.plan(plan))
-    print_saved(out, plot)
+    _print(shown.plan(plan))
+    print_saved(out, plot, timing_sheet, diagram)
     if command:
         print(f"Run it with: {shlex.join(command)}")
 

@@ -71,6 +71,7 @@ class Utdf:
         self.encoding: str | None = None
         self.delimiter, self.decimal = ",", "."
         self._records: dict[str, dict[tuple[str, int], Record]] = {}
+        self._repeats: dict[tuple[str, str, int], list[Record]] = {}
         # By section, record and node; None is any node.
         self._faults: dict[tuple[str, str, int | None], str] = {}
         if is_workbook(self.data, path, sheet):
@@ -94,6 +95,11 @@ class Utdf:
             if place in self._faults:
                 raise ValueError(self._faults[place])
         return self._records.get(section, {}).get((name, node))
+
+    def copies(self, section: str, record: str, node: int) -> list[Record]:
+        """A record, and any rows that repeat it."""
+        found = self.record(section, record, node)
+        return [found, *self._repeats.get((section, _key(record), node), ())] if found else []
 
     def nodes(self, section: str, record: str = "") -> list[int]:
         """The nodes that have a record."""
@@ -195,6 +201,8 @@ class Utdf:
             return
         record = Record(name, int(node), source, row, header, values)
         first = self._records.setdefault(section, {}).setdefault((key, record.node), record)
+        if first is not record:
+            self._repeats.setdefault((section, key, record.node), []).append(record)
         if first.cells != values:
             fault = f"{source}, row {row}: it repeats row {first.row} with other values"
             self._faults.setdefault((section, key, record.node), fault)

@@ -1,0 +1,213 @@
+"""What the ``network`` commands have for UTDF files: flags, tables and pictures."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from greenwave._base.files import writable
+from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave._cli.network import report
+from greenwave.network import Evaluation, Plan
+from greenwave.network._notes import shortened
+from greenwave.network._utdf import tables
+from greenwave.network._utdf.diagram import draw_diagram
+from greenwave.network._utdf.sheet import draw_sheet
+from greenwave.network._utdf.source import UtdfSource, street_ends
+from greenwave.network._utdf.street import chosen_street
+
+
+def _option(*names: str, help: str, **more: Any) -> Any:
+    return typer.Option(*names, help=f"UTDF: {help}", **more)
+
+
+Start = Annotated[
+    int | None, _option("--from", metavar="NODE", help="take only the street from this node.")
+]
+End = Annotated[
+    int | None, _option("--to", metavar="NODE", help="the node at which that street ends.")
+]
+Unlock = Annotated[bool, _option("--unlock", help="retime signals under Lock Timings too.")]
+TimingSheet = Annotated[
+    Path | None,
+    _option(metavar="FILE", help="draw cycles, offsets and splits: .png, .pdf or .svg."),
+]
+Diagram = Annotated[
+    Path | None, _option(metavar="FILE", help="draw a street's time-space diagram.")
+]
+Along = Annotated[
+    tuple[int, int] | None,
+    _option(
+        metavar="NODE NODE", help="the diagram's street.  [default: the one with most signals]"
+    ),
+]
+Encoding = Annotated[
+    str | None, _option(help="the file's encoding, if it is neither Unicode nor cp1252.")
+]
+Units = Annotated[
+    str | None,
+    _option(metavar="ft|m", help="feet and mph, or metres and km/h, if the file omits it."),
+]
+Sheet = Annotated[str | None, _option(help="the sheet of a workbook with several files.")]
+
+_REVIEW = "An engineer must review the plan before it goes on a street."
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """The files of a timing sheet and a diagram, and the diagram's street."""
+
+    sheet: Path | None
+    diagram: Path | None
+    street: list[int]
+
+    def save(self, results: list[Evaluation]) -> None:
+        if self.sheet is not None:
+            save_figure(draw_sheet(results, file_figure), self.sheet)
+        if self.diagram is not None:
+            save_figure(draw_diagram(results, self.street, file_figure), self.diagram)
+
+
+def pictures(
+    source: object,
+    plot: Path | None,
+    sheet: Path | None,
+    diagram: Path | None,
+    along: tuple[int, int] | None,
+) -> Pictures:
+    """Check, before any work is done, that all the pictures can be drawn."""
+    paths = [writable(each, PICTURE_SUFFIXES).resolve() for each in (plot, sheet, diagram) if each]
+    if len(set(paths)) < len(paths):
+        raise ValueError("--plot, --timing-sheet and --diagram each need a file of their own")
+    if along and not diagram:
+        raise ValueError("--along names the street of --diagram, which was not given")
+    if not isinstance(source, UtdfSource):
+        if sheet or diagram:
+            raise ValueError("--timing-sheet and --diagram are for UTDF files")
+        return Pictures(None, None, [])
+    street = chosen_street(source.area, along and street_ends(*along)) if diagram else []
+    return Pictures(sheet, diagram, street)
+
+
+def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
+    data = report.evaluations_data(results) | _data(results[-1]) | _kept(results[0])
+    return data | ({"before": data["before"] | _data(results[0])} if len(results) > 1 else {})
+
+
+def plan_data(plan: Plan) -> dict[str, Any]:
+    data, both = report.plan_data(plan), {"before": plan.before, "after": plan.after}
+    splits = {
+        str(row["node"]): {
+            f"splits_{when}": each["splits"]
+            for when, each in zip(both, row["timings"], strict=True)
+        }
+        for row in tables.timing_rows([plan.before, plan.after])
+    }
+    data["timings"] = [row | splits[row["signal"]] for row in data["timings"]]
+    return (
+        data | {when: data[when] | _data(each) for when, each in both.items()} | _kept(plan.after)
+    )
+
+
+def evaluations(results: list[Evaluation]) -> report.Blocks:
+    """One result, or the given plan's and another's."""
+    yield heading(tables.source_of(results[0]))
+    yield report._totals(results)
+    yield _delays(results, movements=True)
+
+
+def plan(plan: Plan) -> report.Blocks:
+    results = [plan.before, plan.after] if plan.improved else [plan.before]
+    yield heading(tables.source_of(plan.before))
+    yield report._totals(results)
+    yield report._verdict(plan)
+    yield _delays(results, movements=False)
+    yield _timings(results)
+    if worst := _worst(plan):
+        before, after = worst
+        yield (
+            f"The movement that loses most is {after['movement']} at node {after['node']}: "
+            f"{before['delay']:.1f} s -> {after['delay']:.1f} s "
+            f"for each of {after['vehicles']:,.0f} vehicles."
+        )
+    if plan.improved:
+        yield _REVIEW
+
+
+def _data(result: Evaluation) -> dict[str, Any]:
+    return {"nodes": tables.signal_rows(result), "movements": tables.movement_rows(result)}
+
+
+def _kept(result: Evaluation) -> dict[str, Any]:
+    source = tables.source_of(result)
+    return {"locked": source.locked, "running_free": source.free}
+
+
+def heading(source: UtdfSource) -> str:
+    count, controllers = len(source.area.signals), len(source.area.plans)
+    vehicles = len(source.built.journeys)
+    shared = f" on {controllers:,} controller" + "s" * (controllers > 1)
+    signals = f"{count:,} signal" + "s" * (count > 1) + shared * (controllers < count)
+    return f"{signals}, {vehicles:,} vehicle{'s' * (vehicles > 1)} in an hour"
+
+
+def _change(texts: list[str]) -> str:
+    return " -> ".join(dict.fromkeys(texts))
+
+
+def _delays(results: list[Evaluation], movements: bool) -> list[list[str]]:
+    found = [
+        {
+            (row["node"], row.get("movement", "")): row
+            for row in [
+                *tables.signal_rows(each),
+                *(tables.movement_rows(each) if movements else ()),
+            ]
+        }
+        for each in results
+    ]
+    order = list(tables.source_of(results[0]).area.signals)
+    rows = [
+        [
+            "node, movement" if movements else "node",
+            "volume",
+            "simulated delay (s)",
+            "simulated LOS",
+        ]
+    ]
+    for key, row in sorted(found[-1].items(), key=lambda each: order.index(each[0][0])):
+        both = [each.get(key, row) for each in found]
+        name = (
+            f"  {key[1]} {shortened(row['street'])}"
+            if key[1]
+            else f"{key[0]} {shortened(row['name'], 50)}"
+        )
+        delays = _change([f"{each['delay']:.1f}" for each in both])
+        rows.append([name, f"{row['volume']:,}", delays, _change([each["los"] for each in both])])
+    return rows
+
+
+def _timings(results: list[Evaluation]) -> list[list[str]]:
+    found = tables.timing_rows(results)
+    phases = sorted({phase for row in found for phase in row["timings"][0]["splits"]})
+    rows = [["node", "", "cycle", "offset", *(f"D{phase}" for phase in phases)]]
+    for row in found:
+        timings = row["timings"][: 1 if row["timings"][0] == row["timings"][-1] else 2]
+        labels = ["before", "after"] if len(timings) > 1 else [row["kept"] or "kept"]
+        for at, (label, each) in enumerate(zip(labels, timings, strict=True)):
+            times = [each["cycle"], each["offset"], *map(each["splits"].get, phases)]
+            texts = ["" if time is None else f"{time:g}" for time in times]
+            rows.append(["" if at else str(row["node"]), label, *texts])
+    return rows
+
+
+def _worst(plan: Plan) -> tuple[dict[str, Any], dict[str, Any]] | None:
+    """The rows, before and after, of the movement whose delay grows most, if any grows."""
+    before = {(row["node"], row["movement"]): row for row in tables.movement_rows(plan.before)}
+    pairs = [
+        (before.get((row["node"], row["movement"]), row), row)
+        for row in tables.movement_rows(plan.after)
+    ]
+    losing = [(old, new) for old, new in pairs if new["delay"] > old["delay"]]
+    return max(losing, key=lambda pair: pair[1]["delay"] - pair[0]["delay"], default=None)

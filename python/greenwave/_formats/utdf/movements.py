@@ -1,0 +1,115 @@
+"""The movements at a node, as the columns of [Lanes] give them. Lengths are metres."""
+
+from dataclasses import dataclass, replace
+
+from greenwave._base.checks import FINITE, Range
+from greenwave._formats.utdf.file import Utdf
+
+FOOT = 0.3048
+# From left to right across an approach.
+TURNS = ("U", "L2", "L", "T", "R", "R2")
+SHARED_LEFT, SHARED_RIGHT = 1, 2
+# `SignControl`, and `Right Channeled`.
+STOP_SIGN = 1
+CHANNEL_YIELDS, CHANNEL_FREE, CHANNEL_STOPS = 1, 2, 3
+
+_LANES, _VOLUMES, _LENGTHS = Range(0, 12), Range(0, 20_000), Range(0, 1e6)
+_IDEAL_FLOW = 1_900
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """Traffic from `before` through `node` to `after`. `name` is its column, such as NBL.
+
+    `bays` of its `lanes` are only `storage` long. `lanes` is None if the file does not say.
+    `volume` is vehicles an hour, with growth, and `heavy` is the share of them that are trucks.
+    """
+
+    node: int
+    name: str
+    before: int
+    after: int
+    lanes: int | None
+    shared: int = 0
+    bays: int = 0
+    storage: float = 0
+    volume: int = 0
+    heavy: float = 0
+    ideal_flow: float = _IDEAL_FLOW
+    protected: frozenset[int] = frozenset()
+    permitted: frozenset[int] = frozenset()
+    right_on_red: bool = False
+    channel: int = 0
+    sign: int = 0
+
+    @property
+    def turn(self) -> str:
+        """U, L, T or R."""
+        return self.name[2]
+
+
+def metres(file: Utdf) -> float:
+    """The file's unit of length."""
+    return 1.0 if file.metric else FOOT
+
+
+def read_movements(file: Utdf, node: int) -> list[Movement]:
+    """A node's movements, each approach's from left to right. Two with one way become one."""
+    columns = {each for name in ("Up Node", "Volume") for each in file.cells("lanes", name, node)}
+    order = [each for each in _header(file, node) if each in columns and each[2:] in TURNS]
+    approaches = list(dict.fromkeys(each[:2] for each in order))
+    order.sort(key=lambda each: (approaches.index(each[:2]), TURNS.index(each[2:])))
+    found: dict[tuple[int, int], Movement] = {}
+    for each in filter(None, (_movement(file, node, column) for column in order)):
+        first = found.setdefault((each.before, each.after), each)
+        if first is not each:
+            kept = max(first, each, key=lambda one: (one.volume, one.lanes or 0))
+            lanes = None if kept.lanes is None else (first.lanes or 0) + (each.lanes or 0)
+            volume = first.volume + each.volume
+            found[each.before, each.after] = replace(kept, lanes=lanes, volume=volume)
+    return list(found.values())
+
+
+def _header(file: Utdf, node: int) -> tuple[str, ...]:
+    record = file.record("lanes", "Up Node", node) or file.record("lanes", "Volume", node)
+    return record.header if record else ()
+
+
+def _movement(file: Utdf, node: int, column: str) -> Movement | None:
+    def number(record: str, allowed: Range = FINITE) -> float | None:
+        return file.optional("lanes", record, node, column, allowed)
+
+    def whole(record: str, allowed: Range = FINITE) -> int:
+        return round(number(record, allowed) or 0)
+
+    def phases(kind: str) -> frozenset[int]:
+        return frozenset(whole(f"{kind}{at}", Range(-1, 99)) for at in range(1, 5)) - {0}
+
+    growth = number("Growth", Range(0, 1_000))
+    volume = round((number("Volume", _VOLUMES) or 0) * (1 if growth is None else growth / 100))
+    if not volume and not (whole("Up Node") and whole("Dest Node")):
+        return None
+    before, after = (
+        file.integer("lanes", name, node, column, Range(1, 1e9))
+        for name in ("Up Node", "Dest Node")
+    )
+    lanes, storage = number("Lanes", _LANES), number("Storage", _LENGTHS) or 0
+    bays = number("StLanes", _LANES)
+    return Movement(
+        node,
+        column,
+        before,
+        after,
+        None if lanes is None else round(lanes),
+        whole("Shared", Range(0, 3)),
+        round((_LANES.high if bays is None else bays) if storage and column[2] != "T" else 0),
+        (storage + (number("Taper", _LENGTHS) or 0) / 2) * metres(file),
+        volume,
+        (number("HeavyVehicles", Range(0, 100)) or 0) / 100,
+        number("IdealFlow", _VOLUMES) or _IDEAL_FLOW,
+        phases("Phase"),
+        phases("PermPhase"),
+        column[2] == "R" and bool(whole("Allow RTOR")),
+        whole("Right Channeled") if column[2] == "R" else 0,
+        whole("SignControl"),
+    )

@@ -1,0 +1,205 @@
+"""A controller's timing plan: its phases in rings and barriers. Times are whole milliseconds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from greenwave._base.checks import FINITE, Range
+from greenwave._base.clock import ms
+from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.timing import phase_times
+
+_CYCLES, _SPANS, _PLACES = Range(1, 3_600), Range(0, 3_600), Range(111, 999)
+_RUNS_FREE = (1, 2)
+# Barrier, ring and position of the eight usual phases, for a file that does not say.
+_USUAL_PLACES = dict(enumerate((111, 112, 211, 212, 121, 122, 221, 222), 1))
+# Files give times to a tenth of a second, so a sum of them may be out by this much.
+_ROUNDING = 150
+
+
+@dataclass(frozen=True)
+class PhaseTiming:
+    """`start` is on the common clock. `least` is the shortest green that it may be given."""
+
+    number: int
+    barrier: int
+    ring: int
+    start: int
+    green: int
+    yellow: int
+    all_red: int
+    least: int
+
+    @property
+    def split(self) -> int:
+        return self.green + self.yellow + self.all_red
+
+
+# For each barrier in order, its rings; for each ring, its phases in order.
+Barriers = list[list[list[PhaseTiming]]]
+
+# By `Referenced To`: which of the reference phases counts, and how long after its start.
+_REFERENCES: dict[int, tuple[Callable[[list[int]], int], Callable[[PhaseTiming], int]]] = {
+    0: (max, lambda phase: 0),
+    3: (min, lambda phase: 0),
+    1: (min, lambda phase: phase.green),
+    2: (min, lambda phase: phase.split),
+}
+_AN_END = 2
+
+
+@dataclass(frozen=True)
+class TimingPlan:
+    """The plan of the controller at `node`. Its first barrier opens at `origin`.
+
+    A plan whose times do not fit its rings and barriers is not `in_rings`.
+    """
+
+    node: int
+    cycle: int
+    offset: int
+    origin: int
+    phases: tuple[PhaseTiming, ...]
+    in_rings: bool
+    referenced_to: int | None
+    reference: tuple[int, ...]
+    locked: bool
+    actuated: bool
+    runs_free: bool
+
+    def since_origin(self, phase: PhaseTiming) -> int:
+        return (phase.start - self.origin) % self.cycle
+
+    @property
+    def barriers(self) -> Barriers:
+        """The phases in the order in which they run."""
+        timed = sorted(self.phases, key=self.since_origin)
+        return [
+            [
+                [each for each in timed if (each.barrier, each.ring) == (barrier, ring)]
+                for ring in sorted({each.ring for each in timed if each.barrier == barrier})
+            ]
+            for barrier in dict.fromkeys(each.barrier for each in timed)
+        ]
+
+    def retimed(self, cycle: int, origin: int, times: dict[int, tuple[int, int]]) -> "TimingPlan":
+        """The plan in which each phase has a new time after `origin`, and a new green."""
+        phases = tuple(
+            replace(
+                each, start=(origin + times[each.number][0]) % cycle, green=times[each.number][1]
+            )
+            for each in self.phases
+        )
+        plan = replace(self, cycle=cycle, origin=origin % cycle, phases=phases)
+        return self if plan == self else replace(plan, offset=self._offset_of(plan))
+
+    def _offset_of(self, plan: "TimingPlan") -> int:
+        """The offset of a retimed plan, by the reference that this one has.
+
+        Where the file names no known reference, it is the first that explains this plan's offset.
+        If none does, the offset keeps its distance from the reference phase.
+        """
+        rules = [self.referenced_to] if self.referenced_to in _REFERENCES else list(_REFERENCES)
+        choices = [(rule, self.reference) for rule in rules]
+        if _AN_END in rules:
+            choices += [(_AN_END, (number,)) for number in self.reference]
+        fitting = [each for each in choices if self._moment(*each) == self.offset % self.cycle]
+        if fitting or self.referenced_to in _REFERENCES:
+            return plan._moment(*(fitting or choices)[0])
+        distance = (self.offset - self._moment(*choices[0])) % self.cycle
+        return (plan._moment(*choices[0]) + distance) % plan.cycle
+
+    def _moment(self, rule: int, numbers: tuple[int, ...]) -> int:
+        pick, after = _REFERENCES[rule]
+        phases = [each for each in self.phases if each.number in numbers]
+        moment = pick([self.since_origin(each) + after(each) for each in phases])
+        return (self.origin + moment) % self.cycle
+
+
+def read_plan(file: Utdf, node: int) -> TimingPlan | None:
+    """The plan that the file keeps under a node; None if it times no phase."""
+
+    def setting(record: str) -> int | None:
+        value = file.optional("timeplans", record, node, "DATA", FINITE)
+        return None if value is None else round(value)
+
+    columns = {
+        each
+        for name in ("Start", "LocalStart", "End", "Yield")
+        for each in file.cells("phases", name, node)
+    }
+    numbers = sorted(int(each[1:]) for each in columns if each[0] == "D")
+    if not numbers:
+        return None
+    cycle = ms(file.number("timeplans", "Cycle Length", node, "DATA", _CYCLES))
+    phases = tuple(filter(None, (_phase(file, node, number, cycle) for number in numbers)))
+    if not phases:
+        return None
+    timed, named = [each.number for each in phases], divmod(setting("Reference Phase") or 206, 100)
+    plan = TimingPlan(
+        node,
+        cycle,
+        ms(file.optional("timeplans", "Offset", node, "DATA", Range(-1e6, 1e6)) or 0),
+        phases[0].start,
+        phases,
+        False,
+        setting("Referenced To"),
+        tuple(each for each in named if each in timed) or (timed[0],),
+        bool(setting("Lock Timings")),
+        bool(setting("Control Type")),
+        setting("Control Type") in _RUNS_FREE,
+    )
+    firsts = sorted(phases, key=lambda each: _place(file, node, each.number))
+    tried = (replace(plan, origin=each.start, in_rings=True) for each in firsts)
+    return next(filter(_fits_rings, tried), plan)
+
+
+def _place(file: Utdf, node: int, number: int) -> tuple[int, int, int]:
+    """A phase's barrier, position and ring."""
+    place = file.optional("phases", "BRP", node, f"D{number}", _PLACES)
+    barrier, rest = divmod(round(place or _USUAL_PLACES.get(number, 100 * number + 11)), 100)
+    return barrier, rest % 10, rest // 10
+
+
+def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None:
+    def span(record: str) -> int | None:
+        seconds = file.optional("phases", record, node, f"D{number}", _SPANS)
+        return None if seconds is None else ms(seconds)
+
+    if (times := phase_times(file, node, number)) is None:
+        return None
+    split, clearance = (times.end - times.start) % cycle, (times.end - times.yields) % cycle
+    if not split and (span("MaxGreen") or 0) + clearance < cycle - _ROUNDING:
+        return None
+    all_red = span("AllRed") or 0
+    yellow = max(clearance - all_red, 0) if (given := span("Yellow")) is None else given
+    green = (split or cycle) - yellow - all_red
+    if green < 0 or abs(clearance - yellow - all_red) > _ROUNDING:
+        raise ValueError(
+            f"{file.path}: [Phases] Start, Yield and End of node {node} do not agree in column "
+            f"D{number}: in a cycle of {cycle / 1000:g} s, Yield must come after Start, and "
+            "Yellow and AllRed before End"
+        )
+    if (least_split := span("MinSplit")) is not None:
+        least = least_split - yellow - all_red
+    else:
+        least = (span("Walk") or 0) + (span("DontWalk") or 0)
+    least = min(max(least, span("MinGreen") or 0, 1_000), green)
+    barrier, _, ring = _place(file, node, number)
+    return PhaseTiming(number, barrier, ring, times.start % cycle, green, yellow, all_red, least)
+
+
+def _fits_rings(plan: TimingPlan) -> bool:
+    """Whether each phase ends before the next in its ring, and before its barrier."""
+
+    def span(phases: list[PhaseTiming]) -> tuple[int, int]:
+        starts = list(map(plan.since_origin, phases))
+        return min(starts), max(at + each.split for at, each in zip(starts, phases, strict=True))
+
+    def in_turn(spans: list[tuple[int, int]]) -> bool:
+        return all(a[1] <= b[0] for a, b in pairwise([*spans, (plan.cycle, plan.cycle)]))
+
+    barriers = plan.barriers
+    return in_turn([span([each for ring in rings for each in ring]) for rings in barriers]) and all(
+        in_turn([span([each]) for each in ring]) for rings in barriers for ring in rings
+    )

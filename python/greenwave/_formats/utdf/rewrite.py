@@ -1,0 +1,129 @@
+"""A UTDF file with new timing plans, in which every other byte is as it was."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from greenwave._base.checks import FINITE
+from greenwave._base.clock import ms
+from greenwave._base.text import guard
+from greenwave._formats.table.cells import as_text
+from greenwave._formats.table.workbook import Workbook
+from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.plans import PhaseTiming, TimingPlan
+
+# A section, a record, a column, and the cell's new time.
+_Change = tuple[str, str, str, int]
+# The new text of cells, by their source and row and then by their place in it.
+_Edits = dict[tuple[str, int], dict[int, str]]
+
+_NUMBER = re.compile(r"[-+\u2212]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+
+
+def rewritten(
+    file: Utdf, plans: Iterable[tuple[TimingPlan, TimingPlan]], sheet: str | None
+) -> bytes:
+    """The file with each plan, as it was read, changed to its fellow. A workbook becomes CSV.
+
+    A cell that the file leaves empty stays empty.
+    """
+    edits: _Edits = defaultdict(dict)
+    mark = _decimal_mark(file)
+    for old, new in plans:
+        for section, name, column, time in _changes(file, old, new) if new != old else ():
+            was = file.optional(section, name, old.node, column, FINITE)
+            if was is None or ms(was) == time:
+                continue
+            for record in file.copies(section, name, old.node):
+                text = _spelled(time, record.cells[column], mark, section == "timeplans")
+                edits[record.source, record.row][record.header.index(column)] = text
+    if file.encoding is None:
+        return _from_workbook(Workbook(file.data, file.path, sheet), edits)
+    if not edits:
+        return file.data
+    by_row = {row: cells for (_, row), cells in edits.items()}
+    return _edited(file.data.decode(file.encoding), file.delimiter, by_row).encode(file.encoding)
+
+
+def _changes(file: Utdf, old: TimingPlan, new: TimingPlan) -> Iterator[_Change]:
+    yield "timeplans", "Cycle Length", "DATA", new.cycle
+    yield "timeplans", "Offset", "DATA", new.offset
+    resplit = any(a.green != b.green for a, b in zip(old.phases, new.phases, strict=True))
+    for was, phase in zip(old.phases, new.phases, strict=True):
+        column, yields = f"D{phase.number}", phase.start + phase.green
+        if resplit:
+            yield "phases", "MaxGreen", column, phase.green
+            yield "phases", "ActGreen", column, phase.green
+        yield "phases", "End", column, (phase.start + phase.split) % new.cycle
+        moments = {
+            "Start": phase.start,
+            "Yield": yields,
+            "Yield170": yields - _early_yield(file, old, was),
+        }
+        for name, time in moments.items():
+            yield "phases", name, column, time % new.cycle
+            yield "phases", f"Local{name}", column, (time - new.offset) % new.cycle
+
+
+def _early_yield(file: Utdf, plan: TimingPlan, phase: PhaseTiming) -> int:
+    """How long before its Yield a phase has its Yield170."""
+    for name, zero in (("Yield170", 0), ("LocalYield170", plan.offset)):
+        time = file.optional("phases", name, plan.node, f"D{phase.number}", FINITE)
+        if time is not None:
+            return (phase.start + phase.green - zero - ms(time)) % plan.cycle
+    return 0
+
+
+def _decimal_mark(file: Utdf) -> str:
+    """The mark that the file's times have, or else the one that is usual with its delimiter."""
+    records = [*file.records("timeplans"), *file.records("phases")]
+    cells = (cell for record in records for cell in record.cells.values())
+    marks = (re.fullmatch(r"\d+([.,])\d\d?", cell) for cell in cells)
+    return next((found[1] for found in marks if found), file.decimal)
+
+
+def _spelled(time: int, old: str, mark: str, fixed_point: bool) -> str:
+    """A time in the place of the number in a cell. Synchro writes 90.0 as a cycle, and 90 else."""
+    whole, fraction = f"{time / 1000:.3f}".split(".")
+    decimals = re.search(r"[.,](\d+)", old)
+    padded = decimals and (fixed_point or decimals[1].endswith("0"))
+    fraction = fraction.rstrip("0").ljust(
+        min(len(decimals[1]), 2) if decimals and padded else 0, "0"
+    )
+    if len(fraction) == 3:  # which would look like a group of thousands
+        fraction += "0"
+    return _NUMBER.sub(whole + (mark + fraction if fraction else ""), old, count=1)
+
+
+def _edited(text: str, delimiter: str, edits: dict[int, dict[int, str]]) -> str:
+    """Rows and cells are counted as the reader counts them."""
+    stop = re.escape(delimiter)
+    cell = rf'[ \ufeff]*"(?:[^"]|"")*"?[^{stop}\r\n]*|[^{stop}\r\n]*'
+    rows = re.finditer(rf"((?:{cell})(?:{stop}(?:{cell}))*)(\r*\n|\r|\Z)", text)
+    lines = []
+    for number, row in enumerate(rows, 1):
+        if number not in edits:
+            lines.append(row[0])
+            continue
+        cells = re.findall(rf"({cell}){stop}", row[1] + delimiter)
+        for at, new in edits[number].items():
+            old = cells[at].strip().rstrip("\0\x1a").strip('"').strip()
+            quoted = delimiter in new and '"' not in cells[at]
+            cells[at] = cells[at].replace(old, f'"{new}"' if quoted else new, 1)
+        lines.append(delimiter.join(cells) + row[2])
+    return "".join(lines)
+
+
+def _from_workbook(book: Workbook, edits: _Edits) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for name in book.names:
+        for row, cells in book.rows(name):
+            new = edits.get((book.source(name), row), {})
+            texts = [guard(new.get(at, as_text(cell))) for at, cell in enumerate(cells)]
+            if text.tell() and re.fullmatch(r"\[[\w ]+\]", "".join(texts)):
+                writer.writerow([])
+            writer.writerow(texts)
+    return text.getvalue().encode()

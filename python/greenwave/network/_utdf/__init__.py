@@ -1,0 +1,10 @@
+"""A Synchro (UTDF) file on the network model.
+
+area      the nodes, movements and plans that are modelled
+lanes, layout      their SUMO junctions, edges and links
+rings, lights      what each lane is shown, and when
+traffic   vehicles from the turning counts
+build     the SUMO scenario
+source    the way in for the model, and the way back to the file
+tables, sheet, diagram      results under the file's own names
+"""

@@ -1,0 +1,118 @@
+"""An area's SUMO scenario: its network, its programs and its traffic."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from statistics import mode
+from xml.etree.ElementTree import Element
+
+from greenwave._base import files
+from greenwave._base.checks import Range
+from greenwave._formats.sumo import plain, run
+from greenwave._formats.sumo.net import Net, read_net
+from greenwave._formats.sumo.nodes import Node
+from greenwave._formats.sumo.programs import Program
+from greenwave._formats.utdf.movements import FOOT, metres
+from greenwave._formats.utdf.plans import TimingPlan
+from greenwave.network._utdf import traffic
+from greenwave.network._utdf.layout import Layout
+from greenwave.network._utdf.lights import Lights, conflicts
+
+FILES = CONFIG, NET, ROUTES = "network.sumocfg", "network.net.xml", "network.rou.xml"
+
+# The metres that a car and a truck take up in a queue: their record, and Synchro's default.
+_SPACES = (("vehLength", 25 * FOOT), ("heavyvehlength", 45 * FOOT))
+_LEAST_SPACE, _MOST_SPACE = 4.0, 40.0
+_LEAST_FLOW = 900
+# SUMO's letters for the way that a link turns.
+_PRECEDENCE = "sRrLlt"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Build:
+    """`foes` holds, for each controller, the pairs of its links that conflict."""
+
+    layout: Layout
+    root: Element
+    net: Net
+    foes: dict[int, set[tuple[int, int]]]
+    seed: int
+
+    def lights(self, plan: TimingPlan) -> Lights:
+        return Lights(plan, self.layout.heads[plan.node], self.foes[plan.node])
+
+    @cached_property
+    def given(self) -> list[Lights]:
+        return list(map(self.lights, self.layout.area.plans.values()))
+
+    @cached_property
+    def journeys(self) -> list[plain.Journey]:
+        lengths = {name: edge.lanes[0].length for name, edge in self.net.edges.items()}
+        return traffic.journeys(self.layout, lengths, self.seed)
+
+    def write(self, folder: Path) -> Path:
+        """Write all three files or none, and return the configuration."""
+        programs = [each.controller(unlock=False).program("0") for each in self.given]
+        car, truck = (self._space(*each) for each in _SPACES)
+        flows = [each.ideal_flow for each in self.layout.movements.values() if each.volume]
+        contents = {
+            NET: plain.net_file(self.root, programs),
+            ROUTES: plain.routes_file(self.journeys, car, truck, max(mode(flows), _LEAST_FLOW)),
+            CONFIG: plain.config_file(NET, ROUTES, traffic.HOUR),
+        }
+        with ExitStack() as drafts:
+            for name, data in contents.items():
+                drafts.enter_context(files.atomic(folder / name)).write_bytes(data)
+        return folder / CONFIG
+
+    def _space(self, record: str, default: float) -> float:
+        file = self.layout.area.file
+        given = file.optional("network", record, 0, "DATA", Range(0))
+        return min(max(given * metres(file), _LEAST_SPACE), _MOST_SPACE) if given else default
+
+
+def build(layout: Layout, netconvert: run.Tool, seed: int) -> Build:
+    """Have netconvert build the network.
+
+    It may find paths that touch where the order of the roads shows no conflict. If that changes
+    what a signal shows, it builds the network again.
+    """
+    plans = layout.area.plans
+    foes = {node: set(conflicts(heads, layout.cross)) for node, heads in layout.heads.items()}
+
+    def showcases() -> list[Program]:
+        return [Lights(plans[node], layout.heads[node], foes[node]).showcase for node in plans]
+
+    shown = showcases()
+    root = plain.convert(netconvert, layout.plain, shown)
+    net = read_net(Node(layout.area.file.path, root))
+    signalled = {(each.junction, each.index): each.signal for each in net.connections}
+    for each in net.connections:
+        for foe in filter(None, (signalled.get((each.junction, at)) for at in each.foes)):
+            if each.signal and each.signal != foe:
+                foes[int(foe[0])].add((min(foe[1], each.signal[1]), max(foe[1], each.signal[1])))
+    if (safer := showcases()) != shown:
+        root = plain.convert(netconvert, layout.plain, safer)
+        net = read_net(Node(layout.area.file.path, root))
+    plain.settle(root, _stalemates(net, safer))
+    return Build(layout, root, net, foes, seed)
+
+
+def _stalemates(net: Net, showcases: list[Program]) -> Iterator[tuple[str, int, int]]:
+    """Links that give way to each other, and may both have to at once. The first is to go first.
+
+    That is the one that goes straight on, or else the one that turns right.
+    """
+    states = {each.signal: [phase.state for phase in each.phases] for each in showcases}
+    links = {(each.junction, each.index): each for each in net.connections if each.signal}
+    for one in links.values():
+        for other in filter(None, (links.get((one.junction, at)) for at in one.yields)):
+            order = [(_PRECEDENCE.find(each.direction), each.index) for each in (one, other)]
+            if one.signal and other.signal and one.index in other.yields and order[0] < order[1]:
+                shown = (
+                    {each[one.signal[1]], each[other.signal[1]]} for each in states[one.signal[0]]
+                )
+                if any(letters <= set("gs") for letters in shown):
+                    yield one.junction, one.index, other.index

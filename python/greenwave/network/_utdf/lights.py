@@ -1,0 +1,185 @@
+"""What each lane is shown under a timing plan, and the plan as a controller for the model.
+
+A protected phase shows G and a permitted one g. A right turn on red shows s. Where a file protects
+two movements that cross at once, the lesser gives way.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, product
+
+from greenwave._base.clock import ms
+from greenwave._formats.sumo import programs
+from greenwave._formats.utdf import movements
+from greenwave._formats.utdf.movements import Movement
+from greenwave._formats.utdf.plans import PhaseTiming, TimingPlan
+from greenwave._formats.utdf.timing import UNCONTROLLED
+from greenwave.network._signals import Controller, Phase
+from greenwave.network._sumocfg import USUAL_GREEN
+from greenwave.network._utdf import rings
+from greenwave.network._utdf.layout import Head
+
+# From least to most allowed.
+_LETTERS = "rsygG"
+_PRECEDENCE = "TRLU"
+
+
+@dataclass(frozen=True)
+class _Service:
+    """A link's letter in each of its phases, and at other times. It may have `borrowed` them."""
+
+    greens: dict[int, str]
+    otherwise: str
+    borrowed: bool
+
+
+class Lights:
+    """One controller's `heads` under a plan. `foes` holds the pairs of them that conflict.
+
+    Attributes
+    ----------
+    unserved
+        The movements with traffic to which the plan gives no green. They stop and give way.
+    demoted
+        Those that the file protects, and that give way here.
+    pinned
+        The barriers in which only the splits keep conflicting greens apart. Those stay as they are.
+    """
+
+    def __init__(self, plan: TimingPlan, heads: list[Head], foes: set[tuple[int, int]]) -> None:
+        self.plan, self.heads = plan, heads
+        self.spans = rings.spans(plan)
+        self._timed = {each.number for each in plan.phases if each.green} | {UNCONTROLLED}
+        self._services = list(map(self._service, heads))
+        self.unserved = {
+            head.movement
+            for head, service in zip(heads, self._services, strict=True)
+            if head.movement.volume and not service.greens and service.otherwise == "s"
+        }
+        self.demoted: set[Movement] = set()
+        self.pinned: set[int] = set()
+        self._successors = {each: rings.successors(plan, each) for each in plan.phases}
+        self._states = [
+            [self._letter(each, span) for each in self._services] for span in self.spans
+        ]
+        self._part(foes)
+
+    def controller(self, unlock: bool) -> Controller:
+        plan, numbered = self.plan, list(enumerate(self.spans))
+        barriers = tuple(
+            tuple(
+                tuple(at for at, _ in ring)
+                for _, ring in groupby(barrier, lambda each: each[1].ring)
+            )
+            for _, barrier in groupby(numbered, lambda each: each[1].barrier)
+        )
+        phases = tuple(self._phase(span, "".join(self._states[at])) for at, span in numbered)
+        kept = plan.runs_free or (plan.locked and not unlock)
+        return Controller(str(plan.node), phases, barriers, plan.origin, kept, plan.runs_free)
+
+    def timed_as(self, controller: Controller) -> TimingPlan:
+        """The plan of a controller that was made here, and has been retimed."""
+        times = {
+            each.number: (self.plan.since_origin(each), each.green) for each in self.plan.phases
+        }
+        starts = controller.starts
+        for at, span in reversed(list(enumerate(self.spans))) if self.plan.in_rings else ():
+            for phase, stage in span.shows:
+                green = controller.phases[at].duration if stage == rings.GREEN else 0
+                times[phase.number] = starts[at], green
+        return self.plan.retimed(controller.cycle, controller.offset, times)
+
+    @cached_property
+    def showcase(self) -> programs.Program:
+        """A program that shows all that any timing could show at once."""
+        states = []
+        for _, barrier in groupby(range(len(self.spans)), lambda at: self.spans[at].barrier):
+            side_by_side = [
+                list(ring) for _, ring in groupby(barrier, lambda at: self.spans[at].ring)
+            ]
+            for together in product(*side_by_side):
+                letters = zip(*(self._states[at] for at in together), strict=True)
+                states.append("".join(max(each, key=_LETTERS.index) for each in letters))
+        phases = tuple(programs.Phase(1, each) for each in dict.fromkeys(states))
+        return programs.Program(str(self.plan.node), "0", 0, phases)
+
+    def _phase(self, span: rings.Span, states: str) -> Phase:
+        if not self.plan.in_rings or (green := span.green) is None:
+            return Phase(span.duration, states)
+        if span.barrier in self.pinned:
+            return Phase(span.duration, states, name=str(green.number))
+        usual = min(ms(USUAL_GREEN), green.green)
+        return Phase(span.duration, states, False, green.least, usual, str(green.number))
+
+    def _service(self, head: Head) -> _Service:
+        """A movement with no phase goes with its lane's owner, or else with its approach."""
+        own = head.movement
+        approach = [each.movement for each in self.heads if each.link.start == head.link.start]
+        lenders = [own, head.host, *sorted(approach, key=lambda each: _PRECEDENCE.index(each.turn))]
+        lender = next(
+            (each for each in lenders if (each.protected | each.permitted) & self._timed), None
+        )
+        greens = {}
+        if lender:
+            greens = dict.fromkeys(lender.permitted, "g") | dict.fromkeys(lender.protected, "G")
+        if greens.pop(UNCONTROLLED, None):
+            otherwise = "G" if own.turn == "T" else "g"
+        elif own.channel in (movements.CHANNEL_YIELDS, movements.CHANNEL_FREE):
+            otherwise = "g"
+        elif own.right_on_red or own.channel == movements.CHANNEL_STOPS or not lender:
+            otherwise = "s"
+        else:
+            otherwise = "r"
+        return _Service(greens, otherwise, lender is not own or otherwise == "G")
+
+    def _letter(self, service: _Service, span: rings.Span) -> str:
+        """A green lasts through its clearance if the link's next phase begins as that ends."""
+
+        def shown(phase: PhaseTiming, stage: int) -> str:
+            if not phase.green or (letter := service.greens.get(phase.number)) is None:
+                return "r"
+            following = [service.greens.get(each, "r") for each in self._successors[phase]]
+            carried = min(letter, max(["r", *following], key=_LETTERS.index), key=_LETTERS.index)
+            return {rings.GREEN: letter, rings.YELLOW: "y" if carried == "r" else carried}.get(
+                stage, carried
+            )
+
+        return max([service.otherwise, *(shown(*each) for each in span.shows)], key=_LETTERS.index)
+
+    def _part(self, foes: set[tuple[int, int]]) -> None:
+        """See to it that no timing can show G to two links that conflict."""
+        protected = [
+            [at for at, states in enumerate(self._states) if states[link] == "G"]
+            for link in range(len(self.heads))
+        ]
+        for pair in sorted(foes, key=lambda pair: sorted(map(self._standing, pair))):
+            major, minor = sorted(pair, key=self._standing)
+            stated = not (self._services[major].borrowed or self._services[minor].borrowed)
+            for one, other in product(protected[major], protected[minor]):
+                first, second = self.spans[one], self.spans[other]
+                if not first.beside(second) or self._states[one][major] != "G":
+                    continue
+                if stated and not first.overlaps(second):
+                    self.pinned.add(first.barrier)
+                    continue
+                self._states[other][minor] = "g"
+                if stated and self.heads[major].movement != self.heads[minor].movement:
+                    self.demoted.add(self.heads[minor].movement)
+
+    def _standing(self, link: int) -> tuple[bool, int, int, int]:
+        """Lower goes first. A link that no phase controls gives way to any that one does."""
+        movement = self.heads[link].movement
+        free = self._services[link].otherwise == "G"
+        return free, _PRECEDENCE.index(movement.turn), -movement.volume, link
+
+
+def conflicts(
+    heads: list[Head], cross: Callable[[Movement, Movement], bool]
+) -> Iterator[tuple[int, int]]:
+    """The pairs of links whose movements cross, or that end in one lane."""
+    for at, one in enumerate(heads):
+        for later, other in enumerate(heads[at + 1 :], at + 1):
+            merge = (one.link.end, one.link.end_lane) == (other.link.end, other.link.end_lane)
+            if merge or cross(one.movement, other.movement):
+                yield at, later

@@ -1,0 +1,96 @@
+"""The timing sheet: each controller's cycle, offset and splits, before and after."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from greenwave._base import style
+from greenwave.network._evaluate import Evaluation
+from greenwave.network._notes import shortened
+from greenwave.network._plan import Plan
+from greenwave.network._utdf.tables import evaluations, source_of, timing_rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Inches: a line, the room round a controller's lines, the heading, the foot, and the margin.
+_LINE, _PADDING, _HEAD, _FOOT, _MARGIN = 0.165, 0.09, 0.95, 0.5, 0.25
+# The widths of the columns: the node, its streets, before or after, and each figure.
+_NODE, _STREETS, _WHEN, _FIGURE = 0.6, 2.55, 0.35, 0.5
+_LONGEST_NAME = 42
+_GREY, _BAND = "0.4", "0.955"
+_CAUTION = (
+    "Seconds. A split includes its yellow and all-red. Each offset counts to the file's own "
+    "reference.\nAn engineer must review a plan before it goes on a street."
+)
+
+
+def timing_sheet(result: Evaluation | Plan) -> "Figure":
+    """For a UTDF file, set out each signal's cycle, offset and splits as a table for a report.
+
+    A `Plan` gives two lines for each, before and after, with the changes in bold.
+    """
+    return draw_sheet(evaluations(result), style.new_figure)
+
+
+def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]) -> "Figure":
+    source, rows = source_of(results[0]), timing_rows(results)
+    names = [shortened(source.area.title(row["nodes"][0]), _LONGEST_NAME) for row in rows]
+    phases = sorted({phase for row in rows for each in row["timings"] for phase in each["splits"]})
+    left = _MARGIN + _NODE + _STREETS
+    rights = [left + _WHEN + _FIGURE * (at + 1) for at in range(2 + len(phases))]
+    two_lines = len(results) > 1 or any(map(_remark, rows))
+    tall = _LINE * (1 + two_lines) + _PADDING
+    width, bottom = rights[-1] + _MARGIN, _HEAD + tall * len(rows)
+    figure = make((width, bottom + _FOOT))
+    figure.set_layout_engine("none")
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(bottom + _FOOT, 0))
+    ax.set_axis_off()
+
+    def put(x: float, y: float, text: str, **more: Any) -> None:
+        usual: dict[str, Any] = {"size": 8, "va": "center"}
+        ax.text(x, y, text, parse_math=False, usetex=False, **(usual | more))
+
+    def rule(y: float, start: float = _MARGIN, weight: float = 0.8) -> None:
+        ax.plot([start - 0.05, rights[-1] + 0.05], [y, y], color=style.BLACK, linewidth=weight)
+
+    title = shortened(source.file.path.name, _LONGEST_NAME)
+    put(_MARGIN, 0.27, f"Timing sheet: {title}", size=11, weight="bold")
+    put((rights[1] + rights[-1] + 0.2) / 2, _HEAD - 0.34, "Split of phase", ha="center")
+    put(_MARGIN, _HEAD - 0.12, "Node")
+    put(_MARGIN + _NODE, _HEAD - 0.12, "Streets")
+    for x, heading in zip(rights, ["Cycle", "Offset", *map(str, phases)], strict=True):
+        put(x, _HEAD - 0.12, heading, ha="right")
+    for y in (_HEAD - 0.46, _HEAD, bottom):
+        rule(y)
+    rule(_HEAD - 0.24, rights[1] + 0.2, 0.4)
+
+    for at, (row, name) in enumerate(zip(rows, names, strict=True)):
+        top = _HEAD + at * tall
+        lines = [top + (_PADDING + _LINE) / 2 + _LINE * line for line in range(2)]
+        if at % 2:
+            edges = [_MARGIN - 0.05, rights[-1] + 0.05]
+            ax.fill_between(edges, top, top + tall, color=_BAND, linewidth=0, zorder=0)
+        put(_MARGIN, lines[0], str(row["node"]), weight="bold")
+        put(_MARGIN + _NODE, lines[0], name)
+        if remark := _remark(row):
+            put(_MARGIN + _NODE, lines[1], remark, color=_GREY, style="italic")
+        figures = [
+            [each["cycle"], each["offset"], *map(each["splits"].get, phases)]
+            for each in row["timings"]
+        ]
+        for line, values in enumerate(figures):
+            colour = _GREY if line < len(figures) - 1 else style.BLACK
+            if len(figures) > 1:
+                put(left, lines[line], ("before", "after")[line], color=colour)
+            for x, value, was in zip(rights, values, figures[0], strict=True):
+                if value is not None:
+                    weight = "normal" if value == was else "bold"
+                    put(x, lines[line], f"{value:.1f}", ha="right", color=colour, weight=weight)
+    put(_MARGIN, bottom + 0.08, _CAUTION, size=7, va="top", color=_GREY)
+    return figure
+
+
+def _remark(row: dict[str, Any]) -> str:
+    others = [str(each) for each in row["nodes"] if each != row["node"]]
+    shared = f"also drives {', '.join(others)}" if others else ""
+    return "; ".join(filter(None, [row["kept"], shared]))

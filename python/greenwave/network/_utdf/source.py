@@ -1,0 +1,229 @@
+"""A UTDF file as a source: its plans as controllers, and a new plan as the same file retimed."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from greenwave._base import files
+from greenwave._base.checks import complaint, warn, whole
+from greenwave._base.files import StrPath, as_path
+from greenwave._formats.sumo import run
+from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
+from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.movements import Movement
+from greenwave._formats.utdf.plans import TimingPlan, read_plan
+from greenwave._formats.utdf.rewrite import rewritten
+from greenwave._formats.utdf.roads import Roads
+from greenwave.network._notes import listed
+from greenwave.network._signals import Timing
+from greenwave.network._utdf.area import Area
+from greenwave.network._utdf.build import FILES, Build, build
+from greenwave.network._utdf.layout import Layout
+from greenwave.network._utdf.traffic import overloaded
+
+MOST_RETIMED = 100
+
+_SUMO_SUFFIXES = (".sumocfg", ".xml", ".gz")
+_UTDF_SUFFIXES = (".csv", ".tsv", ".utdf", ".xlsx", ".xlsm", ".xls", ".syn")
+
+
+class UtdfSource:
+    """The file is read at once. Its network is built when it is first needed."""
+
+    def __init__(
+        self,
+        path: Path,
+        start: int | None = None,
+        end: int | None = None,
+        unlock: bool = False,
+        encoding: str | None = None,
+        units: str | None = None,
+        sheet: str | None = None,
+        seed: int = 0,
+    ) -> None:
+        if not isinstance(unlock, bool):
+            raise TypeError(complaint("unlock", "True or False", unlock))
+        ends, seed = street_ends(start, end), whole("seed", seed, 0, 2**64 - 1)
+        self.file = Utdf(path, encoding, units, sheet)
+        self.area = Area(Roads(self.file), ends)
+        if not any(map(self.area.is_counted, self.area.movements)):
+            raise ValueError(f"{path} has no traffic: every Volume under [Lanes] is 0 or missing")
+        self.files = [path]
+        own = [path.suffix.lower()] if self.file.encoding and path.suffix else []
+        self.suffixes = tuple(dict.fromkeys([".csv", *own]))
+        self._unlock, self._seed = unlock, seed
+        self._encoding, self._sheet = encoding, sheet
+        self._read: dict[Timing, list[TimingPlan]] = {}
+
+    @cached_property
+    def built(self) -> Build:
+        return build(Layout(self.area), _netconvert(), self._seed)
+
+    @cached_property
+    def scenario(self) -> SumoScenario:
+        """It lies in a temporary folder for as long as this source lasts."""
+        self._folder = TemporaryDirectory(prefix="greenwave-")
+        return read_scenario(self.built.write(Path(self._folder.name)))
+
+    @cached_property
+    def given(self) -> Timing:
+        return tuple(each.controller(self._unlock) for each in self.built.given)
+
+    @property
+    def free(self) -> list[int]:
+        """The controllers that run free."""
+        return [node for node, plan in self.area.plans.items() if plan.runs_free]
+
+    @property
+    def locked(self) -> list[int]:
+        """The other controllers that are left alone."""
+        plans = self.area.plans.values()
+        return [each.node for each in plans if each.locked and not (self._unlock or each.runs_free)]
+
+    def notes(self) -> Iterator[str]:
+        """What is said when the file is read."""
+        lights, plans = self.built.given, self.area.plans.values()
+        if self.free:
+            yield (
+                "signals that run free keep their nominal timing, and are not counted on for "
+                f"coordination: {_all(self.free)}"
+            )
+        if self.locked:
+            yield f"signals under Lock Timings are left alone, unless unlocked: {_all(self.locked)}"
+        cases = {
+            "actuated signals are modelled as fixed, at their splits": [
+                str(each.node) for each in plans if each.actuated
+            ],
+            "plans whose times do not fit their rings and barriers keep their cycle and splits": [
+                str(each.node) for each in plans if not each.in_rings
+            ],
+            "splits that alone keep conflicting greens in two rings apart are kept, at": [
+                str(each.plan.node) for each in lights if each.pinned
+            ],
+            "movements that the file protects while a conflicting one is green give way": _names(
+                movement for each in lights for movement in each.demoted
+            ),
+            "movements that no phase serves stop and give way": _names(
+                movement for each in lights for movement in each.unserved
+            ),
+            "counts exceed what their lanes could carry with no red, so check them at nodes": list(
+                map(str, overloaded(self.built.layout))
+            ),
+        }
+        yield from (f"{case}: {listed(names)}" for case, names in cases.items() if names)
+        yield from self.area.notes()
+
+    def write(self, folder: StrPath) -> Path:
+        """Write the scenario for a user, with a warning for each note."""
+        _netconvert()
+        target = files.folder(folder)
+        for name in FILES:
+            files.writable(target / name, [".xml", ".sumocfg"])
+        for note in self.notes():
+            warn(f"{self.file.path.name}: {note}")
+        return self.built.write(target)
+
+    def check_retiming(self) -> None:
+        path, count = self.file.path, len(self.area.signals)
+        if count > MOST_RETIMED:
+            raise ValueError(
+                f"{path} has {count:,} signals, and the limit for retiming is {MOST_RETIMED}. Cut "
+                "out a street with --from NODE --to NODE (start= and end= in Python); "
+                "`greenwave corridor import` lists the file's streets"
+            )
+        if len(self.locked) + len(self.free) < len(self.area.plans):
+            return
+        if not self.locked:
+            raise ValueError(
+                f"{path}: all signals run free (Control Type 1 or 2), so there is nothing to retime"
+            )
+        raise ValueError(
+            f"{path}: all signals are locked (Lock Timings){' or run free' * bool(self.free)}, so "
+            "there is nothing to retime. Give --unlock (unlock=True in Python) to retime them"
+        )
+
+    def programs(self, timing: Timing) -> list[Program]:
+        pairs = zip(timing, self.given, strict=True)
+        return [each.program("greenwave") for each, given in pairs if each != given]
+
+    def read_plan(self, path: Path) -> Timing:
+        """Only the timing is taken from the other file."""
+        other = Utdf(path, self._encoding, "m" if self.file.metric else "ft")
+        plans = []
+        for node in self.area.plans:
+            if (plan := read_plan(other, node)) is None:
+                raise ValueError(f"{path} has no [Phases] Start of node {node}")
+            plans.append(plan)
+        timing = tuple(self.built.lights(each).controller(self._unlock) for each in plans)
+        self._read[timing] = plans
+        return timing
+
+    def plans(self, timing: Timing) -> list[TimingPlan]:
+        """A timing in the file's terms. It was read, or made by retiming the given one."""
+        pairs = zip(self.built.given, timing, strict=True)
+        return self._read.get(timing) or [lights.timed_as(each) for lights, each in pairs]
+
+    def offsets(self, timing: Timing) -> list[int]:
+        return [plan.offset for plan in self.plans(timing)]
+
+    def plan_file(self, timing: Timing) -> bytes:
+        pairs = zip(self.area.plans.values(), self.plans(timing), strict=True)
+        return rewritten(self.file, pairs, self._sheet)
+
+    def command(self, plan: Path) -> list[str]:
+        return []
+
+
+def is_utdf(path: Path) -> bool:
+    """Whether a file is to be read as UTDF: by its name, or else by how it begins."""
+    if path.suffix.lower() in (*_SUMO_SUFFIXES, *_UTDF_SUFFIXES) or not path.is_file():
+        return path.suffix.lower() in _UTDF_SUFFIXES
+    with path.open("rb") as file:
+        return b"recordname" in file.read(2**16).replace(b"\0", b"").lower()
+
+
+def import_utdf(
+    path: StrPath,
+    folder: StrPath,
+    *,
+    start: int | None = None,
+    end: int | None = None,
+    seed: int = 0,
+    encoding: str | None = None,
+    units: str | None = None,
+    sheet: str | None = None,
+) -> Path:
+    """Write a UTDF file as a SUMO scenario, and return its configuration. It needs SUMO.
+
+    `seed` picks the traffic, which does not depend on the timing. The other options are `read`'s.
+    """
+    path = as_path("path", path)
+    source = UtdfSource(path, start, end, True, encoding, units, sheet, seed)
+    return source.write(folder)
+
+
+def street_ends(start: object, end: object) -> tuple[int, int] | None:
+    """The arguments `start` and `end`."""
+    if start is None and end is None:
+        return None
+    if start is None or end is None:
+        raise ValueError("give both --from and --to (start= and end= in Python), or neither")
+    return whole("start", start, 1, 10**9), whole("end", end, 1, 10**9)
+
+
+def _netconvert() -> run.Tool:
+    if (tool := run.find("netconvert")) is None:
+        raise FileNotFoundError(
+            f"SUMO's netconvert builds the network, and was not found: {run.HOW_TO_INSTALL}"
+        )
+    return tool
+
+
+def _all(nodes: list[int]) -> str:
+    return ", ".join(map(str, nodes))
+
+
+def _names(movements: Iterable[Movement]) -> list[str]:
+    return [f"{node} {name}" for node, name in sorted((each.node, each.name) for each in movements)]
