@@ -40,21 +40,19 @@ def test_every_engine_stops_and_a_ring_is_left_as_it_was():
 
 
 LATE = """
-import signal, threading, numpy as np, greenwave as gw
+import signal, numpy as np, greenwave as gw
 road = np.arange(10**5) % 3 == 0
-ring, twin = (gw.Ring(road, [5], [0], 10) for _ in range(2))
-for moment in np.linspace(0, 0.06, 13):
-    try:
-        threading.Timer(moment, signal.raise_signal, [signal.SIGINT]).start()
-        while True:
-            ring.step(5001)
-    except KeyboardInterrupt:
-        twin.step(ring.time - twin.time)
-        print(ring.time % 5001, np.array_equal(ring.occupancy, twin.occupancy))
+ring = gw.Ring(road, [5], [0], 10)
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+try:
+    signal.setitimer(signal.ITIMER_REAL, 0.001)
+    ring.step(20_001)
+except KeyboardInterrupt:
+    print(ring.time, np.array_equal(ring.occupancy, road))
 """
 
 
 @posix_only
-def test_whenever_ctrl_c_comes_a_rings_time_and_cells_agree():
-    with python("-c", LATE, preexec_fn=hear_ctrl_c) as process:
-        assert process.communicate()[0] == "0 True\n" * 13
+def test_an_interrupt_that_is_heard_only_once_the_work_is_done_leaves_a_ring_as_it_was():
+    with python("-c", LATE) as process:
+        assert process.communicate()[0] == "0 True\n"

@@ -33,7 +33,10 @@ def test_a_row_that_is_taken_out_is_missing(data, edited):
     assert back.total.fillna(data.total).values.tolist() == data.total.values.tolist()
 
 
-@pytest.mark.parametrize("options", [{"encoding": "utf-8-sig"}, {"lineterminator": "\r\n"}])
+@pytest.mark.parametrize(
+    "options",
+    [{"encoding": "utf-8-sig"}, {"lineterminator": "\r\n"}, {"encoding": "utf-16", "sep": "\t"}],
+)
 def test_as_a_spreadsheet_saves_it(data, edited, options):
     xr.testing.assert_identical(edited(lambda table: table, **options), data)
 
@@ -62,9 +65,21 @@ def test_a_dataset_that_has_been_worked_on(data, tmp_path, reshape):
         (lambda table: pd.concat([table, table.assign(east="0")]), "one point another east"),
         (lambda table: table.assign(format_version="99"), "upgrade"),
         (lambda table: table.drop(columns="format_version"), "no saved sweep"),
+        (lambda table: table.assign(rule=["platoon", "nasch"] * 6), "row 3.*has one rule"),
+        (lambda table: table.assign(density="inf"), "density must be a number from 0 to 1"),
+        (lambda table: table.assign(total="#N/A!"), "column total: '#N/A!' is not a number"),
         (lambda table: table[:0], "no saved sweep"),
     ],
 )
 def test_a_table_that_is_no_sweep_is_refused(edited, edit, message):
     with pytest.raises(ValueError, match=message):
         edited(edit)
+
+
+def test_with_decimal_commas_and_other_capitals(data, edited):
+    def european(table):
+        numbers = table.columns.drop("greenwave_version")
+        table[numbers] = table[numbers].map(lambda cell: cell.replace(".", ","))
+        return table.assign(seed="0,0").rename(columns=str.upper)
+
+    xr.testing.assert_identical(edited(european, sep=";"), data)

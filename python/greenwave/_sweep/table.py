@@ -8,22 +8,16 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from greenwave._base.files import reason, reworded
 from greenwave._base.machine import require_memory
 from greenwave._base.text import guard, unguard
-from greenwave._ring.parameters import AXES, PARAMETERS, WITHOUT_OWN
-from greenwave._ring.provenance import FORMAT_VERSION, require_version
+from greenwave._ring.parameters import AXES, WITHOUT_OWN
 from greenwave._sweep.dataset import AS_RUN, LONG_NAMES, RESULTS
+from greenwave._sweep.rows import DIMENSIONS, read_rows
 
 if TYPE_CHECKING:
-    import pandas as pd
     import xarray as xr
 
 _ROWS_AT_ONCE = 1 << 14
-# The column that names the dimensions and their lengths, as in "r_delta=3 seed=1". It is written
-# only where the rows do not show them.
-_DIMENSIONS = "dimensions"
-_WORDS = ("rule", "greenwave_version", _DIMENSIONS)
 # These keep the places that version 1 gave them.
 _FIRST = (
     *("r_delta", "r_c", "density", "seed", "spacing_sd", "speed_sd"),
@@ -53,7 +47,7 @@ def write_csv(data: "xr.Dataset", file: TextIO) -> None:
     faces = {name: data[name].to_numpy() for name in AXES if name in data.coords}
     repeats = any(np.unique(data[dim]).size < size for dim, size in sizes.items())
     if repeats or _evident_dims(faces) != list(sizes):
-        constants[_DIMENSIONS] = guard(" ".join(f"{dim}={size}" for dim, size in sizes.items()))
+        constants[DIMENSIONS] = guard(" ".join(f"{dim}={size}" for dim, size in sizes.items()))
     for first in range(0, max(1, math.prod(data.sizes.values())), _ROWS_AT_ONCE):
         rows = {name: view.flat[first : first + _ROWS_AT_ONCE] for name, view in table.items()}
         frame = pd.DataFrame(rows | constants)
@@ -65,8 +59,8 @@ def read_csv(source: Path) -> "xr.Dataset":
     """The dataset in a table. Its rows may have been sorted; those taken out become NaN."""
     import xarray as xr
 
-    frame = _frame(source)
-    sizes = _stated_sizes(frame.pop(_DIMENSIONS)[0]) if _DIMENSIONS in frame else None
+    frame = read_rows(source)
+    sizes = _stated_sizes(frame.pop(DIMENSIONS)[0]) if DIMENSIONS in frame else None
     table = {str(name): frame[name].to_numpy() for name in frame}
     if sizes and _is_as_written(table, sizes):
         indices = np.unravel_index(np.arange(len(frame)), tuple(sizes.values()))
@@ -93,42 +87,6 @@ def read_csv(source: Path) -> "xr.Dataset":
         if name in WITHOUT_OWN and not along:
             attributes[name] = array.item()
     return xr.Dataset(variables, coordinates, attributes)
-
-
-def _frame(source: Path) -> "pd.DataFrame":
-    """The rows of a table that is a saved sweep, with numbers in the columns that need them."""
-    import pandas as pd
-
-    is_lossy = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)  # unless told otherwise
-    try:
-        frame = pd.read_csv(
-            source,
-            dtype=dict.fromkeys(_WORDS, object),
-            index_col=False,
-            low_memory=False,
-            **({"float_precision": "round_trip"} if is_lossy else {}),
-        )
-    except OSError as error:
-        raise reworded(error, f"cannot open {source}: {reason(error)}") from error
-    except ValueError as error:
-        raise ValueError(f"cannot open {source}: it is no CSV of a sweep ({error})") from error
-    frame = frame.dropna(how="all").reset_index(drop=True).rename(columns=unguard)
-    versions = frame.get("format_version", pd.Series([])).dropna()
-    newest = versions.max() if len(versions) and versions.dtype.kind in "if" else None
-    require_version(source, None if newest is None else int(newest), FORMAT_VERSION)
-    for name in frame:
-        if name in _WORDS or name not in (*LONG_NAMES, *PARAMETERS, "format_version"):
-            is_wrong = frame[name].isna() & (name in _WORDS)
-        else:
-            numbers = pd.to_numeric(frame[name], errors="coerce")
-            is_wrong = numbers.isna() & (frame[name].notna() | (name not in RESULTS))
-            if name in RESULTS or (name in PARAMETERS and PARAMETERS[name].kind is float):
-                frame[name] = frame[name] if is_wrong.any() else numbers.astype(float)
-        if is_wrong.any():
-            cell = frame[name][row := is_wrong.idxmax()]
-            problem = "the cell is empty" if pd.isna(cell) else f"{cell!r} is not a number"
-            raise ValueError(f"cannot open {source}, row {row + 2}, column {name}: {problem}")
-    return frame
 
 
 def _stated_sizes(text: str) -> dict[str, int]:
