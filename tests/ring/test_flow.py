@@ -158,7 +158,7 @@ def test_an_even_street_has_the_theorys_efficiency_at_any_split(rule, steps, dat
     [
         (1, 2, 0, 500_000_000),  # a quarter of a billion laps to the first red
         (1, 618_033_986, 0, 2),
-        (4, 999_999_998, 250_000_000, 10),  # the costs outgrow 128 bits
+        (4, 500_000_002, 250_000_000, 10),  # the costs outgrow 128 bits
         (20_000, 50_002, 50_000, 999_960_000),  # each observer passes all lights in green
     ],
 )

@@ -45,7 +45,7 @@ def optimum(
     east_weight: float | Fraction = 0.5,
     margin: float | Fraction = 0,
 ) -> Optimum:
-    """The offset with the greatest `total_efficiency`, under the platoon rule, from its breakpoints.
+    """The offset with the greatest two-way efficiency under the platoon rule. It needs no grid.
 
     A tie goes to a green wave, and then to unison. Among Fractions, an optimum at an irrational
     offset comes as a Fraction within 1e-24 of it. With a margin below 0.001 and `r_c` just above

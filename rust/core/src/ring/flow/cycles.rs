@@ -9,7 +9,10 @@
 //! if none did, there is no such cycle
 //! ```
 //!
-//! A saving counts at once for the edges after it, so one pass carries it round the whole ring.
+//! If a saving counts at once for the edges after it, one pass carries it round the whole ring.
+//! But it then outbids good choices that lead the other way, whose costs are not yet updated. So
+//! it counts at once only at nodes that had stopped, and everywhere in one pass out of a few.
+//!
 //! The choices are kept for the next point, which is seldom far from the last.
 
 use std::ops::{Add, Mul};
@@ -17,11 +20,12 @@ use std::ops::{Add, Mul};
 use super::Bound;
 use super::graph::{Edge, Graph};
 use super::line::{Corner, Line};
-use crate::error::{Result, filled};
+use crate::error::{Result, filled, reserved};
 use crate::watch::Watch;
 
 const STOP: u32 = u32::MAX;
 const EDGES_PER_CHECK: usize = 1 << 16;
+const EAGER_EVERY: u64 = 4;
 
 trait Cost: Copy + Default + Ord + From<i128> + Add<Output = Self> + Mul<Output = Self> {}
 impl<T: Copy + Default + Ord + From<i128> + Add<Output = T> + Mul<Output = T>> Cost for T {}
@@ -44,13 +48,19 @@ pub struct Search<'a> {
     /// No cost exceeds this many times the greatest price. A cost is that of a path along the
     /// choices, and then of at most one pass through the edges.
     reach: i128,
+    passes: u64,
 }
 
 impl<'a> Search<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self> {
         let amounts = graph.edges.iter().flat_map(|x| [x.by.passed, x.by.cells, x.by.steps]);
         let reach = 2 * amounts.map(|amount| i128::from(amount.abs())).sum::<i128>();
-        Ok(Self { edges: &graph.edges, choices: filled(STOP, graph.nodes as usize)?, reach })
+        Ok(Self {
+            edges: &graph.edges,
+            choices: filled(STOP, graph.nodes as usize)?,
+            reach,
+            passes: 0,
+        })
     }
 
     /// A cycle under this point, if there is any.
@@ -83,12 +93,19 @@ impl<'a> Search<'a> {
         costs: &mut [C],
         watch: &Watch,
     ) -> Result<bool> {
+        self.passes += 1;
+        let is_eager = self.passes.is_multiple_of(EAGER_EVERY);
+        let mut before = reserved(costs.len())?;
+        before.extend_from_slice(costs);
         let mut improved = false;
         for (index, edge) in self.edges.iter().enumerate() {
             if index % EDGES_PER_CHECK == 0 {
                 watch.check()?;
             }
-            let offer = cost(edge, prices) + costs[edge.to as usize];
+            let to = edge.to as usize;
+            let onward =
+                if is_eager || before[to] == C::default() { costs[to] } else { before[to] };
+            let offer = cost(edge, prices) + onward;
             if offer < costs[edge.from as usize] {
                 costs[edge.from as usize] = offer;
                 self.choices[edge.from as usize] = index as u32;
