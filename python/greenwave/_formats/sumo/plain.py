@@ -22,12 +22,17 @@ _SIGMA, _FLOW = 0.4, 1_900
 
 @dataclass(frozen=True)
 class Junction:
-    """`kind` is SUMO's type of node. `place` is in metres."""
+    """`kind` is SUMO's type of node, and the rest is in metres.
+
+    `radius` is that of its corners, and `size` is about how far its stop lines are from `place`.
+    """
 
     id: str
     place: complex
     kind: str
+    size: float = 0.0
     signal: str = ""
+    radius: float | None = None
 
 
 @dataclass(frozen=True)
@@ -175,7 +180,16 @@ def _nodes(plain: Plain) -> Element:
     root = Element("nodes")
     for each in plain.junctions:
         x, y = each.place.real, each.place.imag
-        add(root, "node", id=each.id, x=x, y=y, type=each.kind, tl=each.signal or None)
+        add(
+            root,
+            "node",
+            id=each.id,
+            x=x,
+            y=y,
+            type=each.kind,
+            tl=each.signal or None,
+            radius=each.radius,
+        )
     return root
 
 

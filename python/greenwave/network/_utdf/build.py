@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from statistics import mode
 from xml.etree.ElementTree import Element
@@ -14,6 +14,7 @@ from greenwave._formats.sumo import plain, run
 from greenwave._formats.sumo.net import Net, read_net
 from greenwave._formats.sumo.nodes import Node
 from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.sketch import sketch
 from greenwave._formats.utdf.movements import FOOT, metres
 from greenwave._formats.utdf.plans import TimingPlan
 from greenwave.network._utdf import traffic
@@ -73,8 +74,8 @@ class Build:
         return min(max(given * metres(file), _LEAST_SPACE), _MOST_SPACE) if given else default
 
 
-def build(layout: Layout, netconvert: run.Tool, seed: int) -> Build:
-    """Have netconvert build the network.
+def build(layout: Layout, netconvert: run.Tool | None, seed: int) -> Build:
+    """Have netconvert build the network, or without it sketch one for the model.
 
     It may find paths that touch where the order of the roads shows no conflict. If that changes
     what a signal shows, it builds the network again.
@@ -85,8 +86,9 @@ def build(layout: Layout, netconvert: run.Tool, seed: int) -> Build:
     def showcases() -> list[Program]:
         return [Lights(plans[node], layout.heads[node], foes[node]).showcase for node in plans]
 
+    convert = partial(plain.convert, netconvert) if netconvert else sketch
     shown = showcases()
-    root = plain.convert(netconvert, layout.plain, shown)
+    root = convert(layout.plain, shown)
     net = read_net(Node(layout.area.file.path, root))
     signalled = {(each.junction, each.index): each.signal for each in net.connections}
     for each in net.connections:
@@ -94,7 +96,7 @@ def build(layout: Layout, netconvert: run.Tool, seed: int) -> Build:
             if each.signal and each.signal != foe:
                 foes[int(foe[0])].add((min(foe[1], each.signal[1]), max(foe[1], each.signal[1])))
     if (safer := showcases()) != shown:
-        root = plain.convert(netconvert, layout.plain, safer)
+        root = convert(layout.plain, safer)
         net = read_net(Node(layout.area.file.path, root))
     plain.settle(root, _stalemates(net, safer))
     return Build(layout, root, net, foes, seed)

@@ -18,8 +18,9 @@ from greenwave._formats.utdf.places import Link
 from greenwave.network._utdf import lanes
 from greenwave.network._utdf.area import Area
 
-# Metres from the edge of the cross street to the stop line.
-_KERB = 4.0
+# Metres from the edge of the cross street to the stop line. Two lanes that turn left side by side
+# need more, if they are to clear those that face them.
+_KERB, _WIDE_KERB = 4.0, 8.0
 # Drivers need this much road to change lanes. With less, they pick theirs in the junction.
 _WEAVE = 100.0
 # A link that is drawn within this share of its stated length is left as it is drawn.
@@ -127,11 +128,15 @@ class Layout:
             for node, other in (link, link[::-1]):
                 widths[node][other] = max(widths[node].get(other, 0), self._width(link))
         return {
-            node: _KERB + plain.LANE_WIDTH * float(np.mean(list(legs.values())))
+            node: self._kerb(node) + plain.LANE_WIDTH * float(np.mean(list(legs.values())))
             if len(legs) > 2
             else 0.0
             for node, legs in widths.items()
         }
+
+    def _kerb(self, node: int) -> float:
+        turns = (each for each in self.area.movements.get(node, ()) if each.turn == "L")
+        return _WIDE_KERB if any(len(self.used_by(each)) > 1 for each in turns) else _KERB
 
     def _room(self, link: Link) -> float:
         length = self.area.links[link].length
@@ -145,8 +150,10 @@ class Layout:
 
     def _junction(self, node: int) -> plain.Junction:
         place, movements = self.area.places[node], self.area.movements.get(node, [])
+        size = self._setbacks[node]
         if node in self.area.signals:
-            return plain.Junction(str(node), place, "traffic_light", str(self.area.signals[node]))
+            signal = str(self.area.signals[node])
+            return plain.Junction(str(node), place, "traffic_light", size, signal, self._kerb(node))
         stops = [self._sign((each.before, node)) == STOP_SIGN for each in movements]
         if not movements:
             kind = "dead_end"
@@ -154,7 +161,7 @@ class Layout:
             kind = "allway_stop"
         else:
             kind = "priority_stop" if any(stops) else "priority"
-        return plain.Junction(str(node), place, kind)
+        return plain.Junction(str(node), place, kind, size)
 
     def _sign(self, link: Link) -> int:
         return max((each.sign for each in self.area.approaches.get(link, ())), default=0)

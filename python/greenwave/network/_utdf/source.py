@@ -59,7 +59,9 @@ class UtdfSource:
 
     @cached_property
     def built(self) -> Build:
-        return build(Layout(self.area), _netconvert(), self._seed)
+        """A network that SUMO may be given must come from netconvert."""
+        netconvert = _netconvert() if run.find() else run.find("netconvert")
+        return build(Layout(self.area), netconvert, self._seed)
 
     @cached_property
     def scenario(self) -> SumoScenario:
@@ -102,7 +104,7 @@ class UtdfSource:
             "splits that alone keep conflicting greens in two rings apart are kept, at": [
                 str(each.plan.node) for each in lights if each.pinned
             ],
-            "movements that the file protects while a conflicting one is green give way": _names(
+            "protected movements give way where they meet another that is green too": _names(
                 movement for each in lights for movement in each.demoted
             ),
             "movements that no phase serves stop and give way": _names(
