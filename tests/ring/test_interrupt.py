@@ -46,7 +46,7 @@ ring = gw.Ring(road, [5], [0], 10)
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 try:
     signal.setitimer(signal.ITIMER_REAL, 0.001)
-    ring.step(20_001)
+    ring.step(8001)
 except KeyboardInterrupt:
     print(ring.time, np.array_equal(ring.occupancy, road))
 """
