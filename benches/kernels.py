@@ -1,4 +1,4 @@
-"""Sweeps and long rings, against the two yardsticks."""
+"""Sweeps and long rings, against the yardsticks."""
 
 import os
 import signal
@@ -21,10 +21,12 @@ from measure import (
     R_C,
     RING,
     STEPS,
+    bound,
     byte_loop,
     in_a_new_process,
     in_turn,
-    limit,
+    nasch_loop,
+    on_one_thread,
     report,
     require,
     require_theory,
@@ -38,7 +40,7 @@ narrow = partial(gw.sweep, OFFSETS, R_C, [0.1, 0.5, 0.9], threads=1, **RING)
 
 def yardsticks() -> None:
     """The yardsticks"""
-    report("the limit", f"{limit():.3g} bits/s")
+    report("the bound", f"{bound():.3g} cell-steps/s")
     report("the byte loop", f"{byte_loop():.3g} cell-steps/s")
 
 
@@ -52,7 +54,7 @@ def tiers() -> None:
 
 
 def _sweep(tier: str, work: str, sweep: Callable[[], xr.Dataset], repeat: int) -> None:
-    seconds, data = timed(sweep, repeat)
+    seconds, data = on_one_thread(sweep, repeat)
     require_theory(data)
     # Only the kernels that step every cell take several lanes together.
     point = Grid.checked({"r_delta": 0.12, "r_c": R_C, "density": 0.25}).heaviest()
@@ -66,7 +68,7 @@ def _sweep(tier: str, work: str, sweep: Callable[[], xr.Dataset], repeat: int) -
 
 
 def _report_rate(work: str, rate: float) -> None:
-    ratios = f"{rate / limit():.0%} of the limit, {rate / byte_loop():.0f}x the byte loop"
+    ratios = f"{rate / bound():.0%} of the bound, {rate / byte_loop():.0f}x the byte loop"
     report(work, f"{rate:.3g} cell-steps/s", ratios)
 
 
@@ -76,18 +78,34 @@ def _ring_rate() -> float:
     road = np.random.default_rng(0).random(34 * numbers.size) < 0.25
     ring = gw.Ring(road, 34 * numbers, 12 * numbers, 100)
     ring.step(3000)
-    seconds, moves = timed(partial(ring.step, 1000), 5)
+    seconds, moves = on_one_thread(partial(ring.step, 1000), 5)
     exact = gw.theory.efficiency(0.12, R_C, road.mean())
     require(abs(moves / (1000 * road.sum()) - exact) < 0.005, "the long ring")
     return 1000 * road.size / seconds
 
 
+def nasch() -> None:
+    """NaSch beside a plain compiled loop: 850 vehicles, 16 seeds, one thread"""
+    for slowdown in (0, 0.1, 0.25):
+        options = {"rule": "nasch", "slowdown": slowdown, "seed": range(16), "threads": 1}
+        seconds, data = on_one_thread(partial(gw.sweep, 0.12, R_C, 0.1, **options), 10)
+        rate, plain = 2 * data.total.size * 850 * STEPS / seconds, nasch_loop(slowdown)
+        report(f"the plain loop, slowdown={slowdown}", f"{plain:.3g} vehicle-steps/s")
+        report("greenwave", f"{rate:.3g} vehicle-steps/s", f"{rate / plain:.0f}x the plain loop")
+
+
 def threads() -> None:
     """Threads"""
-    (one, first), (two, second) = in_turn([partial(wide, threads=n) for n in (1, 2)], 5)
-    require(first.identical(second), "two threads differ from one")
-    report("wide sweep, one thread", f"{one:.2f} s")
-    report("wide sweep, two threads", f"{two:.2f} s", f"{one / two:.2f}x one thread")
+    grid = partial(gw.sweep, [0.12, 0.34, 0.7], R_C, [0.05, 0.1, 0.2, 0.4])
+    sweeps = {
+        "wide sweep": wide,
+        "slowdown=0.1": partial(grid, rule="nasch", slowdown=0.1, seed=range(32)),
+        "speed_sd=0.05": partial(grid, speed_sd=0.05, seed=range(128)),
+    }
+    for work, sweep in sweeps.items():
+        (one, first), (two, second) = in_turn([partial(sweep, threads=n) for n in (1, 2)], 5)
+        require(first.identical(second), "two threads differ from one")
+        report(f"{work}, one thread and two", f"{one:.2f} s, {two:.2f} s", f"{one / two:.2f}x")
 
 
 def growth() -> None:
@@ -127,6 +145,9 @@ def ctrl_c() -> None:
         "1e9 cells": partial(endless, lights=29_412_500),
         "fine lattice": partial(endless, cycle_steps=10**6),
         "nasch, 1e7 vehicles": partial(endless, rule="nasch", lights=235_300),
+        "slowdown, 1e7 vehicles": partial(endless, rule="nasch", slowdown=0.1, lights=235_300),
+        "spacing_sd, 1e7 vehicles": partial(endless, spacing_sd=0.05, lights=1_176_500),
+        "speed_sd, 1e7 vehicles": partial(endless, speed_sd=0.05, lights=1_176_500),
     }
     for work, call in calls.items():
         delays = []

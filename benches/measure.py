@@ -3,6 +3,7 @@
 import functools
 import json
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -27,14 +28,21 @@ def timed(call: Callable[[], Any], repeat: int = 3) -> tuple[float, Any]:
     return in_turn([call], repeat)[0]
 
 
-def in_turn(calls: list[Callable[[], Any]], repeat: int = 3) -> list[tuple[float, Any]]:
+def on_one_thread(call: Callable[[], Any], repeat: int) -> tuple[float, Any]:
+    """`timed` in processor time, which other work on the machine disturbs less."""
+    return in_turn([call], repeat, time.process_time)[0]
+
+
+def in_turn(
+    calls: list[Callable[[], Any]], repeat: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> list[tuple[float, Any]]:
     """`timed` for calls that are to be compared. They alternate, to share the machine's noise."""
     best: list[tuple[float, Any]] = [(float("inf"), None)] * len(calls)
     for _ in range(repeat):
         for index, call in enumerate(calls):
-            start = time.perf_counter()
+            start = clock()
             result = call()
-            best[index] = min(best[index][0], time.perf_counter() - start), result
+            best[index] = min(best[index][0], clock() - start), result
     return best
 
 
@@ -78,14 +86,19 @@ def _yardsticks() -> Path:
 
 
 def _best_yardstick(*arguments: object) -> list[float]:
-    command = [_yardsticks(), *map(str, arguments)]
-    return max([*map(float, subprocess.check_output(command).split())] for _ in range(5))
+    """Work a second of processor time, then whatever else the yardstick prints."""
+    command, runs = [_yardsticks(), *map(str, arguments)], []
+    for _ in range(9):
+        start = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        work, *rest = map(float, subprocess.check_output(command).split())
+        runs.append([work / (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - start), *rest])
+    return max(runs)
 
 
 @functools.cache
-def limit() -> float:
-    """Bits a second that are read, xored and written back."""
-    return _best_yardstick("limit")[0]
+def bound() -> float:
+    """Cell-steps a second at two bitwise operations each, with no memory traffic."""
+    return _best_yardstick("bound")[0]
 
 
 @functools.cache
@@ -93,4 +106,13 @@ def byte_loop(lights: int = 50, steps: int = 10 * STEPS) -> float:
     """Cell-steps a second at a byte a cell."""
     rate, efficiency = _best_yardstick("bytes", lights, steps)
     require(abs(efficiency - gw.theory.efficiency(0.12, R_C, 0.25)) < 0.01, "the byte loop")
+    return rate
+
+
+@functools.cache
+def nasch_loop(slowdown: float) -> float:
+    """Vehicle-steps a second of a plain compiled loop, at offset 0.12 and density 0.1."""
+    rate, efficiency = _best_yardstick("nasch", slowdown, 5 * STEPS)
+    ours = gw.simulate(0.12, R_C, 0.1, rule="nasch", slowdown=slowdown).east
+    require(abs(efficiency - ours) < 0.01, "the plain NaSch loop")
     return rate

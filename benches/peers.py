@@ -47,7 +47,7 @@ def _per_vehicle(sumo_rate: float) -> None:
     same = street(0.25, speed_sd=1e-12).total.equals(
         street(0.25).total.assign_coords(speed_sd=1e-12)
     )
-    require(same, "the per-vehicle engine differs from the automaton")
+    require(same, "the engine for unequal speeds differs from the automaton")
     nasch = street(0.25, rule="nasch", v_max=1, slowdown=0)
     require(nasch.total.equals(street(0.25, rule="rule184").total), "nasch differs from rule 184")
     report("SUMO", f"{sumo_rate:.3g} vehicle-steps/s")

@@ -5,9 +5,11 @@ Every result is checked before it counts. The peers come from the dependency gro
 
 import argparse
 import importlib
+import shutil
 
 SECTIONS = {
-    "kernels": ["yardsticks", "tiers", "threads", "fine_offsets", "ctrl_c", "growth"],
+    "kernels": ["yardsticks", "tiers", "nasch", "threads", "fine_offsets", "ctrl_c", "growth"],
+    "released": ["realistic", "unspoilt"],
     "peers": ["paper_run", "lone_car"],
     "scale": ["store", "dask", "ten_million"],
 }
@@ -17,13 +19,23 @@ def main() -> None:
     modules = {section: module for module, sections in SECTIONS.items() for section in sections}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(modules)}")
-    chosen = parser.parse_args().sections or modules
+    parser.add_argument(
+        "--against",
+        metavar="PYTHON",
+        help=f"a Python that has an earlier greenwave, for {' and '.join(SECTIONS['released'])}",
+    )
+    arguments = parser.parse_args()
+    comparing = set(SECTIONS["released"])
+    chosen = arguments.sections or [n for n in modules if arguments.against or n not in comparing]
     if unknown := set(chosen) - set(modules):
         parser.error(f"there is no section {unknown.pop()!r}")
+    if comparing & set(chosen) and not shutil.which(arguments.against or ""):
+        parser.error("--against must name a Python that has an earlier greenwave")
     # Import first, so that a missing peer shows before the wait.
-    for section in [getattr(importlib.import_module(modules[name]), name) for name in chosen]:
+    sections = {name: getattr(importlib.import_module(modules[name]), name) for name in chosen}
+    for name, section in sections.items():
         print(section.__doc__, flush=True)
-        section()
+        section(*[arguments.against] * (name in comparing))
 
 
 if __name__ == "__main__":

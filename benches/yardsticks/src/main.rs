@@ -1,10 +1,14 @@
-//! The two yardsticks. The benchmark compiles them for the processor at hand.
+//! The yardsticks. The benchmark compiles them for the processor at hand, and times them.
 //!
-//! `yardsticks limit` prints bits a second. `yardsticks bytes LIGHTS STEPS` prints cell-steps a
-//! second, then the efficiency over the second half of the steps.
+//! | arguments | prints |
+//! |-|-|
+//! | `bound` | the cell-steps done |
+//! | `bytes LIGHTS STEPS` | the cell-steps done, and the efficiency over the second half of the steps |
+//! | `nasch SLOWDOWN STEPS` | the vehicle-steps done, and that efficiency |
 
-use std::hint::black_box;
-use std::time::Instant;
+mod bound;
+
+use std::str::FromStr;
 
 /// The paper's ring: a cycle in steps, a block in cells, and an offset of 0.12 cycles.
 const CYCLE: usize = 100;
@@ -12,9 +16,9 @@ const BLOCK: usize = 34;
 const DELAY: usize = 12;
 
 /// The platoon rule at a byte a cell and density 1/4: in place, in one pass, with no branch a cell.
-fn byte_loop(lights: usize, steps: usize) -> (f64, f64) {
+fn byte_loop(lights: usize, steps: usize) -> (usize, f64) {
     let mut road: Vec<u8> = (0..lights * BLOCK).map(|cell| u8::from(cell % 4 == 0)).collect();
-    let (mut moves, clock) = (0, Instant::now());
+    let mut moves = 0;
     for time in 0..steps {
         // Light `n + 1` stands at the end of block `n`. Nothing is held from beyond a red one.
         let red = |block: usize| (time + (CYCLE - DELAY) * (block + 1)) % CYCLE >= CYCLE / 2;
@@ -38,55 +42,56 @@ fn byte_loop(lights: usize, steps: usize) -> (f64, f64) {
         road[ahead] = held;
         moves += if time >= steps / 2 { moved } else { 0 };
     }
-    let rate = (road.len() * steps) as f64 / clock.elapsed().as_secs_f64();
     let vehicles = road.iter().filter(|&&cell| cell == 1).count();
-    (rate, moves as f64 / (vehicles * (steps - steps / 2)) as f64)
+    (road.len() * steps, moves as f64 / (vehicles * (steps - steps / 2)) as f64)
 }
 
-/// 512 bits on a cache line of their own.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Line([u64; 8]);
-
-impl Line {
-    /// Left to itself, the compiler keeps to 256 bits on many processors that have 512.
-    #[cfg(target_feature = "avx512f")]
-    fn xor(&mut self, other: Self) {
-        use std::arch::x86_64::{__m512i, _mm512_xor_si512};
-        use std::mem::transmute;
-        // SAFETY: this is compiled only with AVX-512 on, and any 512 bits are valid for both types.
-        self.0 = unsafe {
-            let [a, b] = transmute::<[[u64; 8]; 2], [__m512i; 2]>([self.0, other.0]);
-            transmute::<__m512i, [u64; 8]>(_mm512_xor_si512(a, b))
-        };
+/// The Nagel-Schreckenberg rule as a user would write it: a position and a speed for each vehicle,
+/// a look at the next light, and a draw from a quick generator. The density is 1/10.
+fn nasch_loop(slowdown: f64, steps: usize) -> (usize, f64) {
+    const V_MAX: usize = 5;
+    const LIGHTS: usize = 50;
+    const LENGTH: usize = V_MAX * BLOCK;
+    const CELLS: usize = LIGHTS * LENGTH;
+    let mut positions: Vec<usize> = (0..CELLS).step_by(10).collect();
+    let (count, chance) = (positions.len(), (slowdown * u64::MAX as f64) as u64);
+    let (mut speeds, mut random) = (vec![0; count], 0x9e37_79b9_7f4a_7c15_u64);
+    let mut moves = 0;
+    for time in 0..steps {
+        let red: [bool; LIGHTS] = std::array::from_fn(|block| {
+            (time + (CYCLE - DELAY) * (block + 1)) % CYCLE >= CYCLE / 2
+        });
+        let (first, mut moved) = (positions[0], 0);
+        for car in 0..count {
+            let (here, ahead) = (positions[car], *positions.get(car + 1).unwrap_or(&first));
+            let gap = if ahead > here { ahead } else { ahead + CELLS } - here - 1;
+            let to_line = if red[here / LENGTH] { LENGTH - 1 - here % LENGTH } else { V_MAX };
+            let mut speed = (speeds[car] + 1).min(V_MAX).min(gap).min(to_line);
+            if chance > 0 {
+                random ^= random << 13;
+                random ^= random >> 7;
+                random ^= random << 17;
+                speed = speed.saturating_sub(usize::from(random < chance));
+            }
+            positions[car] = if here + speed < CELLS { here + speed } else { here + speed - CELLS };
+            (speeds[car], moved) = (speed, moved + speed);
+        }
+        moves += if time >= steps / 2 { moved } else { 0 };
     }
-
-    #[cfg(not(target_feature = "avx512f"))]
-    fn xor(&mut self, other: Self) {
-        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word ^= other);
-    }
+    (count * steps, moves as f64 / (V_MAX * count * (steps - steps / 2)) as f64)
 }
 
-/// Reads, xors and writes back 1,700 x 512 bits.
-fn limit() -> f64 {
-    let (mut lines, passes) = (vec![Line([1; 8]); 1700], 100_000);
-    let clock = Instant::now();
-    for _ in 0..passes {
-        let mask = black_box(Line([3; 8]));
-        black_box(&mut lines).iter_mut().for_each(|line| line.xor(mask));
-    }
-    (lines.len() * 512 * passes) as f64 / clock.elapsed().as_secs_f64()
+fn number<T: FromStr>(text: &str) -> T {
+    text.parse().unwrap_or_else(|_| panic!("{text:?} is not the kind of number needed"))
 }
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let number = |text: &String| text.parse().expect("a whole number");
-    match &arguments[..] {
-        [name] if name == "limit" => println!("{}", limit()),
-        [name, lights, steps] if name == "bytes" => {
-            let (rate, efficiency) = byte_loop(number(lights), number(steps));
-            println!("{rate} {efficiency}");
-        }
-        _ => panic!("usage: yardsticks limit | yardsticks bytes LIGHTS STEPS"),
-    }
+    let (work, efficiency) = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["bound"] => return println!("{}", bound::run()),
+        ["bytes", lights, steps] => byte_loop(number(lights), number(steps)),
+        ["nasch", slowdown, steps] => nasch_loop(number(slowdown), number(steps)),
+        _ => panic!("usage: yardsticks bound | bytes LIGHTS STEPS | nasch SLOWDOWN STEPS"),
+    };
+    println!("{work} {efficiency}");
 }

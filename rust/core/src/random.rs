@@ -6,8 +6,6 @@
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::simd::Vector;
-
 /// One stream of draws.
 #[derive(Debug, Clone)]
 pub struct Random(Xoshiro256PlusPlus);
@@ -62,50 +60,6 @@ impl Random {
             let settled = open & self.0.next_u64();
             heads |= settled & digit;
             open ^= settled;
-            chance <<= 1;
-        }
-        heads
-    }
-}
-
-/// Up to `N` streams side by side. Each draws just what it would draw alone.
-pub(crate) struct Streams<const N: usize>([Vector<N>; 4]);
-
-impl<const N: usize> Streams<N> {
-    #[inline(always)]
-    pub fn new(streams: &[Random]) -> Self {
-        let mut state = [Vector::ZERO; 4];
-        // Spare slots repeat a stream, and so never make the others wait.
-        for (slot, stream) in streams.iter().cycle().take(N).enumerate() {
-            for (vector, &bytes) in state.iter_mut().zip(stream.state().as_chunks().0) {
-                vector.0[slot] = u64::from_le_bytes(bytes);
-            }
-        }
-        Self(state)
-    }
-
-    #[inline(always)]
-    pub fn write_back(self, streams: &mut [Random]) {
-        for (slot, stream) in streams.iter_mut().enumerate() {
-            let words = self.0.map(|vector| vector.0[slot].to_le_bytes());
-            *stream = Random::resumed(std::array::from_fn(|byte| words[byte / 8][byte % 8]));
-        }
-    }
-
-    /// [`Random::coins`] for each stream. One that has settled all its bits stands still.
-    #[inline(always)]
-    pub fn coins(&mut self, mut chance: u64) -> Vector<N> {
-        let (mut heads, mut open) = (Vector::ZERO, !Vector::ZERO);
-        while open.any() && chance != 0 {
-            let [a, b, c, d] = self.0;
-            let settled = open & ((a + d).rotate_left(23) + a);
-            let resting = open.is_zero();
-            let next = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
-            for (old, new) in self.0.iter_mut().zip(next) {
-                *old = *old & resting | new & !resting;
-            }
-            heads = heads | settled & Vector::splat(chance.cast_signed() >> 63);
-            open = open ^ settled;
             chance <<= 1;
         }
         heads

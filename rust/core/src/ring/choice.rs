@@ -2,8 +2,8 @@
 //!
 //! Every engine that can run a point gives the same result, so a poor choice only loses time.
 
-use crate::ring::fleet::Counts;
-use crate::ring::point::Point;
+use crate::ring::fleet::{Counts, dawdling};
+use crate::ring::point::{Point, Timing};
 use crate::ring::protocol::Protocol;
 use crate::ring::rule::{Hold, Rule};
 
@@ -65,6 +65,18 @@ fn nasch_bytes(point: &Point) -> f64 {
     28.0 * point.vehicles as f64 + 100.0 * point.timing.lights as f64
 }
 
+/// Roughly how many lights [`Counts`] walks upstream, in the mean of both lanes: until a driver
+/// would have met a red, or there are more vehicles in between than a green lets by.
+fn lights_upstream(point: &Point) -> f64 {
+    let Timing { cycle, block, delay, green, lights } = point.timing;
+    let crowded = green as f64 * lights as f64 / point.vehicles as f64;
+    let walk = |late| match late % cycle {
+        0 => 1.0,
+        late => (green as f64 / late as f64).min(crowded) + 1.0,
+    };
+    (walk(block + cycle - delay) + walk(block + delay)) / 2.0
+}
+
 /// The engines that can run a lane, fastest first. The times are in nanoseconds, as seen on AVX2.
 fn options(point: &Point, runs: usize, protocol: Protocol) -> Vec<Choice> {
     let (timing, width) = (point.timing, protocol.tier.width());
@@ -80,8 +92,9 @@ fn options(point: &Point, runs: usize, protocol: Protocol) -> Vec<Choice> {
 
     let even = point.spacing_sd == 0.0 && point.speed_sd == 0.0;
     if point.hold().is_some() {
+        let slots = if timing.cells() <= ROAD_CELLS { width.min(2 * runs) } else { width };
+        let road = (0.018 * cells / slots as f64 + 0.035 * lights) * steps;
         // The copy of the cells or their red mask, and the switches.
-        let road = (0.03 * cells / width as f64 + 0.1 * lights) * steps;
         let bytes = 0.3 * cells + 8.0 * lights;
         if timing.cells() <= ROAD_CELLS {
             offer(Engine::Road, road, width, bytes * width as f64);
@@ -94,8 +107,12 @@ fn options(point: &Point, runs: usize, protocol: Protocol) -> Vec<Choice> {
         }
     } else if even {
         let (slowdown, lanes) = (point.rule.slowdown(), lanes_that_share_draws(point));
-        let (each, together) = if slowdown > 0.0 { (0.13, width) } else { (0.04, 1) };
-        let time = (each * vehicles + 15.0) * steps + 35.0 * lights * cycles;
+        let (each, together) = if slowdown > 0.0 {
+            (0.045 + 0.012 * dawdling::draws(slowdown), width)
+        } else {
+            (0.035, 1)
+        };
+        let time = (each * vehicles + 8.0) * steps + 30.0 * lights * cycles;
         offer(Engine::Nasch, time, together, lanes as f64 * nasch_bytes(point));
     } else {
         let each = if point.rule == Rule::Instant(Hold::Platoon) { 0.35 } else { 0.7 };
@@ -113,8 +130,10 @@ fn options(point: &Point, runs: usize, protocol: Protocol) -> Vec<Choice> {
         }
         if point.speed_sd == 0.0 && (!even || timing.cells() <= COUNTED_CELLS) {
             let leap = Counts::leap(timing.lights) as f64;
-            // Many lights spill out of the cache.
-            let each = if lights > 1e4 { 50.0 } else { 15.0 } + 1.5 * searched * lights;
+            let visits = searched * lights + lights_upstream(point);
+            // Many lights spill out of the cache, and uneven ones look twice.
+            let each = (if lights > 1e4 { 40.0 } else { 10.0 } + 1.5 * visits)
+                * if even { 1.0 } else { 1.5 };
             let time = each * lights * cycles + (2.0 * cycles / leap + 8.0) * vehicles;
             let bytes = if even { 16.0 } else { 32.0 } * vehicles + (8.0 * leap + 200.0) * lights;
             offer(Engine::Counts, time, 1, bytes);

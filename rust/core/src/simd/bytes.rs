@@ -7,6 +7,11 @@ use std::arch::x86_64::*;
 #[cfg(target_arch = "x86_64")]
 use std::mem::transmute_copy as cast;
 
+use std::ops::{Deref, DerefMut};
+use std::slice;
+
+use crate::error::{Result, filled};
+
 /// The bytes in a vector, on every tier.
 pub const BYTES: usize = 32;
 
@@ -77,4 +82,35 @@ operations! {
     min, _mm_min_epu8, _mm256_min_epu8;
     saturating_add, _mm_adds_epu8, _mm256_adds_epu8;
     saturating_sub, _mm_subs_epu8, _mm256_subs_epu8;
+}
+
+/// Zeros at first, in whole cache lines.
+#[derive(Debug, Clone)]
+pub struct AlignedBytes(Vec<Line>);
+
+#[derive(Debug, Clone)]
+#[repr(C, align(64))]
+struct Line([u8; 64]);
+
+impl AlignedBytes {
+    pub fn lines(count: usize) -> Result<Self> {
+        filled(Line([0; 64]), count).map(Self)
+    }
+}
+
+impl Deref for AlignedBytes {
+    type Target = [u8];
+    #[inline(always)]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: a line is 64 bytes, with no padding.
+        unsafe { slice::from_raw_parts(self.0.as_ptr().cast(), 64 * self.0.len()) }
+    }
+}
+
+impl DerefMut for AlignedBytes {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [u8] {
+        // SAFETY: as in `deref`.
+        unsafe { slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), 64 * self.0.len()) }
+    }
 }

@@ -6,7 +6,7 @@
 mod bytes;
 mod vector;
 
-pub(crate) use bytes::{BYTES, Bytes};
+pub(crate) use bytes::{AlignedBytes, BYTES, Bytes};
 pub(crate) use vector::{Aligned, Vector};
 
 use crate::error::{Error, Result};

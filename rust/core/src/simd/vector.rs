@@ -6,7 +6,7 @@
 #[cfg(target_arch = "aarch64")]
 use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::*;
+use std::arch::{asm, x86_64::*};
 use std::mem::transmute_copy as cast;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Deref, DerefMut, Not, Shl, Shr, Sub};
 
@@ -90,6 +90,27 @@ impl<const N: usize> Vector<N> {
     #[inline(always)]
     pub fn rotate_left(self, count: u64) -> Self {
         self << count | self >> (64 - count)
+    }
+
+    /// The same words, which the compiler must work out as written. Otherwise it regroups the
+    /// operations round them, and can lengthen a chain that a kernel waits for.
+    #[inline(always)]
+    pub fn pinned(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if N == 4 {
+            #[target_feature(enable = "avx")]
+            #[inline]
+            fn pin(mut words: __m256i) -> __m256i {
+                // SAFETY: there is no instruction.
+                unsafe {
+                    asm!("/* {} */", inout(ymm_reg) words, options(pure, nomem, nostack, preserves_flags))
+                };
+                words
+            }
+            // SAFETY: as in `any`.
+            return unsafe { cast(&pin(cast(&self))) };
+        }
+        self
     }
 
     #[inline(always)]

@@ -132,13 +132,12 @@ impl Counts {
         for row in 1..=cycles {
             let start = (row as i64 - 1) * cycle;
             for look in &self.looks {
-                watch.check()?;
                 let (index, time) = (look.red as usize, start + i64::from(look.time) * UNIT);
                 let (post, entry) = (&self.posts[index], row * count + index);
                 let onset = start + post.onset;
                 let number = if look.change == Change::Begins {
                     let own = post.number - whole(cycle - post.red);
-                    let best = self.upstream(index, entry, onset, own);
+                    let best = self.upstream(index, entry, onset, own, watch)?;
                     self.downstream::<false>(index, time, onset - time, best)
                 } else {
                     // A vehicle that was let through may have been held up short of the line.
@@ -188,15 +187,23 @@ impl Counts {
 
     /// Raises `best` by the reds upstream of light `index`, whose red number `entry` begins at `time`.
     #[inline(always)]
-    fn upstream(&self, mut index: usize, mut entry: usize, mut time: i64, mut best: i64) -> i64 {
+    fn upstream(
+        &self,
+        mut index: usize,
+        mut entry: usize,
+        mut time: i64,
+        mut best: i64,
+        watch: &Watch,
+    ) -> Result<i64> {
         let Self { cars, posts, numbers, .. } = self;
         let cycle = self.cycle;
         let (mut post, mut age, mut wraps) = (&posts[index], 0, 0);
         let from = post.rear - time;
         loop {
+            watch.check()?;
             time -= post.length;
             if time < 0 {
-                return best.max(cars.number_behind(from));
+                return Ok(best.max(cars.number_behind(from)));
             }
             age += post.lag;
             let later = age >= cycle;
@@ -208,7 +215,7 @@ impl Counts {
             let number = numbers[entry] - wraps;
             best = best.max(number + whole(post.red - age).min(0));
             if number <= best {
-                return best;
+                return Ok(best);
             }
         }
     }

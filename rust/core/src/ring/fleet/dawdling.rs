@@ -3,14 +3,24 @@
 //! The draws cost more than the steps, and do not depend on the traffic. So they are made ahead,
 //! for several streams side by side, and lanes that have the same stream read the same bits.
 
-use super::Nasch;
+use super::{Nasch, coins};
 use crate::error::{Result, filled};
-use crate::random::{Random, Streams};
+use crate::random::Random;
 use crate::simd::{Kernel, Tier};
 use crate::watch::Watch;
 
 /// The words that a stream draws ahead, unless one step needs more.
-const WORDS_AHEAD: usize = 2048;
+const WORDS_AHEAD: usize = 2000;
+
+/// A probability as [`Random::coins`] takes it.
+pub(super) fn chance(slowdown: f64) -> u64 {
+    (slowdown * 2f64.powi(64)) as u64
+}
+
+/// Roughly the draws for a word of coins.
+pub(crate) fn draws(slowdown: f64) -> f64 {
+    coins::most_draws(chance(slowdown)).min(7).into()
+}
 
 /// Advances lanes that have equally many vehicles. The first `sharing[0]` draw from `streams[0]`,
 /// and so on. There are no more streams than the tier's width.
@@ -24,7 +34,7 @@ pub fn advance(
     watch: &Watch,
 ) -> Result<()> {
     let words = lanes[0].count().div_ceil(64);
-    let chance = (slowdown * 2f64.powi(64)) as u64;
+    let chance = chance(slowdown);
     if chance == 0 || words == 0 || steps == 0 {
         return lanes.iter_mut().try_for_each(|lane| lane.advance(steps, &[], tier, watch));
     }
@@ -62,8 +72,13 @@ impl Kernel for Draw<'_> {
     #[inline(always)]
     fn run<const N: usize>(self) -> Result<()> {
         let Self { streams, chance, bits, watch } = self;
+        if streams.len() > 2 {
+            coins::fill::<N>(streams, chance, bits);
+            return Ok(());
+        }
+        // So few would not repay the vectors.
         let each = bits.len() / streams.len();
-        if let [stream] = streams {
+        for (stream, bits) in streams.iter_mut().zip(bits.chunks_mut(each)) {
             let mut own = stream.clone();
             for stretch in bits.chunks_mut(WORDS_AHEAD) {
                 watch.check()?;
@@ -72,16 +87,7 @@ impl Kernel for Draw<'_> {
                 }
             }
             *stream = own;
-            return Ok(());
         }
-        let mut together = Streams::<N>::new(streams);
-        for word in 0..each {
-            let coins = together.coins(chance).0;
-            for (stream, &coins) in coins.iter().enumerate().take(streams.len()) {
-                bits[stream * each + word] = coins;
-            }
-        }
-        together.write_back(streams);
         Ok(())
     }
 }

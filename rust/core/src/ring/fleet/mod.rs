@@ -3,6 +3,7 @@
 //! | engine | runs | its time goes with |
 //! |-|-|-|
 //! | [`Fleet`] | any rule, speeds and lights, and recordings | vehicles and steps |
+//! | [`Counts`] | `platoon` at one speed, with lights a cell or more apart | lights and cycles |
 //! | [`Leaps`] | `platoon` with any speeds and lights | the vehicles that pass lights |
 //! | [`Nasch`] | `nasch` on whole cells | vehicles and steps, 32 vehicles at a time |
 //!
@@ -10,7 +11,9 @@
 //! matters only to the first vehicle behind it, which is looked up once for each red.
 
 mod cars;
+mod coins;
 mod counts;
+mod courses;
 pub mod dawdling;
 mod leaps;
 mod meter;

@@ -16,9 +16,9 @@ use std::sync::Arc;
 
 use super::reds::{Change, Holds, Timetable};
 use super::{Signal, UNIT, Vehicles};
-use crate::error::{Result, filled, require, reserved};
+use crate::error::{Result, require, reserved};
 use crate::ring::cells::Cells;
-use crate::simd::{BYTES, Bytes, Kernel, Tier};
+use crate::simd::{AlignedBytes, BYTES, Bytes, Kernel, Tier};
 use crate::watch::Watch;
 
 /// The longest distance in a byte.
@@ -36,10 +36,10 @@ pub struct Nasch {
     /// The steps that are left in the leg.
     leg: u8,
     // These four are padded to whole vectors. `driven` repeats the first vehicle after the last.
-    driven: Vec<u8>,
-    speeds: Vec<u8>,
-    gaps: Vec<u8>,
-    stops: Vec<u8>,
+    driven: AlignedBytes,
+    speeds: AlignedBytes,
+    gaps: AlignedBytes,
+    stops: AlignedBytes,
     timetable: Arc<Timetable>,
     /// The limits count from the start of the leg, as `stops` do, but have no ceiling.
     holds: Holds,
@@ -70,17 +70,17 @@ impl Nasch {
         starts.rotate_left(first);
         starts.push(len as u32);
         let timetable = Arc::new(Timetable::new(signals, cycle, watch)?);
-        let bytes = |value| filled(value, count.next_multiple_of(64) + BYTES);
+        let bytes = || AlignedBytes::lines(count.div_ceil(64) + 1);
         let mut lane = Self {
             v_max: v_max as u8,
             origin,
             laps: 0,
             starts,
             leg: 0,
-            driven: bytes(0)?,
-            speeds: bytes(0)?,
-            gaps: bytes(0)?,
-            stops: bytes(FAR)?,
+            driven: bytes()?,
+            speeds: bytes()?,
+            gaps: bytes()?,
+            stops: bytes()?,
             holds: Holds::new(timetable.reds.len(), count)?,
             timetable,
             time: 0,
@@ -116,7 +116,7 @@ impl Nasch {
 
     /// Each vehicle's cell, before the ring is closed.
     fn unwrapped(&self) -> impl ExactSizeIterator<Item = u64> {
-        let each = self.starts[..self.count()].iter().zip(&self.driven);
+        let each = self.starts[..self.count()].iter().zip(&*self.driven);
         each.map(|(&start, &driven)| self.origin + u64::from(start) + u64::from(driven))
     }
 
@@ -149,7 +149,7 @@ impl Nasch {
     #[inline(always)]
     fn begin_leg(&mut self) {
         let (count, ring, first) = (self.count(), self.ring(), self.driven[0]);
-        for (start, &driven) in self.starts[..count].iter_mut().zip(&self.driven) {
+        for (start, &driven) in self.starts[..count].iter_mut().zip(&*self.driven) {
             *start = *start + u32::from(driven) - u32::from(first);
         }
         for ((gap, start), ahead) in self.gaps.iter_mut().zip(&self.starts).zip(&self.starts[1..]) {
@@ -178,10 +178,19 @@ impl Nasch {
             rear += ring;
         }
         let (mut car, mut among) = (0, count);
-        while among > 1 {
+        // Halve the range, and then count off the last few at once where there are enough.
+        let few = if count < BYTES { 1 } else { BYTES };
+        while among > few {
             let half = among / 2;
             car = std::hint::select_unpredictable(position(car + half) <= rear, car + half, car);
             among -= half;
+        }
+        if few > 1 {
+            let first = car.min(count - BYTES);
+            let each = starts[first..first + BYTES].iter().zip(&driven[first..first + BYTES]);
+            let behind =
+                each.map(|(&start, &far)| u32::from(start + u32::from(far) <= rear as u32));
+            car = first + behind.sum::<u32>() as usize - 1;
         }
         let reach = i64::from(self.timetable.reds[red].steps) * i64::from(self.v_max);
         if rear - position(car) < reach {

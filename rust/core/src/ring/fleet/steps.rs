@@ -6,7 +6,7 @@
 //! ```
 
 use super::stops::Stops;
-use super::{Cars, Signal, UNIT};
+use super::{Cars, Signal, UNIT, dawdling};
 use crate::error::{Result, filled};
 use crate::random::Random;
 use crate::ring::rule::{Hold, Rule};
@@ -153,7 +153,7 @@ fn step_by_gaps(
     let places = &mut cars.places[..];
     stops.step(&cars.free, |car, limit| speeds[car] = speeds[car].min(limit - places[car]));
 
-    let chance = (slowdown * 2f64.powi(64)) as u64;
+    let chance = dawdling::chance(slowdown);
     for (places, speeds) in places.chunks_mut(64).zip(speeds.chunks_mut(64)) {
         let dawdlers = if slowdown == 1.0 { u64::MAX } else { random.coins(chance) };
         for (bit, (place, speed)) in places.iter_mut().zip(speeds).enumerate() {

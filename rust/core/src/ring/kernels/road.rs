@@ -11,7 +11,8 @@
 //! shift the whole road down by one bit
 //! ```
 //!
-//! The first carry comes round the wrap, and is found beforehand from the last few words.
+//! The first carry comes round the wrap, and is found beforehand from the last few words. The spare
+//! bit of `red` is always set, so a stray car in that place leaves no trace and need not be cleared.
 
 use super::Span;
 use super::switches::Switches;
@@ -71,6 +72,7 @@ impl<const N: usize> Bank<N> {
     pub fn load(windows: &[Window], len: u64, span: Span) -> Result<Self> {
         let words = len.div_ceil(CELLS) as usize;
         let (mut cars, mut red) = (Aligned::zeros(words)?, Aligned::zeros(words)?);
+        red.fill([1 << CELLS; N]);
         for (slot, window) in windows.iter().enumerate() {
             for (word, vector) in cars.iter_mut().enumerate() {
                 span.watch.check()?;
@@ -87,7 +89,9 @@ impl<const N: usize> Bank<N> {
     /// Copies `count` cells of a slot, from `first` on, into `words` as [`Cells`] lays them out.
     pub fn read(&self, slot: usize, first: u64, count: u64, words: &mut [u64]) {
         let cars = &*self.cars;
-        let word = |index: u64| cars.get(index as usize).map_or(0, |vector| vector[slot]);
+        let word = |index: u64| {
+            cars.get(index as usize).map_or(0, |vector| vector[slot] & low_bits(CELLS))
+        };
         for (done, out) in (0..count).step_by(64).zip(words) {
             let take = (count - done).min(64);
             let upstream = self.len - (first + done + take);
@@ -137,7 +141,8 @@ fn step<const N: usize, const PLATOON: bool>(
     for word in 0..last {
         let next;
         (next, carry) = settle::<N, PLATOON>(Vector(cars[word + 1]), Vector(red[word + 1]), carry);
-        cars[word] = (ahead >> 1 | (next & Vector::ONE) << (CELLS - 1)).0;
+        let entering = if PLATOON { next } else { next & Vector::ONE };
+        cars[word] = (ahead >> 1 | entering << (CELLS - 1)).0;
         ahead = next;
     }
     cars[last] = (ahead >> 1 | crossing << (last_cells - 1)).0;
@@ -153,7 +158,7 @@ fn settle<const N: usize, const PLATOON: bool>(
     carry: Vector<N>,
 ) -> (Vector<N>, Vector<N>) {
     if PLATOON {
-        let sum = cars + (cars & red) + carry;
+        let sum = (cars + (cars & red)).pinned() + carry;
         (cars & !red | sum, sum >> CELLS)
     } else {
         let held = cars & (red | cars << 1 | carry);

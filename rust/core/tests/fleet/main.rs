@@ -1,13 +1,15 @@
 //! The engines that know each vehicle, on every tier, against one naive twin.
 
+mod twin;
+
 use greenwave_core::random::Random;
 use greenwave_core::ring::batch::measure;
 use greenwave_core::ring::cells::Cells;
 use greenwave_core::ring::fleet::{
     Cars, Counts, Fleet, Leaps, Nasch, Signal, UNIT, Vehicles, dawdling,
 };
-use greenwave_core::ring::point::{Direction, Point, Stream, Timing};
-use greenwave_core::ring::protocol::{Measured, Protocol};
+use greenwave_core::ring::point::{Direction, Point, Timing};
+use greenwave_core::ring::protocol::Protocol;
 use greenwave_core::ring::rule::{Hold, Rule};
 use greenwave_core::simd::Tier;
 use greenwave_core::watch::Watch;
@@ -15,111 +17,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
+use twin::{Twin, measured_by_twin};
 
 const PLATOON: Rule = Rule::Instant(Hold::Platoon);
-
-/// A lane in fixed point, in which every light looks at every vehicle in every step.
-#[derive(Debug, Clone)]
-struct Twin {
-    rule: Rule,
-    ring: i64,
-    cycle: i64,
-    signals: Vec<Signal>,
-    time: i64,
-    positions: Vec<i64>,
-    free: Vec<i64>,
-    speeds: Vec<i64>,
-    random: Random,
-}
-
-impl Twin {
-    fn new(
-        cars: &Cars,
-        cells: u64,
-        signals: &[Signal],
-        cycle: u64,
-        rule: Rule,
-        random: Random,
-    ) -> Self {
-        let free: Vec<_> = cars.free().collect();
-        Self {
-            rule,
-            ring: cells as i64 * UNIT,
-            cycle: cycle as i64 * UNIT,
-            signals: signals.to_vec(),
-            time: 0,
-            positions: cars.positions().map(|position| position as i64).collect(),
-            speeds: if matches!(rule, Rule::Nasch { .. }) {
-                vec![0; free.len()]
-            } else {
-                free.clone()
-            },
-            free,
-            random,
-        }
-    }
-
-    /// The positions after so many more steps.
-    fn after(&mut self, steps: u64) -> Vec<i128> {
-        (0..steps).for_each(|_| self.step());
-        self.positions.iter().map(|&position| position.into()).collect()
-    }
-
-    fn step(&mut self) {
-        let count = self.positions.len();
-        let gap = |positions: &[i64], car: usize| {
-            positions[(car + 1) % count] + (car + 1 == count) as i64 * self.ring
-                - positions[car]
-                - UNIT
-        };
-        let gaps: Vec<_> = (0..count).map(|car| gap(&self.positions, car)).collect();
-        let wishes: Vec<_> = (0..count)
-            .map(|car| match self.rule {
-                PLATOON => self.free[car],
-                Rule::Instant(_) => self.free[car].min(gaps[car]),
-                Rule::Nasch { .. } => self.free[car].min(gaps[car]).min(self.speeds[car] + UNIT),
-            })
-            .collect();
-        self.speeds = wishes.clone();
-        for signal in self.signals.iter().filter(|signal| signal.green < self.cycle) {
-            let age = (self.time - signal.offset).rem_euclid(self.cycle);
-            let (green_left, red_left) = ((signal.green - age).max(0), self.cycle - age);
-            if green_left >= UNIT {
-                continue;
-            }
-            // The vehicle that stops is the nearest, on any lap, that does not beat the red.
-            let room = |car: usize| {
-                let mut room = (signal.line - UNIT - self.positions[car]).rem_euclid(self.ring);
-                while wishes[car] * green_left / UNIT > room {
-                    room += self.ring;
-                }
-                room
-            };
-            let car = (0..count).min_by_key(|&car| room(car)).unwrap();
-            let creep = self.free[car] * (UNIT - red_left).max(0) / UNIT;
-            self.speeds[car] = self.speeds[car].min(room(car) + creep);
-        }
-        if self.rule == PLATOON {
-            for car in (0..count).rev().chain((0..count).rev()) {
-                self.speeds[car] = self.speeds[car].min(gaps[car] + self.speeds[(car + 1) % count]);
-            }
-        }
-        for speeds in self.speeds.chunks_mut(64) {
-            let dawdlers = match self.rule.slowdown() {
-                1.0 => u64::MAX,
-                slowdown => self.random.coins((slowdown * 2f64.powi(64)) as u64),
-            };
-            for (bit, speed) in speeds.iter_mut().enumerate() {
-                *speed = (*speed - (dawdlers >> bit & 1) as i64 * UNIT).max(0);
-            }
-        }
-        self.positions
-            .iter_mut()
-            .zip(&self.speeds)
-            .for_each(|(position, speed)| *position += speed);
-        self.time += UNIT;
-    }
-}
 
 #[derive(Debug)]
 struct Street {
@@ -174,7 +74,7 @@ fn twin(street: &Street, cars: &Cars, rule: Rule, seed: u64) -> Twin {
 
 fn nasch_rules() -> impl Strategy<Value = Rule> {
     let v_max = prop_oneof![select(vec![1, 5, 51, 85, 100]), 1..=100u64];
-    let slowdown = select(vec![0.0, 1e-30, 0.01, 0.1, 0.5, 0.75, 1.0]);
+    let slowdown = select(vec![0.0, 1e-30, 0.01, 0.1, 0.25, 0.5, 13.0 / 128.0, 25.0 / 256.0, 1.0]);
     (v_max, slowdown).prop_map(|(v_max, slowdown)| Rule::Nasch { v_max, slowdown })
 }
 
@@ -209,29 +109,6 @@ fn batches() -> impl Strategy<Value = Vec<Point>> {
         );
         vec(point, 1..40)
     })
-}
-
-fn measured_by_twin(point: &Point, direction: Direction, protocol: Protocol) -> Measured {
-    let (watch, cycle, cells) = (&Watch::default(), point.timing.cycle, point.timing.cells());
-    let (cars, signals) =
-        (point.cars(direction, watch).unwrap(), point.signals(direction, watch).unwrap());
-    let key = [point.seed, Stream::Slowdowns as u64, direction as u64, cells, point.vehicles];
-    let mut twin = Twin::new(&cars, cells, &signals, cycle, point.rule, Random::new(&key));
-    let (halves, vehicles) = (protocol.halves(cycle), point.vehicles as f64);
-    let [before, halfway, end] =
-        [protocol.warmup * cycle, halves[0], halves[1]].map(|steps| twin.after(steps));
-    let overall = |after: &[i128], steps: u64| {
-        let driven = after.iter().sum::<i128>() - before.iter().sum::<i128>();
-        driven as f64 / ((point.rule.free_speed() as i64 * UNIT) as f64 * vehicles * steps as f64)
-    };
-    let mean = |after: &[i128], steps: u64| {
-        let each =
-            (0..before.len()).map(|car| (after[car] - before[car]) as f64 / twin.free[car] as f64);
-        each.sum::<f64>() / (vehicles * steps as f64)
-    };
-    let (steps, efficiency) = (halves[0] + halves[1], mean(&end, halves[0] + halves[1]));
-    let pace = if point.speed_sd == 0.0 { efficiency } else { overall(&end, steps) };
-    Measured::new(efficiency, mean(&halfway, halves[0]), pace, halves)
 }
 
 #[test]
