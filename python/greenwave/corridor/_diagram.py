@@ -11,11 +11,11 @@ import numpy as np
 from greenwave._base import style as _style
 from greenwave._base.checks import complaint, whole
 from greenwave._base.clock import Span, gaps, ms
+from greenwave._base.labels import Labels, labels_for
 from greenwave.corridor._columns import METRES
 from greenwave.corridor._corridor import Corridor, length_unit
 from greenwave.corridor._course import Leg, band, course, directions
 from greenwave.corridor._evaluate import Evaluation
-from greenwave.corridor._labels import Labels, labels_for
 from greenwave.corridor._optimize import Plan
 from greenwave.corridor._paths import paths
 

@@ -109,6 +109,7 @@ def convert(tool: run.Tool, plain: Plain, programs: Iterable[Program]) -> Elemen
     options = [f"--{name}={name}.xml" for name in files]
     options += ["--output-file=net.xml", "--offset.disable-normalization", "--no-turnarounds"]
     options += ["--xml-validation=never", "--no-warnings", f"--default.lanewidth={LANE_WIDTH}"]
+    options += ["--check-lane-foes.all"]
     with TemporaryDirectory(prefix="greenwave-") as name:
         for option, root in files.items():
             Path(name, f"{option}.xml").write_bytes(as_bytes(root))

@@ -149,14 +149,11 @@ def _lane(edge: Element, index: int, points: Points, speed: float, length: float
 
 def _meet(one: _Path, other: _Path, centre: complex) -> bool:
     """Whether two paths merge, or cross by the order of their ends round the junction."""
-    if one.link.start == other.link.start:
-        return one is not other and (one.link.end, one.link.end_lane) == (
-            other.link.end,
-            other.link.end_lane,
-        )
+    if (one.link.end, one.link.end_lane) == (other.link.end, other.link.end_lane):
+        return one is not other
     low, high = sorted(np.angle(one.points[[0, -1]] - centre))
     between = [low < angle < high for angle in np.angle(other.points[[0, -1]] - centre)]
-    return one.link.end == other.link.end or bool(between[0] != between[1])
+    return one.link.start != other.link.start and bool(between[0] != between[1])
 
 
 def _gives_way(one: _Path, other: _Path, states: list[str]) -> bool:

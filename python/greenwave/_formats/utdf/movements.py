@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from greenwave._base.checks import FINITE, Range
 from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.timing import UNCONTROLLED
 
 FOOT = 0.3048
 # From left to right across an approach.
@@ -46,6 +47,12 @@ class Movement:
     def turn(self) -> str:
         """U, L, T or R."""
         return self.name[2]
+
+    @property
+    def is_free_right(self) -> bool:
+        """Whether it turns right under no control, and into a lane of its own."""
+        uncontrolled = UNCONTROLLED in self.protected | self.permitted
+        return self.turn == "R" and (uncontrolled or self.channel == CHANNEL_FREE)
 
 
 def metres(file: Utdf) -> float:

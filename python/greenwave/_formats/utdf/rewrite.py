@@ -53,8 +53,8 @@ def _changes(file: Utdf, old: TimingPlan, new: TimingPlan) -> Iterator[_Change]:
     resplit = any(a.green != b.green for a, b in zip(old.phases, new.phases, strict=True))
     for was, phase in zip(old.phases, new.phases, strict=True):
         column, yields = f"D{phase.number}", phase.start + phase.green
+        yield "phases", "MaxGreen", column, phase.green
         if resplit:
-            yield "phases", "MaxGreen", column, phase.green
             yield "phases", "ActGreen", column, phase.green
         yield "phases", "End", column, (phase.start + phase.split) % new.cycle
         moments = {

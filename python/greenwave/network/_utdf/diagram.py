@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from greenwave._base import style
+from greenwave._base.labels import labels_for
 from greenwave._formats.utdf.movements import metres
 from greenwave.network._evaluate import Evaluation
-from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
 from greenwave.network._utdf.area import Area
 from greenwave.network._utdf.source import street_ends
@@ -25,7 +25,6 @@ _WAYS = (style.BLUE, style.PURPLE)
 _CYCLES, _BAR, _SHADE, _FADED = 3, 2.6, 0.25, 0.3
 # Points: the size of a name, and the least room between two.
 _NAME, _NAME_ROOM = 8, 10.5
-_LONGEST_NAME = 32
 
 
 def diagram(
@@ -126,16 +125,15 @@ def _names(
     crossing = [
         area.roads.cross_street(node, path).removeprefix(f"Node {node}") for node in signals
     ]
-    plain: dict[str, Any] = {"parse_math": False, "usetex": False}
-    ax.figure.suptitle(
-        f"{shortened(area.roads.name(path))}, from node {path[0]} to node {path[-1]}", **plain
-    )
+    (*names, street), families = labels_for([*crossing, area.roads.name(path)])
+    plain: dict[str, Any] = {"family": families, "parse_math": False, "usetex": False}
+    ax.figure.suptitle(f"{street}, from node {path[0]} to node {path[-1]}", **plain)
     steps = _NAME_ROOM * metres_a_point * np.arange(len(signals))
     slack = np.array(list(signals.values())) - steps
     spread = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2 + steps
-    for (node, place), text, height in zip(signals.items(), crossing, spread, strict=True):
+    for (node, place), text, height in zip(signals.items(), names, spread, strict=True):
         ax.annotate(
-            f"{shortened(text, _LONGEST_NAME)}  {node}",
+            f"{text}  {node}",
             (0, place),
             (-12, (height - place) / metres_a_point),
             xycoords=ax.get_yaxis_transform(),

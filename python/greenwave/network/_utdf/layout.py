@@ -114,12 +114,19 @@ class Layout:
         return bearings
 
     def _fed(self, link: Link) -> int:
-        return max((len(self.used_by(each)) for each in self.area.feeders.get(link, ())), default=1)
+        """How many lanes turn on to a link side by side."""
+        feeders = (each for each in self.area.feeders.get(link, ()) if not each.is_free_right)
+        return self._added(link) + max((len(self.used_by(each)) for each in feeders), default=0)
+
+    def _added(self, link: Link) -> int:
+        """How many of a link's first lanes are for a free right turn alone."""
+        feeders = (each for each in self.area.feeders.get(link, ()) if each.is_free_right)
+        return max((len(self.used_by(each)) for each in feeders), default=0)
 
     def _width(self, link: Link) -> int:
         if link in self._lanes:
             return len(self._lanes[link])
-        return max(self.area.links[link].lanes, self._fed(link))
+        return max(self.area.links[link].lanes, self._fed(link), 1)
 
     def _find_setbacks(self) -> dict[int, float]:
         """About how far from each node its stop lines are."""
@@ -218,7 +225,9 @@ class Layout:
             kerbside = [
                 at for at, lane in enumerate(own) if all(each.turn == "R" for each in lane.users)
             ]
-            lane = sum(each < 0 or each in kerbside for each in first.lanes)
+            lane = max(
+                sum(each < 0 or each in kerbside for each in first.lanes), self._added(beyond)
+            )
         else:
             lane = 0 if movement.turn == "R" else len(first.lanes)
         fan = beyond in self._lanes and self._room(beyond) < _WEAVE

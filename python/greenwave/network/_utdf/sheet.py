@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base import style
+from greenwave._base.labels import labels_for
 from greenwave.network._evaluate import Evaluation
-from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
 from greenwave.network._utdf.tables import evaluations, source_of, timing_rows
 
@@ -34,7 +34,8 @@ def timing_sheet(result: Evaluation | Plan) -> "Figure":
 
 def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]) -> "Figure":
     source, rows = source_of(results[0]), timing_rows(results)
-    names = [shortened(source.area.title(row["nodes"][0]), _LONGEST_NAME) for row in rows]
+    titles = [source.area.title(row["nodes"][0]) for row in rows]
+    (*names, title), families = labels_for([*titles, source.file.path.name], _LONGEST_NAME)
     phases = sorted({phase for row in rows for each in row["timings"] for phase in each["splits"]})
     left = _MARGIN + _NODE + _STREETS
     rights = [left + _WHEN + _FIGURE * (at + 1) for at in range(2 + len(phases))]
@@ -47,13 +48,12 @@ def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]
     ax.set_axis_off()
 
     def put(x: float, y: float, text: str, **more: Any) -> None:
-        usual: dict[str, Any] = {"size": 8, "va": "center"}
+        usual: dict[str, Any] = {"size": 8, "va": "center", "family": families}
         ax.text(x, y, text, parse_math=False, usetex=False, **(usual | more))
 
     def rule(y: float, start: float = _MARGIN, weight: float = 0.8) -> None:
         ax.plot([start - 0.05, rights[-1] + 0.05], [y, y], color=style.BLACK, linewidth=weight)
 
-    title = shortened(source.file.path.name, _LONGEST_NAME)
     put(_MARGIN, 0.27, f"Timing sheet: {title}", size=11, weight="bold")
     put((rights[1] + rights[-1] + 0.2) / 2, _HEAD - 0.34, "Split of phase", ha="center")
     put(_MARGIN, _HEAD - 0.12, "Node")

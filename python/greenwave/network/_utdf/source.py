@@ -1,9 +1,11 @@
 """A UTDF file as a source: its plans as controllers, and a new plan as the same file retimed."""
 
+import shutil
+import weakref
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from greenwave._base import files
 from greenwave._base.checks import complaint, warn, whole
@@ -66,8 +68,9 @@ class UtdfSource:
     @cached_property
     def scenario(self) -> SumoScenario:
         """It lies in a temporary folder for as long as this source lasts."""
-        self._folder = TemporaryDirectory(prefix="greenwave-")
-        return read_scenario(self.built.write(Path(self._folder.name)))
+        folder = mkdtemp(prefix="greenwave-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        return read_scenario(self.built.write(Path(folder)))
 
     @cached_property
     def given(self) -> Timing:

@@ -16,12 +16,12 @@ class Labels(NamedTuple):
     families: list[str]
 
 
-def labels_for(names: list[str]) -> Labels:
+def labels_for(names: list[str], longest: int = _LONGEST_NAME) -> Labels:
     """Installed fonts stand in for letters that the usual one lacks. Failing that, numbers do."""
     from matplotlib import rcParams
 
     texts = [
-        text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+        text if len(text) <= longest else text[: longest - 1] + "…"
         for text in map(printable, names)
     ]
     families = list(rcParams["font.family"])

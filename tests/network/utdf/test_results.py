@@ -1,0 +1,102 @@
+"""Tables and pictures under a UTDF file's own names."""
+
+from itertools import pairwise
+
+import pytest
+from matplotlib.collections import PolyCollection
+
+from greenwave import network
+from greenwave.network._utdf.street import band, stops
+from greenwave.network._utdf.tables import level_of_service
+from towns import TWO_PHASES, crossroads, maple_avenue
+
+pytestmark = [pytest.mark.usefixtures("no_sumo"), pytest.mark.filterwarnings("ignore:town.csv")]
+
+
+@pytest.fixture
+def evaluate(tmp_path):
+    def evaluate(town, **options):
+        return network.evaluate(network.read(town.save(tmp_path / "town.csv"), **options), draws=1)
+
+    return evaluate
+
+
+def test_levels_of_service():
+    delays = [0, 10, 10.1, 20, 35, 35.1, 55.04, 80, 80.1]
+    assert "".join(map(level_of_service, delays)) == "AABBCDDEF"
+
+
+def test_a_signals_delay_is_the_mean_of_its_movements(evaluate):
+    result = evaluate(maple_avenue())
+    movements, signals = network.by_movement(result), network.by_signal(result)
+    assert list(signals.index) == [1, 2, 4, 6]
+    assert signals.name[4] == "Station Road & Maple Avenue"
+    assert movements.street[4, "SBL"] == "Station Road"
+    assert (movements.vehicles == movements.volume).all()
+    lost = (movements.delay * movements.vehicles).groupby("node").sum()
+    assert list(lost / signals.vehicles) == pytest.approx(list(signals.delay))
+
+
+def test_the_movement_with_the_shorter_green_waits_longer(evaluate):
+    town = crossroads([[[(2, 70)], [(6, 70)]], [[(4, 20)], [(8, 20)]]])
+    assert network.by_movement(evaluate(town)).los[1][["EBT", "NBT"]].tolist() == ["A", "D"]
+
+
+def test_phases_are_listed_as_the_file_times_them(evaluate):
+    phases = network.by_phase(evaluate(crossroads(TWO_PHASES, origin=12, rule=1)))
+    assert phases.loc[1, 4].to_dict() == {
+        "cycle": 60,
+        "offset": 41,
+        "start": 46,
+        "split": 26,
+        "green": 21,
+    }
+
+
+def test_a_band_leads_from_green_to_green_at_the_posted_speed(evaluate):
+    result = evaluate(maple_avenue())
+    first, second = stops(result.scenario._source, result._timing, [1, 2], False, (0, 90))
+    assert (0, 31) in first.greens
+    assert (12, 41) in second.greens
+    drive = 1_100 / (35 * 5_280 / 3_600)
+    assert pytest.approx((0, 41 - drive)) in band([first, second])
+
+
+def test_no_band_leads_to_a_signal_that_runs_free(evaluate):
+    def strips(town):
+        [ax] = network.diagram(evaluate(town), 1, 2).axes
+        return sum(len(x.get_paths()) for x in ax.collections if isinstance(x, PolyCollection))
+
+    town = maple_avenue()
+    assert strips(town) > 0
+    town.put("Timeplans", 2, "DATA", {"Control Type": 2})
+    assert strips(town) == 0
+
+
+def test_names_of_close_signals_do_not_touch_and_stay_text(evaluate):
+    town = maple_avenue()
+    for node, column in ((5, "EB"), (4, "WB")):
+        town.put("Links", node, column, {"Distance": 19_000})
+    town.put("Links", 4, "SB", {"Name": r"$\oops$"})
+    town.put("Links", 2, "EB", {"Distance": 200})
+    figure = network.diagram(evaluate(town))
+    figure.draw_without_rendering()
+    texts = figure.axes[0].texts
+    assert texts[2].get_text() == r"$\oops$  4"
+    heights = [each.get_transform().transform(each.get_position())[1] for each in texts]
+    assert min(b - a for a, b in pairwise(heights)) > 8 * figure.dpi / 72
+
+
+def test_the_timing_sheet_has_every_figure(evaluate):
+    figure = network.timing_sheet(evaluate(crossroads(TWO_PHASES, origin=12, Lock_Timings=1)))
+    assert [each.get_text() for each in figure.axes[0].texts][-10:-1] == [
+        *("1", "Cross Road & Main Street", "locked"),
+        *("60.0", "12.0", "34.0", "26.0", "34.0", "26.0"),
+    ]
+
+
+def test_a_diagram_needs_two_signals_that_were_read(evaluate):
+    with pytest.raises(ValueError, match="needs two signals"):
+        network.diagram(evaluate(crossroads()))
+    with pytest.raises(ValueError, match="passes node 1, which was cut off"):
+        network.diagram(evaluate(maple_avenue(), start=2, end=4), 1, 4)
