@@ -170,7 +170,7 @@ def test_a_free_right_turn_gives_way_to_nobody(load, either):
     town = crossroads()
     town.turn(1, "NBR", 1, 300, permitted=-1)
     town.put("Lanes", 1, "NBT", {"Shared": 0})
-    links = load(town).built.net.connections
+    links = load(town).scenario.net.connections
     [turn] = [each for each in links if (each.start.edge, each.end.edge) == ("5-1", "1-2")]
     assert not turn.yields
 

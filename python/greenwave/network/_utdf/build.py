@@ -98,8 +98,16 @@ def build(layout: Layout, netconvert: run.Tool | None, seed: int) -> Build:
     if (safer := showcases()) != shown:
         root = convert(layout.plain, safer)
         net = read_net(Node(layout.area.file.path, root))
-    plain.settle(root, _stalemates(net, safer))
+    plain.settle(root, [*_stalemates(net, safer), *_needless(net)])
     return Build(layout, root, net, foes, seed)
+
+
+def _needless(net: Net) -> Iterator[tuple[str, int, int]]:
+    """Links that netconvert has give way at a signal, though to a link that they never meet."""
+    for each in net.connections:
+        yield from (
+            (each.junction, each.index, at) for at in each.yields - each.foes if each.signal
+        )
 
 
 def _stalemates(net: Net, showcases: list[Program]) -> Iterator[tuple[str, int, int]]:

@@ -168,10 +168,14 @@ class Lights:
                     self.demoted.add(self.heads[minor].movement)
 
     def _standing(self, link: int) -> tuple[bool, int, int, int]:
-        """Lower goes first. A link that no phase controls gives way to any that one does."""
+        """Lower goes first. A link with no phase of its own gives way to any that has one."""
         movement = self.heads[link].movement
-        free = self._services[link].otherwise == "G"
-        return free, _PRECEDENCE.index(movement.turn), -movement.volume, link
+        return (
+            self._services[link].borrowed,
+            _PRECEDENCE.index(movement.turn),
+            -movement.volume,
+            link,
+        )
 
 
 def conflicts(
