@@ -1,11 +1,15 @@
 """Small invented SUMO scenarios. netconvert builds their roads."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
 
 from greenwave._formats.sumo import run
 
+TOWN = Path(__file__).parents[1] / "examples/old_town/old_town.sumocfg"
+ENDS = 'from="west-mill" to="church-east"'
+FEW = f'<flow id="few" {ENDS} begin="0" end="300" period="10"/>'
 ARMS = {"w": (-1, 0), "e": (1, 0), "s": (0, -1), "n": (0, 1)}
 
 
@@ -77,3 +81,8 @@ def configure(folder, traffic, additional="", net="roads.net.xml", **options):
     path = folder / "scene.sumocfg"
     path.write_text(f"<configuration>{''.join(lines)}</configuration>", encoding="utf-8")
     return path
+
+
+def town(folder, traffic=FEW, additional="", **options):
+    """A scenario on the example's roads, which needs no SUMO."""
+    return configure(folder, traffic, additional, TOWN.with_name("old_town.net.xml"), **options)

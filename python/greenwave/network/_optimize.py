@@ -1,6 +1,6 @@
 """Better cycles, splits and offsets for a network.
 
-    run the given plan in SUMO, and take its routes
+    run the given plan in SUMO; take its routes, and correct the model by it
     search in the model
     run the best plan in SUMO; take those routes, and correct the model by both plans' runs
     search on from the finalists
@@ -20,6 +20,7 @@ from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
 from greenwave.network._bounds import CYCLE, Bounds, bounds
+from greenwave.network._correct import corrected
 from greenwave.network._evaluate import DRAWS, Evaluation, checked_seed, checked_spread, measure
 from greenwave.network._model import SPREAD, Model, timings
 from greenwave.network._notes import listed
@@ -29,11 +30,12 @@ from greenwave.network._signals import Timing
 from greenwave.network._trials import Trial, Trials, find_sumo, trials, with_their_ways
 
 # Work is counted in seconds driven by vehicles, so that the machine does not change the result.
-# This much is spent in the model, unless that is more runs than the signals need, or too few.
-_WORK = 4e9
-_RUNS_A_SIGNAL, _FEWEST_RUNS = 4_000, 600
-# And this much in SUMO, in which a run costs some work even if nobody drives.
-_SUMO_WORK, _SUMO_START = 14e6, 60e3
+# This much is spent in the model, unless that is more runs than the signals need.
+_WORK, _RUNS_A_SIGNAL = 3.5e9, 2_500
+# The work of setting a run up, for each vehicle.
+_SETTING_UP = 12
+# And this much in SUMO, where a run costs some even if nobody drives, and all work takes longer.
+_SUMO_WORK, _SUMO_START, _SUMO_SLOWNESS = 12e6, 60e3, 60
 _SUMO_DRAWS = (2, 8)
 # The share of the model's work that is done before it is corrected.
 _FIRST_SEARCH = 0.62
@@ -146,30 +148,35 @@ class _Job:
         cost = self._cost(model)
         runs = self.effort * _SUMO_WORK / (cost + _SUMO_START)
         draws = int(np.clip(runs / 5, *_SUMO_DRAWS))
+        # What SUMO needs beyond its share is taken from the search.
+        work = self._work(cost, max(3 * draws - runs, 0) * cost * _SUMO_SLOWNESS)
         [given] = tried.of([self.given], draws)
-        work = self._work(cost)
-        found = self._search(with_their_ways(model, given), [], work * _FIRST_SEARCH, (8, 55))
-        [first] = tried.of(found[:1], draws)
-        corrected = with_their_ways(model, first)
-        finalists = self._search(corrected, found, work * (1 - _FIRST_SEARCH), (62, 90))
-        finalists = [found[0], *finalists[: max(int(runs / draws) - 2, 1)]]
+        self.show(5)
+        # The runs of actuated signals say nothing of how well fixed ones are modelled.
+        seen = [] if model.scenario.is_actuated else [(self.given, given)]
+        fitted = corrected(model, seen, self.threads) if seen else with_their_ways(model, given)
+        found = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
+        seen += zip(found, tried.of(found[:1], draws), strict=False)
+        fitted = corrected(model, seen, self.threads)
+        finalists = self._search(fitted, found, work * (1 - _FIRST_SEARCH), (62, 90))
+        finalists = [*finalists[: max(int(runs / draws) - 2, 1)], found[0]]
         results = zip(finalists, tried.of(finalists, draws), strict=True)
         best, its = min(results, key=lambda each: _lost(each[1]).mean())
-        before = self._measure(with_their_ways(model, given), self.given, given)
+        before = self._measure(with_their_ways(fitted, given), self.given, given)
         if not _beats(_lost(its), _lost(given)):
             return Plan(before, before, draws)
-        return Plan(before, self._measure(with_their_ways(model, its), best, its), draws)
+        return Plan(before, self._measure(with_their_ways(fitted, its), best, its), draws)
 
     def _cost(self, model: Model) -> float:
         """The work of one run."""
         return float(model.run(self.given, [_VERDICT_STREAM], 2, self.threads)["work"].mean())
 
-    def _work(self, cost: float) -> float:
+    def _work(self, cost: float, taken: float = 0) -> float:
+        """The work for the search, if a run costs `cost` and `taken` is needed elsewhere."""
         moving = sum(freedom != "kept" for freedom in self.bounds.freedoms)
-        cost += 8 * self.scenario.vehicles + 3 * (self.scenario.end - self.scenario.begin)
-        return self.effort * max(
-            min(_WORK, _RUNS_A_SIGNAL * (moving + 1) * cost), _FEWEST_RUNS * cost
-        )
+        cost += _SETTING_UP * self.scenario.vehicles
+        allowed = max(self.effort * _WORK - taken, self.effort * _WORK / 2)
+        return min(allowed, self.effort * _RUNS_A_SIGNAL * (moving + 1) * cost)
 
     def _search(
         self, model: Model, starts: list[Timing], work: float, span: tuple[int, int]

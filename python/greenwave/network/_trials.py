@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -18,10 +19,17 @@ from greenwave.network._model.traffic import window
 from greenwave.network._signals import Timing
 from greenwave.network._source import Source
 
+_COUNT_BY_EDGE = """<additional>
+    <edgeData id="greenwave" file="edges.xml" withInternal="true" excludeEmpty="true"/>
+</additional>"""
+
 
 @dataclass(frozen=True)
 class Trial:
-    """One run: the mean time lost, the ways that vehicles took, and the seconds lost by edge."""
+    """One run: the mean time lost, the ways that vehicles took, and the seconds lost by edge.
+
+    As in the model, an edge is charged for the junction after it, and for the wait to enter on it.
+    """
 
     time_lost: float
     ways: list[Way]
@@ -70,10 +78,11 @@ class Trials:
         )
         folder.mkdir()
         (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(drifted)))
+        (folder / "edges.add.xml").write_text(_COUNT_BY_EDGE)
         options = {
             "configuration-file": f"../{self._config.name}",
             "route-files": f"../{self._traffic(draw).name}",
-            "additional-files": "../setting.add.xml,plan.add.xml",
+            "additional-files": "../setting.add.xml,plan.add.xml,edges.add.xml",
             "begin": scenario.begin,
             "end": scenario.end + RUN_ON,
             "seed": int(chance.random() * 2**31),
@@ -83,7 +92,6 @@ class Trials:
             "vehroute-output": "routes.xml",
             "vehroute-output.last-route": True,
             "vehroute-output.write-unfinished": True,
-            "edgedata-output": "edges.xml",
             "xml-validation": "never",
             "xml-validation.net": "never",
             "xml-validation.routes": "never",
@@ -119,11 +127,17 @@ class Trials:
         if not lost:
             raise ChildProcessError("sumo ran, and reported on none of the vehicles")
         ways = [taken.get(each.id, ()) for each in vehicles]
-        edge_lost = run.read_edge_losses(folder / "edges.xml")
+        before = {
+            lane.edge: each.start.edge
+            for each in self._model.roads.connections
+            for lane in each.inside
+        }
+        edge_lost: dict[str, float] = defaultdict(float)
+        for edge, seconds in run.read_edge_losses(folder / "edges.xml").items():
+            edge_lost[before.get(edge, edge)] += seconds
         for vehicle, way, options in zip(vehicles, ways, self._model.ways, strict=True):
-            first = (way or options[0])[0]
-            edge_lost[first] = edge_lost.get(first, 0) + losses.get(vehicle.id, (0, 0))[1]
-        return Trial(sum(lost) / len(lost), ways, edge_lost)
+            edge_lost[(way or options[0])[0]] += losses.get(vehicle.id, (0, 0))[1]
+        return Trial(sum(lost) / len(lost), ways, dict(edge_lost))
 
 
 @contextmanager

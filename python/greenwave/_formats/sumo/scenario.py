@@ -33,6 +33,12 @@ class SumoScenario:
     routed: list[Node]
 
     @property
+    def is_actuated(self) -> bool:
+        """Whether any program that runs is not a fixed one."""
+        last = {each.signal: each.kind for each in self.programs}
+        return not set(last.values()) <= {"static", "off"}
+
+    @property
     def files(self) -> list[Path]:
         """Every file that was read."""
         named = [

@@ -102,33 +102,39 @@ pub(super) struct Departure {
 
 /// One sample of the traffic.
 #[derive(Debug, Clone)]
-pub struct Draw {
+pub(super) struct Draw {
     /// In order of time.
     pub(super) departures: Vec<Departure>,
     /// Seeds the offsets of signals that are adrift.
     pub(super) drift: u64,
+    /// By how many seconds its last departures come before the scenario's end.
+    pub(super) early: u32,
 }
 
 impl Demand {
-    /// The sample named by `key`.
-    pub fn draw(&self, key: &[u64]) -> Draw {
+    /// The sample named by `key`, of a random `part` of the period.
+    pub(super) fn draw(&self, key: &[u64], part: f32) -> Draw {
         let mut random = Random::new(key);
+        let first = (1.0 - part) * self.period * random.uniform() as f32;
+        let times = first..=first + part * self.period;
         let mut departures: Vec<_> = (self.trips.iter().zip(0..))
-            .map(|(trip, number)| {
+            .filter_map(|(trip, number)| {
                 let moved = (trip.due + trip.spread * (2.0 * random.uniform() as f32 - 1.0)).abs();
                 let (mean, deviation, least, most) = self.kinds[trip.kind].factor;
                 let (near, far) = trip.position;
-                Departure {
-                    due: moved.min(2.0 * self.period - moved).max(0.0),
+                let due = moved.min(2.0 * self.period - moved).max(0.0);
+                times.contains(&due).then(|| Departure {
+                    due,
                     trip: number,
                     option: random.below(trip.routes.len() as u64) as u32,
                     factor: (mean + deviation * random.normal() as f32).min(most).max(least),
                     position: near + (far - near) * random.uniform() as f32,
                     mood: random.below(1 << 32) as u32,
-                }
+                })
             })
             .collect();
         departures.sort_by(|a, b| a.due.total_cmp(&b.due));
-        Draw { departures, drift: random.below(u64::MAX) }
+        let early = (self.period - times.end()) as u32;
+        Draw { departures, drift: random.below(u64::MAX), early }
     }
 }

@@ -34,7 +34,7 @@ pub fn measure(
     let run = |key: &Vec<u64>| {
         let mut queues = Queues { mean: vec![0.0; count], longest: vec![0; count] };
         let mut now = vec![0; count];
-        let draw = model.demand.draw(key);
+        let draw = model.demand.draw(key, 1.0);
         let tally = Run::new(model, plan, &draw).finish(watch, |run| {
             if count > 0 {
                 run.standing(|stretch| now[groups[stretch]] += 1);

@@ -10,6 +10,8 @@ mod roads;
 mod router;
 mod search;
 mod signals;
+#[cfg(test)]
+mod tests;
 
 pub use course::Stretch;
 pub use demand::{Demand, Halt, Kind, Route, StartLane, StartSpeed, Trip};

@@ -41,7 +41,7 @@ pub struct Lane {
     pub speed: f32,
     /// A bit for each class of vehicle that may use it.
     pub classes: u64,
-    /// Scales drivers' time gaps here, and on the links that leave it.
+    /// Scales drivers' time gaps here and on the links that leave it, and the gaps that they accept.
     pub headway: f32,
     pub roundabout: bool,
 }
@@ -89,13 +89,18 @@ impl Conflict {
 }
 
 /// What lanes and links have in common.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Track {
     pub length: f32,
     pub speed: f32,
     pub headway: f32,
     /// Whether there is a lane to the right, and to the left.
     pub sides: [bool; 2],
+    /// For a link: its junction, whether nothing ever holds a driver at its line, and whether
+    /// drivers may wait within it.
+    pub junction: usize,
+    pub plain: bool,
+    pub waits: bool,
     /// For a link: whether any other gives way to it.
     pub watched: bool,
     /// For a link: a bit for each link in conflict with it, by [`bit`].
@@ -149,19 +154,23 @@ impl Roads {
             let Lane { length, speed, headway, edge, .. } = *lane;
             let used = |other: usize| edges[edge].contains(&other) && lanes[other].classes != 0;
             let sides = [used(number.wrapping_sub(1)), used(number + 1)];
-            Track { length, speed, headway, sides, watched: false, foes: 0 }
+            Track { length, speed, headway, sides, ..Track::default() }
         });
         let of_links = links.iter().map(|link| Track {
             length: link.length,
             speed: link.speed,
             headway: lanes[link.start].headway,
             sides: [false; 2],
+            junction: link.junction,
+            plain: link.signal.is_none() && link.state == State::Go && !link.keep_clear,
+            waits: link.wait > 0.0,
             watched: false,
             foes: link.conflicts.iter().fold(0, |mask, each| mask | bit(each.link())),
         });
         let mut tracks: Vec<_> = of_lanes.chain(of_links).collect();
         for other in links.iter().flat_map(|link| &link.yields) {
-            tracks[lanes.len() + other].watched = true;
+            let track = &mut tracks[lanes.len() + other];
+            (track.watched, track.plain) = (true, false);
         }
         let junctions = links.iter().map(|link| link.junction + 1).max().unwrap_or(0);
         Ok(Self { lanes, links, tracks, junctions, edges, into, out_of })

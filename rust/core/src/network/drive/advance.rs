@@ -5,6 +5,9 @@ use super::car::{Car, STANDING, most};
 use crate::network::course::Exit;
 use crate::network::roads::{State, bit};
 
+/// The share by which a driver's pace nears a lower speed in each step.
+const PACE_FADES: f32 = 0.1;
+
 impl Run<'_> {
     pub(super) fn advance(&mut self) {
         let roads = &self.model.roads;
@@ -13,14 +16,14 @@ impl Run<'_> {
         for &track in &self.busy {
             let queue = &mut self.queues[track];
             let link = track.checked_sub(roads.lanes.len());
-            let wait = link.map_or(0.0, |link| roads.links[link].wait);
             let (mut load, mut room, mut passed) = (0.0, f32::INFINITY, 0);
+            if let Some(link) = link.filter(|_| roads.tracks[track].waits) {
+                let short =
+                    queue.cars.iter_mut().filter(|car| car.position <= roads.links[link].wait);
+                short.for_each(|car| car.entered = 2 * self.time + 1);
+            }
             for car in &mut queue.cars {
-                let before = car.position;
                 car.drive();
-                if wait > 0.0 && before <= wait && car.position > wait {
-                    car.entered = 2 * self.time + 1;
-                }
                 if car.position > car.end {
                     passed += 1;
                 } else {
@@ -28,7 +31,7 @@ impl Run<'_> {
                     room = if car.speed < STANDING { car.back() } else { room - car.space() };
                 }
             }
-            (queue.load, queue.room) = (load, Some(room).filter(|room| room.is_finite()));
+            (queue.load, queue.room) = (load, Some(room).filter(|room| *room < f32::INFINITY));
             for _ in 0..passed {
                 let rank = queue.cars.iter().position(|car| car.position > car.end);
                 self.passing.extend(rank.map(|rank| (track, queue.cars.remove(rank))));
@@ -39,7 +42,7 @@ impl Run<'_> {
             if queue.cars.is_empty() {
                 self.occupied[track / 64] &= !(1 << (track % 64));
             } else if let Some(link) = link {
-                self.inside[roads.links[link].junction] |= bit(link);
+                self.inside[roads.tracks[track].junction] |= bit(link);
             }
         }
         while let Some((track, car)) = self.passing.pop() {
@@ -66,7 +69,9 @@ impl Run<'_> {
                     continue;
                 }
                 Exit::Link(_) => car.position -= car.end,
-                Exit::Halt(seconds) => car.dwell = car.dwell.saturating_add(seconds),
+                Exit::Halt(seconds) => {
+                    (car.dwell, car.courtesy) = (car.dwell.saturating_add(seconds), 0.0)
+                }
                 Exit::Arrive => return self.arrive(car),
                 Exit::None => {
                     car.position = car.end;
@@ -112,21 +117,32 @@ impl Run<'_> {
 }
 
 impl Car {
-    #[inline]
+    #[inline(always)]
     fn drive(&mut self) {
-        self.courtesy = f32::MAX;
-        if self.dwell > 0 {
-            self.dwell -= 1;
-            return self.set_speed(0.0);
+        if self.next.get() == 0.0 && self.speed == 0.0 {
+            return self.stand();
         }
         let speed = self.dawdle();
         let stands = speed < STANDING;
-        self.stops += u32::from(stands && self.waited == 0);
-        self.waited = if stands { self.waited + 1 } else { 0 };
+        self.stops += u32::from(stands & (self.waited == 0) & (self.dwell == 0));
+        self.waited = (self.waited + 1) * u32::from(stands);
         self.lost += 1.0 - speed / self.limit;
-        self.pace = most(speed, 0.9 * self.pace + 0.1 * speed + 1e-6);
+        self.pace = most(speed, self.pace + PACE_FADES * (speed - self.pace));
         self.rising = speed > self.speed;
         self.set_speed(speed);
         self.position += speed;
+        self.courtesy = if self.dwell > 0 { 0.0 } else { f32::MAX };
+    }
+
+    #[inline(always)]
+    fn stand(&mut self) {
+        if self.dwell > 0 {
+            (self.dwell, self.waited) = (self.dwell - 1, 0);
+        } else {
+            self.stops += u32::from(self.waited == 0);
+            (self.waited, self.lost) = (self.waited + 1, self.lost + 1.0);
+        }
+        self.pace = most(self.pace * (1.0 - PACE_FADES), STANDING);
+        self.courtesy = if self.dwell > 0 { 0.0 } else { f32::MAX };
     }
 }

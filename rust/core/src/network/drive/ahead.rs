@@ -17,8 +17,8 @@ use crate::network::roads::State;
 /// Drivers stop this far before a signal, and this far before any other line.
 const BEFORE_SIGNAL: f32 = 1.0;
 pub const BEFORE_LINE: f32 = 0.1;
-/// The back of a vehicle that has passed a line is looked for this far before it.
-const OVERHANG: f32 = 12.0;
+/// The first on a track looks this far at least, for the back of one who has left it.
+const OVERHANG: f32 = 15.0;
 
 /// A vehicle that is looking ahead, and the speed that it has found safe so far.
 pub struct Driver<'a> {
@@ -26,6 +26,8 @@ pub struct Driver<'a> {
     /// Its track, and its rank there.
     pub seat: (usize, usize),
     pub speed: f32,
+    /// Nothing farther off than this can lower that speed.
+    horizon: f32,
 }
 
 impl Driver<'_> {
@@ -40,12 +42,6 @@ impl Driver<'_> {
     pub fn can_stop_within(&self, distance: f32) -> bool {
         self.car.run_out <= distance
     }
-
-    /// Nothing farther off than this can lower its speed.
-    fn horizon(&self) -> f32 {
-        let overhang = if self.seat.1 == 0 { OVERHANG } else { 0.0 };
-        self.car.horizon(self.speed) + overhang
-    }
 }
 
 impl Run<'_> {
@@ -56,86 +52,93 @@ impl Run<'_> {
             let mut leader: Option<&Car> = None;
             for (rank, car) in self.queues[track].cars.iter().enumerate() {
                 let free = least(car.speed + car.accel, car.limit);
-                let mut driver = Driver { car, seat: (track, rank), speed: free };
-                if let Some(leader) = leader {
-                    driver.follow(leader.back() - car.position, leader);
-                }
-                car.hindered.set(driver.speed < free);
-                driver.speed = if car.dwell > 0 { 0.0 } else { least(driver.speed, car.courtesy) };
-                if driver.speed > 0.0 {
-                    if track >= lanes {
-                        self.look_from_link(&mut driver, track - lanes, &mut intentions);
-                    } else if car.end - car.position < driver.horizon() {
-                        let place = &self.model.courses.places[car.place as usize];
-                        self.look_from_lane(&mut driver, place, -car.position, &mut intentions);
+                let safe = match leader.replace(car) {
+                    Some(leader) => car.following(free, leader.back() - car.position, leader),
+                    None if car
+                        .red
+                        .get()
+                        .is_some_and(|link| self.states[link as usize] == State::Red) =>
+                    {
+                        continue;
                     }
+                    None => free,
+                };
+                car.hindered.set(safe < free);
+                car.red.set(None);
+                let speed = least(safe, car.courtesy);
+                car.next.set(speed);
+                if speed == 0.0 {
+                    continue;
                 }
-                car.next.set(driver.speed);
-                leader = Some(car);
+                let horizon = most(car.horizon(speed), if rank == 0 { OVERHANG } else { 0.0 });
+                if track >= lanes || car.end - car.position < horizon {
+                    let mut driver = Driver { car, seat: (track, rank), speed, horizon };
+                    self.look_ahead(&mut driver, &mut intentions);
+                    car.next.set(driver.speed);
+                }
             }
         }
         self.give_way(&mut intentions);
         self.intentions = intentions;
     }
 
-    fn look_from_link(&self, driver: &mut Driver, link: usize, intentions: &mut Intentions) {
-        let (car, places) = (driver.car, &self.model.courses.places);
-        if self.look_across(driver, link, -car.position, intentions) {
-            let place = &places[places[car.place as usize].next as usize];
-            let start = car.end - car.position;
-            self.look_onto(driver, place.lane as usize, start);
-            self.look_from_lane(driver, place, start, intentions);
-        }
-    }
-
-    /// Looks on from a lane that starts `start` metres ahead.
-    fn look_from_lane<'a>(
-        &'a self,
-        driver: &mut Driver,
-        mut place: &'a Place,
-        mut start: f32,
-        intentions: &mut Intentions,
-    ) {
-        let (roads, places) = (&self.model.roads, &self.model.courses.places);
+    /// Looks beyond the vehicle's own track.
+    #[inline(always)]
+    fn look_ahead(&self, driver: &mut Driver, intentions: &mut Intentions) {
+        let (roads, places) = (&self.model.roads, &self.model.courses.places[..]);
+        let mut place = &places[driver.car.place as usize];
+        // Where the track in hand starts, and whether that is the link out of `place`.
+        let (mut start, mut across) = (-driver.car.position, driver.seat.0 >= roads.lanes.len());
         loop {
-            let line = start + place.end;
+            let line = if across { start } else { start + place.end };
             let link = match place.exit {
+                _ if line > driver.horizon => return,
                 Exit::Link(link) => link as usize,
                 Exit::Arrive => return,
                 Exit::Halt(_) => return driver.stop_within(line + NEAR),
                 Exit::None => return driver.stop_within(line - BEFORE_LINE / 2.0),
             };
-            let track = roads.across(link);
-            if line > driver.horizon() || driver.speed == 0.0 {
+            let number = roads.across(link);
+            let track = &roads.tracks[number];
+            if !across {
+                let passes =
+                    track.plain || self.look_at_line(driver, place, link, line, intentions);
+                self.look_onto(driver, number, line);
+                if !passes {
+                    return;
+                }
+            }
+            let busy = self.inside[track.junction] & track.foes != 0;
+            if (busy || track.waits) && !self.look_across(driver, link, line, intentions) {
                 return;
             }
-            let passes = self.look_at_line(driver, place, link, line, intentions);
-            self.look_onto(driver, track, line);
-            if !(passes && self.look_across(driver, link, line, intentions)) {
+            (start, across) = (line + track.length, false);
+            if start > driver.horizon {
                 return;
             }
-            start = line + roads.tracks[track].length;
             place = &places[place.next as usize];
             self.look_onto(driver, place.lane as usize, start);
         }
     }
 
     /// Heeds the limit and the last vehicle of a track that starts `start` metres ahead.
-    #[inline]
+    #[inline(always)]
     fn look_onto(&self, driver: &mut Driver, track: usize, start: f32) {
-        let limit = driver.car.limit_on(&self.model.roads.tracks[track]);
-        driver.speed = driver.car.slowing(driver.speed, start, limit);
+        let limit = self.model.roads.tracks[track].speed * driver.car.factor;
+        if limit < driver.speed {
+            driver.speed = driver.car.slowing(driver.speed, start, limit);
+        }
         if let Some(last) = self.queues[track].cars.last()
             && track != driver.seat.0
         {
             let before = driver.speed;
             driver.follow(start + last.back(), last);
-            driver.car.hindered.set(driver.car.hindered.get() || driver.speed < before);
+            driver.car.hindered.set(driver.car.hindered.get() | (driver.speed < before));
         }
     }
 
     /// Heeds the line of a link, `line` metres ahead. Returns whether the driver may pass it.
-    #[inline]
+    #[inline(always)]
     fn look_at_line(
         &self,
         driver: &mut Driver,
@@ -158,6 +161,9 @@ impl Run<'_> {
             let signal = state != State::Stop && state != State::AllWayStop;
             let before = if signal { least(BEFORE_SIGNAL, spare) } else { 0.0 };
             driver.stop_within(line - most(before, BEFORE_LINE));
+            if state == State::Red && driver.speed == 0.0 {
+                car.red.set(Some(number as u32));
+            }
             return false;
         }
         let minor = matches!(state, State::GiveWay | State::Stop) && link.wait == 0.0;
@@ -169,7 +175,6 @@ impl Run<'_> {
     }
 
     /// Heeds what is within a junction, on a link that starts `start` metres ahead.
-    #[inline]
     fn look_across(
         &self,
         driver: &mut Driver,
@@ -193,9 +198,17 @@ impl Run<'_> {
     }
 
     /// Whether the vehicle would find room to stand beyond a link.
+    #[inline(always)]
     fn has_room<'a>(&'a self, driver: &Driver, mut place: &'a Place, mut link: usize) -> bool {
         let (roads, places) = (&self.model.roads, &self.model.courses.places);
         let (track, rank) = driver.seat;
+        let beyond = places[place.next as usize].lane as usize;
+        let free = self.queues[beyond]
+            .room
+            .unwrap_or(roads.tracks[beyond].length - self.queues[beyond].load);
+        if free >= self.queues[track].load + self.queues[roads.across(link)].load {
+            return true;
+        }
         let ahead = self.queues[track].cars[..rank].iter();
         let exit = place.exit;
         let ahead = ahead.filter(|other| places[other.place as usize].exit == exit);

@@ -50,6 +50,8 @@ pub struct Car {
     pub rising: bool,
     /// Whether the vehicle ahead, in the last step, held it below its limit.
     pub hindered: Cell<bool>,
+    /// The link at whose red it stands. Until that changes, it need not look ahead.
+    pub red: Cell<Option<u32>>,
     /// Orders the vehicles within a junction: the lower goes first.
     pub entered: u32,
     /// A speed that it keeps below for one step, so that a change of lane can be made.
@@ -93,6 +95,7 @@ impl Car {
             in_the_way: None,
             rising: false,
             hindered: Cell::new(false),
+            red: Cell::new(None),
             entered: 0,
             courtesy: f32::MAX,
             pace: 0.0,
@@ -114,6 +117,7 @@ impl Car {
     pub fn join(&mut self, track: &Track) {
         (self.limit, self.tau) = (self.limit_on(track), self.own_tau * track.headway);
         self.end = track.length;
+        self.red.set(None);
     }
 
     /// Takes up the rules of a lane, as the place numbered `number`.
@@ -174,7 +178,7 @@ impl Car {
     }
 
     /// The highest speed up to `speed` that is safe with `leader`'s back `distance` ahead.
-    #[inline]
+    #[inline(always)]
     pub fn following(&self, speed: f32, distance: f32, leader: &Self) -> f32 {
         let gained =
             if leader.decel >= self.decel { leader.run_out } else { self.braking(leader.speed) };
@@ -194,9 +198,6 @@ impl Car {
     /// The highest speed up to `speed` from which it can slow to `target` within `distance`.
     #[inline]
     pub fn slowing(&self, speed: f32, distance: f32, target: f32) -> f32 {
-        if speed <= target || distance > self.horizon(speed) {
-            return speed;
-        }
         let (mut best, mut steps) = (target, 1.0);
         while best < speed {
             // Spend `steps` steps above the target, each slower than the last.
@@ -211,7 +212,7 @@ impl Car {
     }
 
     /// The highest speed up to `speed` that can be kept for `tau`, and then lost within `room`.
-    #[inline]
+    #[inline(always)]
     fn safe(&self, speed: f32, room: f32, tau: f32) -> f32 {
         let decel = self.decel;
         if room < CREEP {
@@ -231,7 +232,7 @@ impl Car {
     pub fn dawdle(&mut self) -> f32 {
         let safe = self.next.get();
         self.mood = self.mood.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
-        let chance = (self.mood >> 8) as f32 / (1 << 24) as f32;
+        let chance = f32::from_bits(1f32.to_bits() | self.mood >> 9) - 1.0;
         let slower = safe - self.sigma * least(safe, self.accel) * chance;
         most(slower, least(safe, self.speed - self.decel))
     }

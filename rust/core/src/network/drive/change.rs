@@ -4,7 +4,7 @@
 //! are those of SUMO's default rule, from Erdmann, "SUMO's Lane-Changing Model".
 
 use super::Run;
-use super::car::{Car, STANDING, least, most};
+use super::car::{Car, least, most};
 use crate::network::course::{Exit, Place};
 
 pub const RIGHT: usize = 0;
@@ -17,8 +17,8 @@ const WORTHWHILE: [f32; 2] = [2.0, 0.2];
 const STAY: f32 = 20.0;
 /// Nor do they leave the best lane for one that ends within this many metres.
 const TURN_LANE: f32 = 200.0;
-/// Drivers weigh their lanes once in this many seconds, and half as often if nothing hinders them.
-const PONDER: u32 = 2;
+/// One who has stood for this many seconds seldom finds a better lane.
+const LONG_WAIT: u32 = 8;
 /// Traffic is heeded for this many edges ahead.
 const EDGES_AHEAD: usize = 8;
 
@@ -37,10 +37,9 @@ impl Run<'_> {
             let turn = self.time + roads.lanes[lane].edge as u32;
             let mut rank = 0;
             while let Some(car) = self.queues[lane].cars.get(rank) {
-                let lively = car.hindered.get() && car.speed >= STANDING;
-                let seconds = if lively || car.wish != 0 { PONDER } else { 2 * PONDER };
-                let ponders = (turn & (seconds - 1) == 0 || car.fresh) && car.options != [false; 2];
-                let changed = (ponders || car.urgent || car.in_the_way.is_some())
+                let seconds = car.ponders_every();
+                let ponders = (turn & (seconds - 1) == 0) | car.fresh;
+                let changed = (ponders | car.urgent | car.in_the_way.is_some())
                     && self.consider(lane, rank, ponders.then_some(seconds as f32));
                 rank += usize::from(!changed);
             }
@@ -70,12 +69,11 @@ impl Run<'_> {
         }
         let Some(seconds) = seconds.filter(|_| !fresh) else { return false };
         for side in [RIGHT, LEFT] {
-            if self.queues[lane].cars[rank].options[side] {
+            if self.is_an_option(lane, rank, side) {
                 let grounds = self.grounds(lane, rank, side);
                 let urge = &mut self.queues[lane].cars[rank].urge[side];
-                *urge = grounds.map_or(*urge / 4.0, |more| *urge + more * seconds);
+                *urge = grounds.map_or(0.0, |more| *urge + more * seconds);
                 if *urge > 1.0
-                    && grounds.is_some()
                     && self.may_leave(lane, rank, side)
                     && self.try_change(lane, rank, side)
                 {
@@ -84,6 +82,19 @@ impl Run<'_> {
             }
         }
         false
+    }
+
+    /// Whether the lane on one side is worth a thought.
+    #[inline]
+    fn is_an_option(&self, lane: usize, rank: usize, side: usize) -> bool {
+        let (places, cars) = (&self.model.courses.places, &self.queues[lane].cars);
+        let car = &cars[rank];
+        car.options[side] && {
+            let other = &places[beside(car.place as usize, side)];
+            let room =
+                other.reach - car.position > 2.0 * notice(car, side) && other.reach >= TURN_LANE;
+            other.wish.abs() <= car.wish.abs() || room || (rank > 0 && cars[rank - 1].dwell > 0)
+        }
     }
 
     /// Whether a driver who is not in the best lane is running out of room to get there.
@@ -107,7 +118,7 @@ impl Run<'_> {
             return left > halted.position - car.position + 2.0 * car.space();
         }
         let spare = left - (f32::from(car.wish.abs()) + 2.0) * notice(car, side);
-        (car.wish != 0 || other.reach >= TURN_LANE)
+        other.reach >= TURN_LANE
             && !self.is_crowded(own, car, spare)
             && !self.is_crowded(other, car, spare)
     }
@@ -188,6 +199,17 @@ impl Run<'_> {
         (car.urge, car.pace) = ([0.0; 2], car.speed);
         car.next.set(-1.0); // it changes no more in this step
         self.add(place.lane as usize, car);
+    }
+}
+
+impl Car {
+    /// The seconds between the times at which it weighs its lanes: a power of two.
+    #[inline]
+    fn ponders_every(&self) -> u32 {
+        let (moving, hindered) = (self.waited == 0, self.hindered.get());
+        let keen = moving & (hindered | (self.wish != 0));
+        let idle = (self.waited > LONG_WAIT) | (moving & !keen);
+        2 << (u32::from(!keen) + u32::from(idle))
     }
 }
 

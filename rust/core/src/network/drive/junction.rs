@@ -5,10 +5,12 @@ use super::ahead::{BEFORE_LINE, Driver};
 use super::car::{Car, STANDING, least, most, running};
 use super::merge::Seat;
 use crate::network::course::Exit;
-use crate::network::roads::{Conflict, State};
+use crate::network::roads::{Conflict, Link, State};
 
 /// The seconds that must lie between one vehicle's leaving a link and the next one's coming.
 const MARGIN: f32 = 1.0;
+/// The seconds that a lane adds to that by doubling its `headway`.
+const WARINESS: f32 = 6.0;
 /// After waiting this many seconds, a driver expects others to brake as hard as they can.
 const IMPATIENT: f32 = 180.0;
 /// The seconds that such a driver then expects another to leave.
@@ -16,6 +18,8 @@ const GRACE: f32 = 30.0;
 /// One who has waited this many seconds no longer blocks those who have waited longer, so that
 /// four at a crossroads do not wait for ever: one with right of way, and one at its own line.
 const STALEMATE: [u32; 2] = [30, 2];
+/// Within a junction, drivers edge past one who has stood across their path for this many seconds.
+const EDGING_PAST: u32 = 20;
 /// Half the width of the ground that two crossing paths share.
 const HALF_WIDTH: f32 = 1.6;
 
@@ -37,7 +41,8 @@ struct Request {
     seat: Seat,
 }
 
-/// The seconds until a vehicle would reach its line and have left the link, and its speed by then.
+/// The seconds until a vehicle would reach its line and be well clear of the link, and its speed
+/// on leaving that.
 struct Crossing {
     arrives: f32,
     leaves: f32,
@@ -52,13 +57,13 @@ impl Crossing {
     fn is_blocked(&self, car: &Car, foe: &Car, coming: &Coming, merge: bool) -> bool {
         let comes = running(coming.distance, coming.speed, foe.accel, foe.limit).0;
         if car.waited == 0 || comes <= self.arrives.ceil() {
-            return comes <= self.leaves + MARGIN;
+            return comes <= self.leaves;
         }
         let impatience = least(car.waited as f32 / IMPATIENT, 1.0);
         let speed = coming.distance / (comes + 1.0);
         let braked = speed * (speed - 2.0 * foe.decel * impatience * (comes - self.arrives));
         let grace = if braked <= 0.0 { GRACE * impatience } else { 0.0 };
-        comes + grace <= self.leaves + MARGIN
+        comes + grace <= self.leaves
             || (merge && braked / foe.decel >= self.leaving * self.leaving / car.decel)
     }
 }
@@ -115,12 +120,16 @@ impl Run<'_> {
             let mut crossing = None;
             let blocks = |&other: &usize| {
                 let said = Some(intentions.coming[other]).filter(|each| each.said > self.time);
-                let coming = said.or_else(|| self.far_off(other));
-                coming.filter(|coming| coming.seat != request.seat).is_some_and(|coming| {
-                    let crossing = crossing.get_or_insert_with(|| self.crossing(&request));
-                    let (foe, merge) = (self.car(coming.seat), links[other].end == link.end);
-                    let peer = self.states[other] != State::Go && links[other].wait == 0.0;
-                    let stalemate = STALEMATE[usize::from(peer)]..=car.waited;
+                let merge = links[other].end == link.end;
+                let peer = self.states[other] != State::Go && links[other].wait == 0.0;
+                let stalemate = STALEMATE[usize::from(peer)]..=car.waited;
+                let heeded = if merge && car.waited > 0 { usize::MAX } else { 1 };
+                let coming = said.into_iter().chain(self.far_off(other));
+                coming.filter(|coming| coming.seat != request.seat).take(heeded).any(|coming| {
+                    let (crossing, foe) = (
+                        crossing.get_or_insert_with(|| self.crossing(&request)),
+                        self.car(coming.seat),
+                    );
                     !stalemate.contains(&foe.waited)
                         && crossing.is_blocked(car, foe, &coming, merge)
                 })
@@ -131,17 +140,17 @@ impl Run<'_> {
         }
     }
 
-    /// The nearest vehicle that is bound for an open link, and too far off to have said so.
-    fn far_off(&self, link: usize) -> Option<Coming> {
+    /// The vehicles that are moving towards an open link, and are too far off to have said so.
+    fn far_off(&self, link: usize) -> impl Iterator<Item = Coming> {
         let (lane, places) = (self.model.roads.links[link].start, &self.model.courses.places);
         let cars =
             if self.states[link] > State::Yellow { &self.queues[lane].cars[..] } else { &[] };
-        let bound =
-            |(_, car): &(usize, &Car)| places[car.place as usize].exit == Exit::Link(link as u32);
-        let (rank, car) = cars.iter().enumerate().find(bound)?;
-        let (distance, speed) = (car.end - car.position, car.next.get());
-        let moving = speed >= STANDING && distance > speed + car.gap;
-        moving.then_some(Coming { said: 0, distance, speed, seat: (lane, rank) })
+        cars.iter().enumerate().filter_map(move |(rank, car)| {
+            let (distance, speed) = (car.end - car.position, car.next.get());
+            let far = speed >= STANDING && distance > speed + car.gap;
+            let bound = far && places[car.place as usize].exit == Exit::Link(link as u32);
+            bound.then_some(Coming { said: 0, distance, speed, seat: (lane, rank) })
+        })
     }
 
     /// One who would follow another through the junction does not count on speeding up.
@@ -160,7 +169,8 @@ impl Run<'_> {
         let free = least(limit, (speed * speed + 2.0 * car.accel * length).sqrt());
         let leaving = if follows { least(free, car.speed + car.accel) } else { free };
         let leaves = arrives + (length + car.length) / most((speed + leaving) / 2.0, STANDING);
-        Crossing { arrives, leaves, leaving }
+        let margin = MARGIN + WARINESS * (roads.lanes[link.start].headway - 1.0);
+        Crossing { arrives, leaves: leaves + margin, leaving }
     }
 
     /// Keeps a driver clear of those on other links, on a link that starts `start` metres ahead.
@@ -183,11 +193,23 @@ impl Run<'_> {
                 Conflict::Cross { here, there, .. } => {
                     let distance = start + here - HALF_WIDTH;
                     let settled = if here < link.wait { within } else { committed };
+                    // One who has yet to leave its place of waiting was there first.
+                    let order = |car: &Car, link: &Link| {
+                        if car.position > link.wait { car.entered } else { 0 }
+                    };
                     let in_the_way = foes.iter().any(|foe| {
                         (foe.position > other.wait || there < other.wait)
-                            && !(within && foe.waited > 0 && foe.position < there - HALF_WIDTH)
+                            && !(within
+                                && foe.waited
+                                    > if foe.position < there - HALF_WIDTH {
+                                        0
+                                    } else {
+                                        EDGING_PAST
+                                    })
                             && foe.back() < there + HALF_WIDTH
-                            && (!settled || (foe.entered, conflict.link()) < (car.entered, number))
+                            && (!settled
+                                || (order(foe, other), conflict.link())
+                                    < (order(car, link), number))
                     });
                     if in_the_way && driver.can_stop_within(distance) {
                         driver.stop_within(most(distance - car.gap, start - BEFORE_LINE));
@@ -202,7 +224,7 @@ impl Run<'_> {
                             let before = driver.speed;
                             driver.follow(distance, foe);
                             driver.speed = most(driver.speed, least(before, gently));
-                        } else if !(committed || (within && foe.waited > 0))
+                        } else if !(committed || foe.waited > if within { 0 } else { EDGING_PAST })
                             && driver.can_stop_within(start + link.wait)
                         {
                             driver.stop_within(start + link.wait - BEFORE_LINE);

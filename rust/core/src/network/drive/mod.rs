@@ -66,6 +66,7 @@ pub(super) struct Run<'a> {
     /// Those not yet due.
     coming: &'a [Departure],
     time: u32,
+    end: u32,
     queues: Vec<Queue>,
     /// A bit for each track that may hold a vehicle.
     occupied: Vec<u64>,
@@ -99,7 +100,8 @@ impl<'a> Run<'a> {
             model,
             plan,
             coming: &draw.departures,
-            time: 0,
+            time: draw.departures.first().map_or(0, |first| first.due as u32),
+            end: model.clock.steps.saturating_sub(draw.early),
             queues: vec![Queue::default(); roads.tracks.len()],
             occupied: vec![0; roads.tracks.len().div_ceil(64)],
             busy: Vec::new(),
@@ -125,7 +127,7 @@ impl<'a> Run<'a> {
     /// Runs to the end, and shows `observe` the state after each step.
     pub fn finish(mut self, watch: &Watch, mut observe: impl FnMut(&Self)) -> Result<Tally> {
         let mut shown = Vec::new();
-        while self.time < self.model.clock.steps && !self.is_over() {
+        while self.time < self.end && !self.is_over() {
             watch.check()?;
             self.switch(&mut shown);
             self.list_busy();

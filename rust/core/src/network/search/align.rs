@@ -8,7 +8,6 @@
 
 use std::f64::consts::TAU;
 
-use super::judge::{Costs, mean};
 use super::space::{Space, offset_within};
 use crate::error::Result;
 use crate::network::signals::{Plan, SECOND};
@@ -21,6 +20,9 @@ const DOUBT: [f64; 2] = [1.0, 3.0];
 const TRIES: usize = 40;
 /// Curves are tabled at this many lags.
 const LAGS: usize = 120;
+
+/// Pairs of signals, and what their keeping step saves.
+pub type Savings = Vec<([usize; 2], f64)>;
 
 /// The cost of the lag between two signals.
 struct Curve {
@@ -73,14 +75,14 @@ impl Curve {
 }
 
 impl Space<'_> {
-    /// The plan with new offsets for `signals`, and its mean costs under random ones.
+    /// The plan with new offsets for `signals`, and what these save over random ones.
     pub fn align(
         &self,
         plan: &Plan,
         signals: &[usize],
         runs: usize,
         random: &mut Random,
-    ) -> Result<(Plan, Costs)> {
+    ) -> Result<(Plan, Savings)> {
         let signals: Vec<_> = signals.iter().copied().filter(|&at| self.moves(at)).collect();
         let given: Vec<_> = plan.iter().map(|timing| timing.offset).collect();
         let with = |offsets: &Vec<i32>| {
@@ -89,7 +91,10 @@ impl Space<'_> {
             plan
         };
         let mut curves = self.curves(plan, &signals);
-        let mut samples = vec![given.clone(); if curves.is_empty() { runs.min(4) } else { runs }];
+        if curves.is_empty() {
+            return Ok((plan.clone(), Vec::new()));
+        }
+        let mut samples = vec![given.clone(); runs];
         for offsets in &mut samples {
             for &signal in &signals {
                 let cycle = self.cycle(plan, signal);
@@ -111,7 +116,7 @@ impl Space<'_> {
         let total =
             |offsets: &Vec<i32>| curves.iter().map(|curve| curve.cost(offsets)).sum::<f64>();
         let best = tries.min_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(given);
-        Ok((with(&best), mean(&costs)))
+        Ok((with(&best), curves.iter().map(|curve| (curve.ends, -curve.cost(&best))).collect()))
     }
 
     /// A flat curve for each two neighbours in step, of which one at least is among `signals`.

@@ -24,7 +24,7 @@ const STARVING: (f64, f64) = (3.0, 20.0);
 const NEIGHBOURLY: f64 = 0.08;
 /// The work of setting a run up, for each vehicle, and of a step with nobody on the road.
 const OVERHEAD: (u64, u64) = (8, 3);
-const FIRST_DRAWS: u64 = 6;
+const FIRST_DRAWS: u64 = 4;
 
 /// The way from one signal to the next. `None` is a route's start, or its end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +49,7 @@ pub fn blamed(blame: &Blame, costs: &Costs) -> f64 {
     blame.iter().map(|&(passage, weight)| weight * costs[passage]).sum()
 }
 
-pub fn mean(runs: &[Costs]) -> Costs {
+fn mean(runs: &[Costs]) -> Costs {
     let of = |passage: usize| runs.iter().map(|run| run[passage]).sum::<f64>() / runs.len() as f64;
     (0..runs.first().map_or(0, Vec::len)).map(of).collect()
 }
@@ -68,8 +68,11 @@ pub struct Judge<'a> {
     passage_of: Vec<usize>,
     approaches: Vec<Approach>,
     watch: &'a Watch,
+    /// The share of the period that one run covers.
+    part: f32,
     work: AtomicU64,
-    runs: AtomicU64,
+    /// The periods run so far, in thousandths.
+    periods: AtomicU64,
 }
 
 impl<'a> Judge<'a> {
@@ -97,7 +100,8 @@ impl<'a> Judge<'a> {
             approaches: Vec::new(),
             watch,
             work: AtomicU64::new(0),
-            runs: AtomicU64::new(0),
+            part: 1.0,
+            periods: AtomicU64::new(0),
         };
         let key = random.below(u64::MAX);
         let tallies = (0..FIRST_DRAWS).into_par_iter().map(|draw| judge.tally(given, [key, draw]));
@@ -135,9 +139,22 @@ impl<'a> Judge<'a> {
         Ok(judge)
     }
 
-    /// The work done so far, and the runs.
-    pub fn spent(&self) -> (u64, u64) {
-        (self.work.load(Relaxed), self.runs.load(Relaxed))
+    pub fn spent(&self) -> u64 {
+        self.work.load(Relaxed)
+    }
+
+    /// About how many runs `work` is enough for.
+    pub fn affords(&self, work: u64) -> usize {
+        let periods = self.periods.load(Relaxed) as f64 / 1e3;
+        (work as f64 * periods / self.spent() as f64 / f64::from(self.part)) as usize
+    }
+
+    /// Cuts each run down to a part of the period, if that is needed for `work` to afford `runs`.
+    /// It still covers `seconds`, since queues take time to build.
+    pub fn ration(&mut self, work: u64, runs: usize, seconds: f32) {
+        self.part = 1.0;
+        let part = self.affords(work) as f32 / runs as f32;
+        self.part = part.max(seconds / self.model.demand.period).min(1.0);
     }
 
     /// Runs each plan once. Each `together` plans in a row meet the same fresh traffic.
@@ -173,12 +190,12 @@ impl<'a> Judge<'a> {
     }
 
     fn tally(&self, plan: &[Timing], key: [u64; 2]) -> Result<Tally> {
-        let draw = self.model.demand.draw(&key);
+        let draw = self.model.demand.draw(&key, self.part);
         let mut steps = 0;
         let tally = Run::new(self.model, plan, &draw).finish(self.watch, |_| steps += 1)?;
         let work = tally.work + OVERHEAD.0 * draw.departures.len() as u64 + OVERHEAD.1 * steps + 1;
         self.work.fetch_add(work, Relaxed);
-        self.runs.fetch_add(1, Relaxed);
+        self.periods.fetch_add((self.part * 1e3).ceil() as u64, Relaxed);
         self.watch.advance(work);
         Ok(tally)
     }
@@ -191,11 +208,12 @@ impl<'a> Judge<'a> {
             let lifting = tally.lifted[at] as f64 * f64::from(self.model.clock.patience);
             costs[passage] += tally.lost[at] + lifting;
         }
+        let few = STARVING.1 * f64::from(self.part);
         for Approach { stretches, tolerated } in &self.approaches {
             let lost: f64 = stretches.iter().map(|&at| tally.lost[at]).sum();
             let count = stretches.iter().map(|&at| tally.vehicles[at]).sum::<u64>() as f64;
             if lost > tolerated * count && count > 0.0 {
-                let penalty = STARVING.0 * (lost / count - tolerated) * count.max(STARVING.1);
+                let penalty = STARVING.0 * (lost / count - tolerated) * count.max(few);
                 for &at in stretches {
                     costs[self.passage_of[at]] += penalty * tally.lost[at] / lost;
                 }

@@ -3,14 +3,15 @@
 //! ```text
 //! for each rung of a ladder of cycles that suits any signal:
 //!     give it to all, align the offsets, and tune
-//! so each passage has a cost at each rung, both in step and out of step:
-//!     give each signal the rung that makes the sum of those least
+//! so at each rung a signal has a cost, and two neighbours save something by keeping step:
+//!     give each signal the rung that makes the sum least
 //! ```
 
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
+use super::align::Savings;
 use super::judge::Costs;
 use super::space::{Space, whole_seconds};
 use super::{FIRM, Share};
@@ -22,14 +23,13 @@ use crate::random::Random;
 const STEP: f64 = 1.19;
 /// A rung is left out if, untuned, it costs every signal this many times as much as its best.
 const HOPELESS: f64 = 1.2;
-const TRIES: usize = 30;
+const TRIES: usize = 12;
 
 /// A plan with one cycle for all, as far as their bounds allow.
 pub struct Rung {
     pub plan: Plan,
     costs: Costs,
-    /// The costs under random offsets.
-    loose: Costs,
+    savings: Savings,
 }
 
 impl Space<'_> {
@@ -41,13 +41,13 @@ impl Space<'_> {
         let tuned = plans.par_iter().enumerate().with_max_len(1).map(|(at, plan)| {
             let random = &mut Random::new(&[key, at as u64]);
             let plan = self.tune(plan, &all, FIRM, share.of(0.25, 8..120), random)?;
-            let (plan, loose) = self.align(&plan, &all, share.of(0.3, 16..96), random)?;
-            Ok((self.tune(&plan, &all, FIRM, share.of(0.4, 8..240), random)?, loose))
+            let (plan, savings) = self.align(&plan, &all, share.of(0.3, 16..96), random)?;
+            Ok((self.tune(&plan, &all, FIRM, share.of(0.4, 8..240), random)?, savings))
         });
-        let (plans, loose): (Vec<_>, Vec<_>) = tuned.collect::<Result<_>>()?;
-        let costs = self.judge.compare(&plans, share.of(0.05, 2..16), random)?;
-        let rungs = plans.into_iter().zip(costs).zip(loose);
-        Ok(rungs.map(|((plan, costs), loose)| Rung { plan, costs, loose }).collect())
+        let (plans, savings): (Vec<_>, Vec<_>) = tuned.collect::<Result<_>>()?;
+        let costs = self.judge.compare(&plans, share.of(0.08, 3..16), random)?;
+        let rungs = plans.into_iter().zip(costs).zip(savings);
+        Ok(rungs.map(|((plan, costs), savings)| Rung { plan, costs, savings }).collect())
     }
 
     /// The ladder also has the commonest cycles of signals that must keep theirs, and their halves.
@@ -77,7 +77,7 @@ impl Space<'_> {
 
     /// The plans that suit one signal at least, or the whole.
     fn hopeful(&self, plans: Vec<Plan>, random: &mut Random) -> Result<Vec<Plan>> {
-        let costs = self.judge.compare(&plans, 2, random)?;
+        let costs = self.judge.compare(&plans, 3, random)?;
         let mut own = vec![vec![0.0; plans.len()]; self.controllers.len()];
         for (rung, costs) in costs.iter().enumerate() {
             for (passage, cost) in self.judge.passages.iter().zip(costs) {
@@ -94,30 +94,35 @@ impl Space<'_> {
 
     /// A plan in which each signal is timed as on the rung that suits it and its neighbours best.
     pub fn mix(&self, rungs: &[Rung], random: &mut Random) -> Plan {
-        let passages = &self.judge.passages;
-        let cost = |at: usize, choice: &[usize]| {
-            let Some(owner) = passages[at].owner() else { return 0.0 };
-            let rung = &rungs[choice[owner]];
-            let apart = passages[at].from.is_some_and(|from| choice[from] != choice[owner]);
-            if apart { rung.loose[at].max(rung.costs[at]) } else { rung.costs[at] }
+        let mut own = vec![vec![0.0; rungs.len()]; self.controllers.len()];
+        let mut bonds = vec![Vec::new(); own.len()];
+        for (number, rung) in rungs.iter().enumerate() {
+            for (passage, cost) in self.judge.passages.iter().zip(&rung.costs) {
+                passage.owner().into_iter().for_each(|signal| own[signal][number] += cost);
+            }
+            for &([a, b], saving) in &rung.savings {
+                bonds[a].push((b, number, saving.max(0.0) / 2.0));
+                bonds[b].push((a, number, saving.max(0.0) / 2.0));
+            }
+        }
+        let cost = |signal: usize, choice: &[usize]| {
+            let mine = bonds[signal].iter().filter(|bond| bond.1 == choice[signal]);
+            let broken = mine.filter(|bond| choice[bond.0] != bond.1);
+            own[signal][choice[signal]] + broken.map(|bond| bond.2).sum::<f64>()
         };
-        let touching: Vec<_> = self.signals().map(|at| self.judge.blame(&[at], [0.0; 2])).collect();
         let attempt = |_| {
-            let mut choice = vec![random.below(rungs.len() as u64) as usize; touching.len()];
-            for _ in 0..20 * choice.len() {
+            let mut choice = vec![random.below(rungs.len() as u64) as usize; own.len()];
+            for _ in 0..40 * choice.len() {
                 let cluster = self.cluster(random.below(choice.len() as u64) as usize, random);
-                let near = cluster.iter().flat_map(|&at| &touching[at]);
-                let mut near: Vec<_> = near.map(|each| each.0).collect();
-                near.sort_unstable();
-                near.dedup();
                 let mut other = choice.clone();
                 let rung = random.below(rungs.len() as u64) as usize;
                 cluster.iter().for_each(|&signal| other[signal] = rung);
-                if near.iter().map(|&at| cost(at, &other) - cost(at, &choice)).sum::<f64>() < 0.0 {
+                let rise = |signal: usize| cost(signal, &other) - cost(signal, &choice);
+                if self.with_neighbours(&cluster).into_iter().map(rise).sum::<f64>() < 0.0 {
                     choice = other;
                 }
             }
-            ((0..passages.len()).map(|at| cost(at, &choice)).sum::<f64>(), choice)
+            (self.signals().map(|signal| cost(signal, &choice)).sum::<f64>(), choice)
         };
         let best = (0..TRIES).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
         let choice = best.map(|best| best.1).unwrap_or_default();

@@ -33,6 +33,9 @@ use crate::watch::{Watch, with_threads};
 
 const STREAM: u64 = u64::from_be_bytes(*b"retiming");
 const FINALISTS: usize = 3;
+/// The runs that each stage would like, and the fewest seconds of traffic that it may give each.
+const EXPLORING: (usize, f32) = (6_000, 900.0);
+const REFINING: (usize, f32) = (800, 1_800.0);
 
 const BOLD: Manner =
     Manner { nudge: (3.0, 1.5), rate: (0.5, 0.3), around: [0.6, 0.15], cycles: true };
@@ -72,50 +75,53 @@ pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Resu
     let random = &mut Random::new(&[task.seed, STREAM, task.starts.len() as u64]);
     with_threads(threads, || {
         let judge = Judge::new(model, &task.given, random, watch)?;
-        let space = Space::new(judge, &task.given, task.cycles);
-        let all: Vec<_> = space.signals().collect();
-        let left = || {
-            let (work, runs) = space.judge.spent();
-            Share((task.work.saturating_sub(work) / (work / runs)) as usize)
-        };
-        let lawful = |plan: &Plan| {
-            let mut plan = plan.clone();
-            for signal in space.signals() {
-                let cycle = space.cycle(&plan, signal);
-                space.rescale(&mut plan, signal, cycle);
-            }
-            plan
-        };
-        let mut plans: Vec<_> = task.starts.iter().map(lawful).collect();
+        let mut space = Space::new(judge, &task.given, task.cycles);
+        let mut plans: Vec<_> = task.starts.iter().map(|plan| space.lawful(plan)).collect();
+        let left = |space: &Space| task.work.saturating_sub(space.judge.spent());
+        let runs = |space: &Space| Share(space.judge.affords(left(space)));
         if plans.is_empty() {
-            plans = space.first_plans(&lawful(&task.given), left(), random)?;
-            plans = space.tune_each(&plans, BRISK, left().of(0.3, 24..2_400), random)?;
-            plans = space.ranked(plans, left(), random)?;
+            space.judge.ration(task.work, EXPLORING.0, EXPLORING.1);
+            plans = space.first_plans(&space.lawful(&task.given), runs(&space), random)?;
+            space.judge.ration(left(&space), REFINING.0, REFINING.1);
+            plans = space.ranked(plans, runs(&space), random)?;
+            plans = space.tune_each(&plans, BRISK, runs(&space).of(0.35, 24..2_400), random)?;
+            plans = space.ranked(plans, runs(&space), random)?;
         }
-        let last = left().of(0.35, 8..6_000);
-        let round = left().of(0.04, 160..400);
+        space.judge.ration(left(&space), REFINING.0, REFINING.1);
+        let last = runs(&space).of(0.35, 600..6_000);
+        let round = runs(&space).of(0.04, 160..400);
         let mut best = plans[0].clone();
-        while left().0 >= last + round {
+        while runs(&space).0 >= last + round {
             best = space.vary(&best, round, random)?;
         }
-        plans.insert(0, space.tune(&best, &all, FINE, left().of(0.9, 8..8_000), random)?);
-        space.ranked(plans, Share(last * 5), random)
+        let (all, last) = (space.signals().collect::<Vec<_>>(), runs(&space));
+        let manner = if last.0 < 400 { BRISK } else { FINE };
+        plans.insert(0, space.tune(&best, &all, manner, last.of(0.9, 8..8_000), random)?);
+        space.ranked(plans, Share(last.0 * 5), random)
     })
 }
 
 impl Space<'_> {
-    /// The most promising starts, for about half of the runs.
+    /// The plan, brought within the bounds.
+    fn lawful(&self, plan: &Plan) -> Plan {
+        let mut lawful = plan.clone();
+        self.signals()
+            .for_each(|signal| self.rescale(&mut lawful, signal, self.cycle(plan, signal)));
+        lawful
+    }
+
+    /// Plans to start from, for about half of the runs.
     fn first_plans(&self, given: &Plan, share: Share, random: &mut Random) -> Result<Vec<Plan>> {
         let all: Vec<_> = self.signals().collect();
-        let own = self.tune(given, &all, BOLD, share.of(0.06, 16..480), random)?;
-        let rungs = self.climb(&own, share.of(0.35, 0..usize::MAX), random)?;
+        let own = self.tune(given, &all, BOLD, share.of(0.08, 16..480), random)?;
+        let rungs = self.climb(&own, share.of(0.3, 0..usize::MAX), random)?;
         let mixed = self.mix(&rungs, random);
         let mut plans = vec![own];
         if rungs.iter().all(|rung| rung.plan != mixed) {
             plans.push(self.tune(&mixed, &all, FIRM, share.of(0.02, 8..160), random)?);
         }
         plans.extend(rungs.into_iter().map(|rung| rung.plan));
-        self.ranked(plans, share, random)
+        Ok(plans)
     }
 
     /// Tunes all signals of each plan, for about `runs` runs in all.

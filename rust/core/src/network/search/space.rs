@@ -9,6 +9,8 @@ pub struct Space<'a> {
     pub controllers: &'a [Controller],
     /// Each signal's shortest cycle and its longest. They are whole seconds unless they are equal.
     pub ranges: Vec<(i32, i32)>,
+    /// For each signal and phase, the phase that gets its time above the least: often itself.
+    pub heirs: Vec<Vec<usize>>,
 }
 
 impl<'a> Space<'a> {
@@ -26,7 +28,8 @@ impl<'a> Space<'a> {
                 ((shortest + SECOND - 1) / SECOND * SECOND, bounds.1 / SECOND * SECOND);
             if low <= high { (low, high) } else { (shortest, shortest) }
         };
-        Self { ranges: controllers.iter().zip(given).map(range).collect(), controllers, judge }
+        let ranges = controllers.iter().zip(given).map(range).collect();
+        Self { ranges, heirs: controllers.iter().map(heirs).collect(), controllers, judge }
     }
 
     pub fn signals(&self) -> std::ops::Range<usize> {
@@ -61,11 +64,23 @@ impl<'a> Space<'a> {
             let (low, high) = self.ranges[signal];
             let (cycle, before) = (cycle.clamp(low, high), self.cycle(plan, signal));
             let timing = &mut plan[signal];
-            let wishes: Vec<_> = timing.durations.iter().map(|&time| time as f32).collect();
+            let phases = &self.controllers[signal].phases;
+            let mut wishes: Vec<_> = phases.iter().map(|phase| phase.least as f32).collect();
+            for (at, &heir) in self.heirs[signal].iter().enumerate() {
+                wishes[heir] += (timing.durations[at] - phases[at].least) as f32;
+            }
             timing.durations = self.controllers[signal].fit(&wishes, cycle);
             let scaled = f64::from(timing.offset) * f64::from(cycle) / f64::from(before);
             timing.offset = offset_within(scaled, cycle);
         }
+    }
+
+    pub fn with_neighbours(&self, signals: &[usize]) -> Vec<usize> {
+        let near = signals.iter().flat_map(|&at| &self.judge.neighbours[at]).map(|each| each.0);
+        let mut all: Vec<_> = near.chain(signals.iter().copied()).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
     }
 
     /// The sets of signals that keep step with each other, through neighbours that do.
@@ -85,6 +100,29 @@ impl<'a> Space<'a> {
         }
         groups
     }
+}
+
+/// A green is not worth lengthening if one that runs on from it, or into it, allows all that it
+/// does. Real programs have many such, and the search is quicker for leaving them at their least.
+fn heirs(controller: &Controller) -> Vec<usize> {
+    let phases = &controller.phases;
+    let mut heirs: Vec<_> = (0..phases.len()).collect();
+    let covers =
+        |a: usize, b: usize| phases[a].states.iter().zip(&phases[b].states).all(|(a, b)| a >= b);
+    for ring in controller.barriers.iter().flatten() {
+        for (rank, &phase) in ring.iter().enumerate().filter(|each| !phases[*each.1].fixed) {
+            let covering = |other: &&usize| covers(**other, phase);
+            let earlier = ring[..rank].iter().rev().take_while(covering);
+            let later = ring[rank + 1..]
+                .iter()
+                .take_while(covering)
+                .filter(|&&other| !covers(phase, other));
+            heirs[phase] =
+                earlier.chain(later).copied().find(|&other| !phases[other].fixed).unwrap_or(phase);
+        }
+    }
+    let last = |first: usize| (0..phases.len()).fold(first, |phase, _| heirs[phase]);
+    (0..phases.len()).map(last).collect()
 }
 
 /// A time in milliseconds as an offset: a whole second within the cycle.

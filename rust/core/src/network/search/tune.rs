@@ -18,6 +18,9 @@ use crate::random::Random;
 
 /// The pairs of runs behind one move.
 const PAIRS: usize = 4;
+/// A trend of up to this comes by chance, and each unit beyond lengthens the stride so many times.
+const CHANCE: f64 = 0.45;
+const STRIDE: f64 = 2.5;
 
 /// How boldly to tune. Pairs hold the values for the first move and for the last.
 #[derive(Debug, Clone, Copy)]
@@ -38,6 +41,8 @@ struct Dial {
     /// The change that a nudge of one second stands for.
     scale: f64,
     range: (f64, f64),
+    /// The mean of its last few slopes. While they agree, it moves in longer strides.
+    trend: f64,
     /// The blame by which it is judged.
     blame: usize,
 }
@@ -131,7 +136,7 @@ impl<'a> Board<'a> {
         let middle = self.add(middle / length, 1.3 * second / length, (f64::MIN, f64::MAX));
         let mut phases = Vec::new();
         for (at, phase) in self.space.controllers[signal].phases.iter().enumerate() {
-            if self.space.stretches(signal) && !phase.fixed {
+            if self.space.stretches(signal) && !phase.fixed && self.space.heirs[signal][at] == at {
                 let value = f64::from(timing.durations[at]);
                 let scale = second * (value / (15.0 * second)).sqrt().clamp(0.8, 1.6);
                 // A little below the least, so that a green can settle there.
@@ -143,7 +148,7 @@ impl<'a> Board<'a> {
     }
 
     fn add(&mut self, value: f64, scale: f64, range: (f64, f64)) -> usize {
-        self.dials.push(Dial { value, scale, range, blame: self.blames.len() - 1 });
+        self.dials.push(Dial { value, scale, range, trend: 0.0, blame: self.blames.len() - 1 });
         self.dials.len() - 1
     }
 
@@ -198,7 +203,9 @@ impl<'a> Board<'a> {
         for (at, dial) in self.dials.iter_mut().enumerate() {
             let slope: f64 =
                 rises[dial.blame].iter().zip(&nudges).map(|(rise, sizes)| rise * sizes[at]).sum();
-            let moved = dial.value - rate * nudge * dial.scale * slope;
+            dial.trend += (slope - dial.trend) / 4.0;
+            let stride = 1.0 + STRIDE * (dial.trend.abs() - CHANCE).max(0.0);
+            let moved = dial.value - stride * rate * nudge * dial.scale * slope;
             dial.value = moved.clamp(dial.range.0, dial.range.1);
         }
         Ok(())

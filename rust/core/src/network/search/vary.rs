@@ -25,12 +25,7 @@ impl Space<'_> {
             let first = random.below(plan.len() as u64) as usize;
             let mut changed = trial.clone();
             let cluster = self.leap(&mut changed, first, random);
-            let mut zone = cluster.clone();
-            zone.extend(
-                cluster.iter().flat_map(|&at| &self.judge.neighbours[at]).map(|each| each.0),
-            );
-            zone.sort_unstable();
-            zone.dedup();
+            let zone = self.with_neighbours(&cluster);
             let free = zones.iter().flatten().all(|taken| !zone.contains(taken));
             if free && cluster.iter().any(|&signal| self.moves(signal)) {
                 trial = changed;
@@ -94,8 +89,8 @@ impl Space<'_> {
         if self.stretches(signal) {
             let mut wishes: Vec<_> =
                 plan[signal].durations.iter().map(|&time| time as f32).collect();
-            let open: Vec<_> =
-                (0..wishes.len()).filter(|&at| !controller.phases[at].fixed).collect();
+            let own = |&at: &usize| !controller.phases[at].fixed && self.heirs[signal][at] == at;
+            let open: Vec<_> = (0..wishes.len()).filter(own).collect();
             let phase = open[random.below(open.len() as u64) as usize];
             wishes[phase] =
                 if random.below(2) == 0 { 0.0 } else { wishes[phase] + cycle as f32 / 4.0 };

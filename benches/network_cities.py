@@ -1,0 +1,113 @@
+"""Time lost in SUMO under each scenario's own plan, under ours, and under SUMO's own means.
+
+    python benches/network_cities.py [--only own,ours,alone,scripts,actuated] SUMOCFG...
+
+"alone" is our plan when SUMO is not used in making it. All plans are judged on draws of the
+traffic that no search has seen.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import greenwave as gw
+from greenwave._formats.sumo import run
+from greenwave._formats.sumo.nodes import contents, load
+from greenwave._formats.sumo.programs import read_programs
+from greenwave.network._trials import trials
+
+FRESH_SEED = 2**40
+# SUMO runs each plan this often, or less often if a scenario has many vehicles.
+DRAWS, FEWER_DRAWS, MANY = 6, 2, 5_000
+
+
+def time_lost(scenario, programs):
+    """In SUMO, with these programs loaded last."""
+    source = SimpleNamespace(programs=lambda _: programs)
+    with trials(run.find(), scenario._unrouted, source, FRESH_SEED, os.cpu_count()) as tried:
+        [runs] = tried.of([()], DRAWS if scenario.vehicles < MANY else FEWER_DRAWS)
+    return statistics.mean(each.time_lost for each in runs)
+
+
+def ours(scenario, sumo=True):
+    wall, cpu = time.perf_counter(), sum(os.times()[:4])
+    plan = gw.network.optimize(scenario, sumo=sumo)
+    wall, cpu = time.perf_counter() - wall, sum(os.times()[:4]) - cpu
+    print(f"  {plan} in {wall:.0f} s, and {cpu:.0f} s of CPU", flush=True)
+    print(
+        f"  cycles {plan.timings.cycle_after.tolist()}; in the model {plan.after.time_lost:.1f} s"
+    )
+    return scenario._source.programs(plan.after._timing)
+
+
+def actuated(scenario):
+    """The same phases under SUMO's gap actuation, with greens of 5 to 50 s."""
+
+    def freed(phase, ours):
+        return phase if ours.fixed else replace(phase, min_duration=5, max_duration=50)
+
+    pairs = zip(scenario._source.running.values(), scenario._source.given, strict=True)
+    return [
+        replace(
+            each, name="gaps", kind="actuated", phases=tuple(map(freed, each.phases, given.phases))
+        )
+        for each, given in pairs
+    ]
+
+
+def scripts(scenario):
+    """tlsCycleAdaptation.py and then tlsCoordinator.py, on routed vehicles and with no tuning."""
+    model, tools = scenario._unrouted, run.find().home / "tools"
+    net = model.scenario.config.files("net-file")[0]
+    with tempfile.TemporaryDirectory() as folder:
+        routes, cycles, offsets = (Path(folder, name) for name in ("r.xml", "c.xml", "o.xml"))
+        lines = [
+            f'<vehicle id="{at}" depart="{each.due}"><route edges="{" ".join(ways[0])}"/></vehicle>'
+            for at, (each, ways) in enumerate(zip(model.scenario.vehicles, model.ways, strict=True))
+        ]
+        routes.write_text("\n".join(["<routes>", *lines, "</routes>"]))
+        for script, *options in (
+            ["tlsCycleAdaptation.py", "-o", cycles, "-b", str(scenario.begin)],
+            ["tlsCoordinator.py", "-o", offsets, "-a", cycles],
+        ):
+            command = [sys.executable, tools / script, "-n", net, "-r", routes, *options]
+            subprocess.run(command, check=True, capture_output=True)
+        known = read_programs(contents(load(cycles)), scenario.begin)
+        return read_programs(contents(load(offsets)), scenario.begin, known)
+
+
+PLANS = {
+    "own": lambda scenario: [],
+    "ours": ours,
+    "alone": lambda scenario: ours(scenario, sumo=False),
+    "scripts": scripts,
+    "actuated": actuated,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="+", type=Path)
+    parser.add_argument("--only", default=",".join(PLANS))
+    arguments = parser.parse_args()
+    results = {name: [] for name in arguments.only.split(",")}
+    for path in arguments.scenarios:
+        scenario = gw.network.read(path)
+        print(path.parent.name, scenario, flush=True)
+        for name, losses in results.items():
+            losses.append(time_lost(scenario, PLANS[name](scenario)))
+            print(f"  {name}: {losses[-1]:.1f} s lost a vehicle", flush=True)
+    for name, losses in results.items() if "own" in results else ():
+        ratios = [lost / own for lost, own in zip(losses, results["own"], strict=True)]
+        print(f"{name}: {statistics.geometric_mean(ratios):.3f} of the scenarios' own plans")
+
+
+if __name__ == "__main__":
+    main()
