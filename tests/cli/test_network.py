@@ -2,9 +2,9 @@ import json
 import shlex
 
 import pytest
-from scenes import FEW, TOWN, program, town
 
 import greenwave as gw
+from scenes import FEW, TOWN, program, town
 
 QUICK = ["--effort", "0.005", "--no-sumo"]
 

@@ -1,5 +1,6 @@
 """What a plan may change, what it must keep, and that it is better."""
 
+import pickle
 import subprocess
 from xml.etree import ElementTree
 
@@ -125,6 +126,13 @@ def test_a_seed_gives_one_plan_on_any_threads_and_its_file_reads_back(light, tmp
     one.write(tmp_path / "plan.xml")
     from_file = evaluate(light, tmp_path / "plan.xml")
     assert from_file.time_lost == evaluate(light, one).time_lost < evaluate(light).time_lost
+
+
+def test_a_plan_survives_pickling_and_shows_in_a_notebook(light):
+    plan = optimize(light, **QUICK)
+    copy = pickle.loads(pickle.dumps(plan))
+    assert evaluate(copy.after.scenario, copy).time_lost == evaluate(light, plan).time_lost
+    assert all("<td>market</td>" in each._repr_html_() for each in (copy, copy.after))
 
 
 def test_a_plan_can_be_retimed_in_its_turn(light, tmp_path):

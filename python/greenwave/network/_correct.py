@@ -1,9 +1,9 @@
 """Correcting the model by what SUMO has shown.
 
-The model is given one knob for each approach to a signal or to a line where drivers give way: a factor
-on their time gaps along the edges that lead there, and so on how many get through. The knobs are
-turned until the time lost on those edges is as in SUMO. This is a least-squares fit that is drawn
-towards leaving them alone, so that SUMO's own scatter is not learnt.
+The model is given one knob for each approach to a signal or to a line where drivers give way: a
+factor on their time gaps along the edges that lead there, and so on how many get through. The knobs
+are turned until the time lost on those edges is as in SUMO. This is a least-squares fit that is
+drawn towards leaving them alone, so that SUMO's own scatter is not learnt.
 """
 
 from collections import Counter, defaultdict

@@ -11,6 +11,7 @@ import numpy as np
 from greenwave._base.checks import Range, complaint, real, whole
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
+from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.net import Connection
 from greenwave.network._model import SPREAD, Model
 from greenwave.network._scenario import Scenario, checked
@@ -68,6 +69,10 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.time_lost:.1f} s lost and {self.stops:.2f} stops a vehicle>"
+
+    def _repr_html_(self) -> str:
+        rows = [list(row.values()) for row in self._signal_rows]
+        return html_table(repr(self)[1:-1], [list(self._signal_rows[0]), *rows])
 
     @property
     def signals(self) -> "DataFrame":

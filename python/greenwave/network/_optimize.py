@@ -31,7 +31,7 @@ from greenwave.network._trials import Trial, Trials, find_sumo, trials, with_the
 
 # Work is counted in seconds driven by vehicles, so that the machine does not change the result.
 # This much is spent in the model, unless that is more runs than the signals need.
-_WORK, _RUNS_A_SIGNAL = 3.5e9, 2_500
+_WORK, _RUNS_A_SIGNAL = 3e9, 2_500
 # The work of setting a run up, for each vehicle.
 _SETTING_UP = 12
 # And this much in SUMO, where a run costs some even if nobody drives, and all work takes longer.

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base.files import StrPath, atomic, writable
+from greenwave._base.notebook import html_table
 from greenwave.network._evaluate import Evaluation, frame
 from greenwave.network._scenario import Scenario
 
@@ -64,6 +65,10 @@ class Plan:
         if not self.improved:
             return f"<Plan: the given timing was kept, {before:.1f} s lost a vehicle {where}>"
         return f"<Plan: time lost {before:.1f} s -> {after:.1f} s a vehicle {where}>"
+
+    def _repr_html_(self) -> str:
+        rows = [list(row.values()) for row in self._timing_rows]
+        return html_table(repr(self)[1:-1], [list(self._timing_rows[0]), *rows])
 
     @property
     def _timing_rows(self) -> list[dict[str, Any]]:

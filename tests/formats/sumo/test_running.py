@@ -5,10 +5,10 @@ from pathlib import Path
 
 import psutil
 import pytest
-from scenes import ENDS, FEW, tool, town
 
 import greenwave as gw
 from greenwave._formats.sumo import run
+from scenes import ENDS, FEW, tool, town
 
 
 def test_sumo_writes_nothing_in_the_users_folder(tmp_path):

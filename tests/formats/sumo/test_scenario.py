@@ -4,10 +4,10 @@ import gzip
 from collections import Counter
 
 import pytest
-from scenes import ENDS, FEW, TOWN, configure, program, town
 
 import greenwave as gw
 from greenwave._formats.sumo.scenario import read_scenario
+from scenes import ENDS, FEW, TOWN, configure, program, town
 
 ROUTE = "west-mill mill-market market-church church-east"
 GO, STOP = "G" * 14, "r" * 14
@@ -70,7 +70,7 @@ def test_distributions_are_dealt_in_their_shares(tmp_path):
 
 def test_trips_go_by_junctions_districts_vias_and_stops(tmp_path):
     places = '<taz id="z" edges="mill-west"/><busStop id="b" lane="market-school_0" endPos="-10"/>'
-    traffic = f"""
+    traffic = """
         <trip id="a" depart="0" fromJunction="east" toTaz="z"/>
         <trip id="b" depart="1" from="west-mill" to="church-east" via="mill_n-school"/>
         <trip id="c" depart="2" from="west-mill"><stop busStop="b" duration="9"/></trip>"""

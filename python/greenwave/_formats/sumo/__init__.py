@@ -1,1 +1,5 @@
-"""The files of the SUMO traffic simulator."""
+"""SUMO's files as plain records, and SUMO itself as a program to run.
+
+`scenario` reads all that a ``.sumocfg`` names. `stage` copies that to a folder of ours, and `run`
+starts SUMO on it. `straight` writes the scenario of a corridor. Units are metres and seconds.
+"""

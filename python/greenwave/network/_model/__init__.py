@@ -72,6 +72,10 @@ class Model:
                 users[edge] += count / len(options)
         return dict(users)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The core's objects cannot be pickled, and are made again when needed."""
+        return {name: value for name, value in vars(self).items() if name != "_cores"}
+
     def with_headways(self, headways: dict[int, float]) -> "Model":
         other = replace(self, headways=headways)
         vars(other)["_demand"] = self._demand

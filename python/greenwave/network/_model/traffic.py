@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from greenwave._formats.sumo.catalogue import Stop
@@ -77,7 +78,9 @@ def demand(
                 _position(node.text("departPos", "base"), first, kind),
             )
         )
-    return Demand(list(kinds), routes, trips, scenario.end - scenario.begin)
+    # SUMO's other rules of following have no dawdling.
+    modelled = [each if "Krauss" in each.following else replace(each, sigma=0) for each in kinds]
+    return Demand(modelled, routes, trips, scenario.end - scenario.begin)
 
 
 def window(scenario: SumoScenario, vehicle: Vehicle, spread: float) -> float:

@@ -1,0 +1,125 @@
+"""The network model: how it ranks plans beside SUMO, how fast it is, and how it grows.
+
+    python benches/network_model.py rank SUMOCFG...
+    python benches/network_model.py speed SUMOCFG
+    python benches/network_model.py grid
+
+All times are CPU times on one thread.
+"""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+import greenwave as gw
+from greenwave._formats.sumo import run
+from greenwave.network._trials import trials, with_their_ways
+
+PLANS, MANY_VEHICLES = 12, 5_000
+
+
+def varied(timing, chance):
+    """All greens scaled by 0.45 to 1.4, and each by up to a fifth more or less; any offsets."""
+    scale, plan = chance.uniform(0.45, 1.4), []
+    for each in timing:
+        durations = [
+            phase.duration
+            if phase.fixed
+            else max(
+                int(round(phase.duration * scale * chance.uniform(0.8, 1.2), -3)),
+                phase.shortest(None),
+            )
+            for phase in each.phases
+        ]
+        plan.append(each.retimed(1000 * chance.randrange(sum(durations) // 1000), durations))
+    return tuple(plan)
+
+
+def rank(*paths):
+    """The model is not corrected. It takes its routes from SUMO's run of the given plan."""
+    for path in paths:
+        scenario, chance = gw.network.read(path), random.Random(0)
+        given, model = scenario._source.given, scenario._unrouted
+        few = scenario.vehicles > MANY_VEHICLES
+        plans = [given, *(varied(given, chance) for _ in range(PLANS // (1 + few) - 1))]
+        with trials(run.find(), model, scenario._source, 0, os.cpu_count()) as tried:
+            runs = tried.of(plans, 1)
+        model = with_their_ways(model, runs[0])
+        theirs = pd.Series([each[0].time_lost for each in runs])
+        ours = pd.Series([model.run(plan, [0], 4, os.cpu_count())["lost"].sum() for plan in plans])
+        ours /= 4 * scenario.vehicles
+        print(
+            f"{Path(path).parent.name}: {len(plans)} plans lose {theirs.min():.0f} to "
+            f"{theirs.max():.0f} s; rank correlation {ours.rank().corr(theirs.rank()):.2f}, "
+            f"median error {abs(ours / theirs - 1).median():.0%}",
+            flush=True,
+        )
+
+
+def one_run(scenario, repeat):
+    """The least time of a run, and the seconds that its vehicles drove."""
+    times = []
+    for _ in range(repeat + 1):  # the first builds the model
+        start = time.process_time()
+        counts = scenario._unrouted.run(scenario._source.given, [0], 1, 1)
+        times.append(time.process_time() - start)
+    return min(times[1:]), counts["work"][0]
+
+
+def speed(path):
+    """SUMO runs the scenario as it stands, with no outputs: use a copy if it names any."""
+    scenario, theirs, ours = gw.network.read(path), [], []
+    command = [run.find().path, "-c", path, "--no-step-log", "--no-warnings"]
+    for _ in range(3):
+        start = sum(os.times()[2:4])
+        subprocess.run(command, check=True, capture_output=True)
+        theirs.append(sum(os.times()[2:4]) - start)
+        ours.append(one_run(scenario, 10)[0])
+    model, sumo = min(ours), min(theirs)
+    print(f"model {model * 1e3:.1f} ms, SUMO {sumo:.2f} s: {sumo / model:.0f} times as fast")
+
+
+def grid():
+    """20 by 10 signals. Vehicles drive straight through, each way along every street."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        options = "--grid --grid.x-number 20 --grid.y-number 10 --grid.length 200 --no-turnarounds"
+        options += " --grid.attach-length 200 --default-junction-type traffic_light -o grid.net.xml"
+        options += " --tls.discard-simple --tls.cycle.time 60"
+        command = [run.find("netgenerate").path, *options.split()]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        ends = [(f"left{at}", f"right{at}") for at in range(10)]
+        ends += [(f"bottom{at}", f"top{at}") for at in range(20)]
+        files = '<net-file value="grid.net.xml"/><route-files value="grid.rou.xml"/>'
+        (folder / "grid.sumocfg").write_text(f"<configuration>{files}</configuration>")
+        for rate in (50, 100, 200, 400):
+            flows = [
+                f'<flow id="{a}" fromJunction="{a}" toJunction="{b}" '
+                f'end="3600" vehsPerHour="{rate}"/>'
+                for pair in ends
+                for a, b in (pair, pair[::-1])
+            ]
+            (folder / "grid.rou.xml").write_text(f"<routes>{''.join(flows)}</routes>")
+            code = f"import network_model; network_model.grid_run({str(folder / 'grid.sumocfg')!r})"
+            subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parent, check=True)
+
+
+def grid_run(path):
+    scenario = gw.network.read(path)
+    seconds, work = one_run(scenario, 1)
+    print(
+        f"{len(scenario.signals)} signals, {scenario.vehicles:,} vehicles: {seconds:.2f} s, "
+        f"{seconds / work * 1e9:.0f} ns a vehicle and second, "
+        f"{psutil.Process().memory_info().rss / 1e6:.0f} MB in all"
+    )
+
+
+if __name__ == "__main__":
+    {"rank": rank, "speed": speed, "grid": grid}[sys.argv[1]](*sys.argv[2:])
