@@ -36,7 +36,7 @@ def test_a_lone_vehicle_under_green_loses_nothing_and_a_halt_is_no_loss(tmp_path
     greens = "".join(program(name, (60, GO)) for name in ("mill", "market", "church"))
     trip = STEADY.replace("/>", ' maxSpeed="8"/>')
     trip += f'<trip id="t" depart="0" {ENDS} departSpeed="max">%s</trip>'
-    free = evaluate(read(town(tmp_path, trip % "", greens)))
+    free = evaluate(read(town(tmp_path, trip % "", greens)), spread=0)
     assert (free.time_lost, free.stops) == (0, 0)
     brief, long = (
         evaluate(
