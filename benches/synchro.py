@@ -77,9 +77,9 @@ def main() -> None:
         print(f"  time lost before: {fmean(before):.1f} s", flush=True)
         if not options.effort:
             continue
-        began, scenario = time.process_time(), network.read(path, unlock=True, **street)
+        began, scenario = time.perf_counter(), network.read(path, unlock=True, **street)
         plan = network.optimize(scenario, effort=options.effort, sumo=not options.no_sumo)
-        print(f"  {plan}, after {time.process_time() - began:.0f} s of our own CPU", flush=True)
+        print(f"  {scenario}\n  {plan} in {time.perf_counter() - began:.0f} s", flush=True)
         with tempfile.TemporaryDirectory() as folder:
             new = Path(options.keep or folder, "-".join([path.stem, *ends, "retimed.csv"]))
             plan.write(new)

@@ -1,11 +1,13 @@
 """Results on standard output: tables for people, JSON for programs."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated
 
 import typer
 
+# Sentences and tables.
+Blocks = Iterator[str | list[list[str]]]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 
@@ -27,3 +29,14 @@ def print_table(rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_blocks(blocks: Blocks) -> None:
+    """Print sentences and tables, with an empty line between each two."""
+    for number, block in enumerate(blocks):
+        if number:
+            print()
+        if isinstance(block, str):
+            print(block)
+        else:
+            print_table(block)

@@ -211,6 +211,12 @@ def test_nobody_downstream_relies_on_a_count_that_cannot_be_carried(load, no_sum
     assert any("check them at nodes: 1" in note for note in source.notes())
 
 
+def test_a_counted_column_that_names_no_movement_is_mentioned(no_sumo, tmp_path):
+    (tmp_path / "town.csv").write_text(crossroads().text().replace("WBR", "Ramp"))
+    with pytest.warns(UserWarning, match="name no movement are left out: RAMP"):
+        assert network.read(tmp_path / "town.csv").vehicles == 4 * 270 - 30
+
+
 def test_growth_scales_the_counts(load, no_sumo):
     town = crossroads()
     town.put("Lanes", 1, "EBT", {"Growth": 150})

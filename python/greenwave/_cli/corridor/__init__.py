@@ -11,7 +11,7 @@ from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
 from greenwave._cli.corridor import report
 from greenwave._cli.corridor.backup import write_keeping_old
 from greenwave._cli.flags import with_flags
-from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
+from greenwave._cli.output import JsonFlag, print_blocks, print_json, print_saved
 from greenwave._formats.sumo.straight import scenario_folder
 from greenwave.corridor import _diagram, _traffic
 
@@ -62,7 +62,7 @@ def import_(
         if as_json:
             print_json({"streets": list(map(report.as_data, streets))})
         else:
-            _print(report.streets(streets))
+            print_blocks(report.streets(streets))
         if out is not None:
             raise ValueError(f"{out} was not written: choose two nodes, with --from and --to")
         return
@@ -75,7 +75,7 @@ def import_(
     if as_json:
         print_json(report.as_data(street))
     else:
-        _print(report.corridor(street))
+        print_blocks(report.corridor(street))
         print_saved(out)
 
 
@@ -102,7 +102,7 @@ def evaluate(
     if as_json:
         print_json(report.as_data(result))
     else:
-        _print(report.evaluation(result))
+        print_blocks(report.evaluation(result))
         print_saved(plot, sumo)
 
 
@@ -137,7 +137,7 @@ def optimize(
             {"improved": plan.improved, "offsets": plan.corridor.offsets, **report.as_data(plan)}
         )
     else:
-        _print(report.plan(plan))
+        print_blocks(report.plan(plan))
         print_saved(out, plot, sumo)
 
 
@@ -166,13 +166,3 @@ def _draw_and_export(
         corridor.write_sumo(
             result.corridor, traffic.volume, sumo, duration=traffic.duration, seed=traffic.seed
         )
-
-
-def _print(blocks: report.Blocks) -> None:
-    for number, block in enumerate(blocks):
-        if number:
-            print()
-        if isinstance(block, str):
-            print(block)
-        else:
-            print_table(block)

@@ -1,11 +1,11 @@
 """Results as the command shows them: sentences and tables for people, plain data for programs."""
 
-from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from itertools import pairwise
 from typing import Any
 
 from greenwave._base.text import printable
+from greenwave._cli.output import Blocks
 from greenwave.corridor._columns import METRES
 from greenwave.corridor._corridor import Corridor, is_one_way, length_unit
 from greenwave.corridor._course import DIRECTIONS, directions
@@ -13,8 +13,6 @@ from greenwave.corridor._evaluate import Approach, Direction, Evaluation
 from greenwave.corridor._optimize import Plan
 from greenwave.corridor._signals import Greens
 from greenwave.corridor._utdf import Street, as_flags
-
-Blocks = Iterator[str | list[list[str]]]
 
 _SCOPE = "counting through traffic only"
 _MEASURES = ["efficiency", "travel time (s)", "delay (s)", "stops", "band (s)"]

@@ -10,7 +10,7 @@ from greenwave import network
 from greenwave._base.files import as_path
 from greenwave._base.style import file_figure, save_figure
 from greenwave._cli.network import report, synchro
-from greenwave._cli.output import JsonFlag, print_json, print_saved, print_table
+from greenwave._cli.output import JsonFlag, print_blocks, print_json, print_saved
 from greenwave.network._bounds import CYCLE
 from greenwave.network._evaluate import DRAWS
 from greenwave.network._map import maps
@@ -105,7 +105,7 @@ def evaluate(
     if as_json:
         print_json(shown.evaluations_data(results))
     else:
-        _print(shown.evaluations(results))
+        print_blocks(shown.evaluations(results))
         print_saved(plot, timing_sheet, diagram)
 
 
@@ -182,13 +182,7 @@ def optimize(
     if as_json:
         print_json(shown.plan_data(plan) | {"command": command or None})
         return
-    _print(shown.plan(plan))
+    print_blocks(shown.plan(plan))
     print_saved(out, plot, timing_sheet, diagram)
     if command:
         print(f"Run it with: {shlex.join(command)}")
-
-
-def _print(blocks: report.Blocks) -> None:
-    for number, block in enumerate(blocks):
-        print(end="\n" * bool(number))
-        print_table([[block]] if isinstance(block, str) else block)

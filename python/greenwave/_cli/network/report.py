@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan, Scenario
 from greenwave.network._notes import shortened
-
-Blocks = Iterator[str | list[list[str]]]
 
 _WHEN = ("before", "after")
 
@@ -32,7 +31,7 @@ def plan_data(plan: Plan) -> dict[str, Any]:
 def evaluations(results: list[Evaluation]) -> Blocks:
     """One result, or the given plan's and another's."""
     yield _heading(results[0].scenario)
-    yield _totals(results)
+    yield totals(results)
     rows = [["signal, approach", "vehicles", "time lost (s)", "stops", "mean queue", "longest"]]
     before = {(row["signal"], row.get("edge")): row for row in _rows(results[0])}
     for row in _rows(results[-1]):
@@ -56,8 +55,8 @@ def evaluations(results: list[Evaluation]) -> Blocks:
 
 def plan(plan: Plan) -> Blocks:
     yield _heading(plan.before.scenario)
-    yield _totals([plan.before, plan.after] if plan.improved else [plan.before])
-    yield _verdict(plan)
+    yield totals([plan.before, plan.after] if plan.improved else [plan.before])
+    yield verdict(plan)
     rows = [["signal", "cycle (s)", "offset (s)", "greens (s)"]]
     for row in plan._timing_rows:
         rows.append([shortened(row["signal"])])
@@ -91,7 +90,7 @@ def _heading(scenario: Scenario) -> str:
     return f"{signals}, {vehicles} from {scenario.begin:,g} s to {scenario.end:,g} s"
 
 
-def _totals(results: list[Evaluation]) -> list[list[str]]:
+def totals(results: list[Evaluation]) -> list[list[str]]:
     measures = [("time lost in the model (s)", "time_lost", ".1f"), ("stops", "stops", ".2f")]
     if results[0].sumo_time_lost is not None:
         measures.insert(0, ("time lost in SUMO (s)", "sumo_time_lost", ".1f"))
@@ -110,7 +109,7 @@ def _totals(results: list[Evaluation]) -> list[list[str]]:
     return rows
 
 
-def _verdict(plan: Plan) -> str:
+def verdict(plan: Plan) -> str:
     before, after = (
         each.time_lost if each.sumo_time_lost is None else each.sumo_time_lost
         for each in (plan.before, plan.after)

@@ -9,6 +9,7 @@ import typer
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
 from greenwave._cli.network import report
+from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
 from greenwave.network._notes import shortened
 from greenwave.network._utdf import tables
@@ -110,18 +111,18 @@ def plan_data(plan: Plan) -> dict[str, Any]:
     )
 
 
-def evaluations(results: list[Evaluation]) -> report.Blocks:
+def evaluations(results: list[Evaluation]) -> Blocks:
     """One result, or the given plan's and another's."""
     yield heading(tables.source_of(results[0]))
-    yield report._totals(results)
+    yield report.totals(results)
     yield _delays(results, movements=True)
 
 
-def plan(plan: Plan) -> report.Blocks:
+def plan(plan: Plan) -> Blocks:
     results = [plan.before, plan.after] if plan.improved else [plan.before]
     yield heading(tables.source_of(plan.before))
-    yield report._totals(results)
-    yield report._verdict(plan)
+    yield report.totals(results)
+    yield report.verdict(plan)
     yield _delays(results, movements=False)
     yield _timings(results)
     if worst := _worst(plan):

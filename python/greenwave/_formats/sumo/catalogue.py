@@ -156,21 +156,19 @@ class Catalogue:
     ) -> tuple[list[Node], list[float]]:
         """A distribution's members and their weights. Anything else is its own only member."""
         if node.tag == tag:
-            return [self._named(node, group, node.text("refId")) if "refId" in node else node], [
-                1.0
-            ]
+            return [self._meant(node, group, node)], [1.0]
         members = [self._named(node, group, name) for name in node.text(listed, "").split()]
         members += node.children(tag)
         weights = [each.number("probability", 1, NOT_NEGATIVE) for each in members]
         for at, text in enumerate(node.text("probabilities", "").split()[: len(weights)]):
             weights[at] = node.checked("probabilities", as_number(text), NOT_NEGATIVE)
-        named = [
-            self._named(node, group, each.text("refId")) if "refId" in each else each
-            for each in members
-        ]
+        named = [self._meant(node, group, each) for each in members]
         if any(each.tag != tag for each in named):
             raise node.fault("holds another distribution, which greenwave cannot read")
         return named, weights
+
+    def _meant(self, user: Node, group: str, member: Node) -> Node:
+        return self._named(user, group, member.text("refId")) if "refId" in member else member
 
     def _named(self, user: Node, group: str, name: str) -> Node:
         if (group, name) not in self._nodes:

@@ -115,19 +115,22 @@ def read_net(root: Node) -> Net:
 
 
 def _parsed(root: Node) -> Any:
-    """sumolib's reading. It is fed one element at a time, so that a failure has a place."""
+    """sumolib's reading. It is fed one element at a time, so that a failure has a place.
+
+    What it would take on trust is asked for first, which raises if that is missing or wrong.
+    """
     from sumolib.net import NetReader
 
     reader = NetReader(withPedestrianConnections=True, withInternal=True, withFoes=False)
     for tag in ("edge", "junction", "connection"):
         for node in root.children(tag):
             for lane in node.children("lane"):
-                (
-                    lane.number("length", allowed=NOT_NEGATIVE),
-                    lane.number("speed", allowed=NOT_NEGATIVE),
-                )
+                lane.number("length", allowed=NOT_NEGATIVE)
+                lane.number("speed", allowed=NOT_NEGATIVE)
             if tag == "edge" and node.text("function", "") in ("", "normal"):
-                node.text("from"), node.text("to"), node.element.attrib.pop("function", None)
+                node.text("from")
+                node.text("to")
+                node.element.attrib.pop("function", None)
             try:
                 reader.startElement(tag, node.element.attrib)
                 for lane in node.children("lane"):

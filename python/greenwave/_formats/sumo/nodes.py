@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from greenwave._base.checks import FINITE, Range
-from greenwave._base.files import reworded
+from greenwave._base.files import reason, reworded
 
 MOST_BYTES = 500_000_000
 NOT_NEGATIVE = Range(0)
@@ -99,7 +99,7 @@ def load(path: Path, named_by: Path | None = None) -> Node:
         raise ValueError(f"{path} is a broken gzip file: {error}") from None
     except OSError as error:
         source = f", which {named_by} names" if named_by else ""
-        raise reworded(error, f"cannot read {path}{source}: {error.strerror}") from None
+        raise reworded(error, f"cannot read {path}{source}: {reason(error)}") from None
     if len(data) > MOST_BYTES:
         raise ValueError(f"{path} is too large: the limit is {MOST_BYTES // 10**6} MB of XML")
     try:

@@ -1,7 +1,7 @@
 """A scenario written anew in a folder of ours, so that SUMO writes nothing beside the user's.
 
-Its files are copied without their outputs. The
-traffic is written one vehicle at a time, so that each can be given another departure.
+Its files are copied without their outputs. The traffic is written one vehicle at a time, so that
+each can be given another departure.
 """
 
 import copy

@@ -77,6 +77,15 @@ def read_movements(file: Utdf, node: int) -> list[Movement]:
     return list(found.values())
 
 
+def unread_columns(file: Utdf, node: int) -> list[str]:
+    """The columns that give a way and a count at a node, and whose names are no movement's."""
+    ways, counts = (file.record("lanes", name, node) for name in ("Dest Node", "Volume"))
+    known = [each for each in file.cells("lanes", "Volume", node) if each[2:] in TURNS]
+    if not ways or not counts:
+        return []
+    return [each for each in counts.cells if each in ways.cells and each not in known]
+
+
 def _header(file: Utdf, node: int) -> tuple[str, ...]:
     record = file.record("lanes", "Up Node", node) or file.record("lanes", "Volume", node)
     return record.header if record else ()

@@ -12,6 +12,7 @@ from greenwave._formats.utdf.movements import (
     Movement,
     metres,
     read_movements,
+    unread_columns,
 )
 from greenwave._formats.utdf.places import Link
 from greenwave._formats.utdf.plans import TimingPlan, read_plan
@@ -19,6 +20,7 @@ from greenwave._formats.utdf.roads import Roads
 from greenwave.network._notes import listed
 
 _ROUNDABOUT = 4
+_LEFT_OUT = ("Peds", "Bicycles", "BusStops")
 _LENGTHS, _LANES = Range(1, 1e6), Range(0, 12)
 # Metres a second in a km/h and in a mile an hour.
 _PACE = {True: 1 / 3.6, False: 0.44704}
@@ -62,12 +64,10 @@ class Area:
         for each in (each for found in self.movements.values() for each in found):
             self.approaches[each.before, each.node].append(each)
             self.feeders[each.node, each.after].append(each)
-            for record, link in (
-                ("Up", (each.before, each.node)),
-                ("Dest", (each.node, each.after)),
-            ):
+            ways = {"Up Node": (each.before, each.node), "Dest Node": (each.node, each.after)}
+            for record, link in ways.items():
                 if link not in self.links:
-                    self.links[link] = self._road(link, each, f"{record} Node")
+                    self.links[link] = self._road(link, each, record)
         self.approaches, self.feeders = dict(self.approaches), dict(self.feeders)
 
         phased = [node for node in self.movements if node in roads.signals and self._phased(node)]
@@ -107,28 +107,22 @@ class Area:
         return " & ".join(list(filter(None, names.values()))[:3])
 
     def notes(self) -> Iterator[str]:
-        untimed = [node for node in self.movements if node in self.roads.signals - {*self.signals}]
+        untimed = self.roads.signals.intersection(self.movements) - {*self.signals}
         cases = {
-            "signals with no timing or no phases are modelled as junctions at which the lesser "
-            "road gives way": untimed,
+            "at signals with no timing or no phases, the lesser road gives way": untimed,
             "signals with no counts carry only the traffic that goes straight on between their "
-            "neighbours": [node for node in self.signals if not self.is_counted(node)],
-            "roundabouts are modelled as all-way stops": list(
-                filter(self.is_roundabout, self.movements)
-            ),
-            "movements for which [Lanes] gives no lane have one each, at nodes": sorted(
-                self._laneless
-            ),
+            "neighbours": {node for node in self.signals if not self.is_counted(node)},
+            "roundabouts are all-way stops": set(filter(self.is_roundabout, self.movements)),
+            "movements for which [Lanes] gives no lane have one each, at nodes": self._laneless,
         }
         for case, nodes in cases.items():
             if nodes:
-                yield f"{case}: {listed(map(str, nodes))}"
+                yield f"{case}: {listed(map(str, sorted(nodes)))}"
+        if unread := {each for node in self.movements for each in unread_columns(self.file, node)}:
+            yield f"counts that name no movement are left out: {listed(sorted(unread))}"
         if not self.is_mapped:
             yield "[Nodes] does not place every node, so the map is drawn from the links' lengths"
-        if any(
-            self._has("Peds", node) or self._has("Bicycles", node) or self._has("BusStops", node)
-            for node in self.movements
-        ):
+        if any(self._has(record, node) for record in _LEFT_OUT for node in self.movements):
             yield "the model leaves out walkers, bicycles and stopping buses; MinSplit still holds"
 
     def _has(self, record: str, node: int) -> bool:
@@ -151,37 +145,34 @@ class Area:
         approaches = defaultdict(list)
         for each in given:
             if each.volume or (
-                each.after in self.roads.exits.get(node, ())
-                or node not in self.roads.arrivals.get(each.after, ())
+                self._is_open(each.before, node) and self._is_open(node, each.after)
             ):
                 approaches[each.before].append(each)
         return [each for approach in approaches.values() for each in self._in_use(approach)]
 
+    def _is_open(self, tail: int, head: int) -> bool:
+        """Whether a link has lanes. Where a file lists none into `head`, the way back will do."""
+        if self.roads.arrivals.get(head):
+            return head in self.roads.exits.get(tail, ())
+        return head in self.roads.arrivals.get(tail, ())
+
     def _in_use(self, approach: list[Movement]) -> list[Movement]:
         """Those that have a count, a lane, or a share of their neighbour's."""
-        if any(each.lanes is None for each in approach) and not any(
-            each.lanes for each in approach
-        ):
-            self._laneless.add(approach[0].node)
-            return [replace(each, lanes=1) for each in approach]
         if not any(each.lanes for each in approach):
-            counted = [replace(each, lanes=1) for each in approach if each.volume]
-            self._laneless.update(each.node for each in counted)
-            return counted
+            needed = [each for each in approach if each.volume or each.lanes is None]
+            self._laneless.update(each.node for each in needed)
+            return [replace(each, lanes=1) for each in needed]
 
-        def is_shared(at: int) -> bool:
-            left, right = (
-                [each for each in side if each.lanes] for side in (approach[:at], approach[at:])
-            )
-            return bool(
-                (left and left[-1].shared & SHARED_RIGHT)
-                or (right and right[0].shared & SHARED_LEFT)
-            )
+        def is_lent(onwards: list[Movement], side: int) -> bool:
+            return bool(next((each.shared & side for each in onwards if each.lanes), 0))
 
         return [
             each
             for at, each in enumerate(approach)
-            if each.lanes or each.volume or (is_shared(at) and each.turn != "U")
+            if each.lanes
+            or each.volume
+            or is_lent(approach[at::-1], SHARED_RIGHT)
+            or (is_lent(approach[at:], SHARED_LEFT) and each.turn != "U")
         ]
 
     def _straight_on(self, node: int) -> list[Movement]:

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 # Inches: a line, the room round a controller's lines, the heading, the foot, and the margin.
 _LINE, _PADDING, _HEAD, _FOOT, _MARGIN = 0.165, 0.09, 0.95, 0.5, 0.25
-# The widths of the columns: the node, its streets, before or after, and each figure.
-_NODE, _STREETS, _WHEN, _FIGURE = 0.6, 2.55, 0.35, 0.5
-_LONGEST_NAME = 42
+# The widths of the columns: the node, its streets at least, before or after, and each figure.
+_NODE, _STREETS, _WHEN, _FIGURE = 0.6, 2.2, 0.35, 0.5
+_POINTS, _LONGEST_NAME = 8, 50
 _GREY, _BAND = "0.4", "0.955"
 _CAUTION = (
     "Seconds. A split includes its yellow and all-red. Each offset counts to the file's own "
@@ -37,7 +37,7 @@ def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]
     titles = [source.area.title(row["nodes"][0]) for row in rows]
     (*names, title), families = labels_for([*titles, source.file.path.name], _LONGEST_NAME)
     phases = sorted({phase for row in rows for each in row["timings"] for phase in each["splits"]})
-    left = _MARGIN + _NODE + _STREETS
+    left = _MARGIN + _NODE + max(_STREETS, *(_inches(each, families) + 0.15 for each in names))
     rights = [left + _WHEN + _FIGURE * (at + 1) for at in range(2 + len(phases))]
     two_lines = len(results) > 1 or any(map(_remark, rows))
     tall = _LINE * (1 + two_lines) + _PADDING
@@ -48,7 +48,7 @@ def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]
     ax.set_axis_off()
 
     def put(x: float, y: float, text: str, **more: Any) -> None:
-        usual: dict[str, Any] = {"size": 8, "va": "center", "family": families}
+        usual: dict[str, Any] = {"size": _POINTS, "va": "center", "family": families}
         ax.text(x, y, text, parse_math=False, usetex=False, **(usual | more))
 
     def rule(y: float, start: float = _MARGIN, weight: float = 0.8) -> None:
@@ -88,6 +88,14 @@ def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]
                     put(x, lines[line], f"{value:.1f}", ha="right", color=colour, weight=weight)
     put(_MARGIN, bottom + 0.08, _CAUTION, size=7, va="top", color=_GREY)
     return figure
+
+
+def _inches(text: str, families: list[str]) -> float:
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    font = FontProperties(family=families, size=_POINTS)
+    return text_to_path.get_text_width_height_descent(text or " ", font, False)[0] / 72
 
 
 def _remark(row: dict[str, Any]) -> str:
