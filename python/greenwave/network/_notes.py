@@ -60,5 +60,5 @@ def left_out(scenario: SumoScenario) -> Iterator[str]:
     models = {vehicle.kind.following for vehicle in scenario.vehicles} - {"Krauss"}
     if models:
         yield f"vehicles follow by Krauss's rule in the model, and not by {listed(sorted(models))}"
-    if (step := config.number("step-length", 1)) != 1:
-        yield f"the model moves in steps of 1 s, and not of {step:g} s"
+    if scenario.step != 1:
+        yield f"the model moves in steps of 1 s, and not of {scenario.step:g} s"

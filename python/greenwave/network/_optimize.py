@@ -34,7 +34,8 @@ from greenwave.network._trials import Trial, Trials, find_sumo, trials, with_the
 _WORK, _RUNS_A_SIGNAL = 3e9, 2_500
 # The work of setting a run up, for each vehicle.
 _SETTING_UP = 12
-# And this much in SUMO, where a run costs some even if nobody drives, and all work takes longer.
+# And this much in SUMO, where a run costs some even if nobody drives, all work takes longer, and
+# each of the steps in a second counts.
 _SUMO_WORK, _SUMO_START, _SUMO_SLOWNESS = 12e6, 60e3, 60
 _SUMO_DRAWS = (2, 8)
 # The share of the model's work that is done before it is corrected.
@@ -146,10 +147,11 @@ class _Job:
 
     def with_sumo(self, model: Model, tried: Trials) -> Plan:
         cost = self._cost(model)
-        runs = self.effort * _SUMO_WORK / (cost + _SUMO_START)
+        in_sumo = cost / min(model.scenario.step, 1)
+        runs = self.effort * _SUMO_WORK / (in_sumo + _SUMO_START)
         draws = int(np.clip(runs / 5, *_SUMO_DRAWS))
         # What SUMO needs beyond its share is taken from the search.
-        work = self._work(cost, max(3 * draws - runs, 0) * cost * _SUMO_SLOWNESS)
+        work = self._work(cost, max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWNESS)
         [given] = tried.of([self.given], draws)
         self.show(5)
         # The runs of actuated signals say nothing of how well fixed ones are modelled.

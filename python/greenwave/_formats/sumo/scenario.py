@@ -33,6 +33,11 @@ class SumoScenario:
     routed: list[Node]
 
     @property
+    def step(self) -> float:
+        """The seconds in one of SUMO's steps."""
+        return self.config.number("step-length", 1, Range(0.001))
+
+    @property
     def is_actuated(self) -> bool:
         """Whether any program that runs is not a fixed one."""
         last = {each.signal: each.kind for each in self.programs}
