@@ -15,8 +15,8 @@ from processes import hear_ctrl_c, posix_only, python, wait_until
 
 SMALL = {"r_delta": [0.1, 0.2, 0.3], "r_c": 0.34, "density": [0.2, 0.6], "warmup": 1, "cycles": 1}
 SMALL_FLAGS = "--r-delta 0.1,0.2,0.3 --r-c 0.34 --density 0.2,0.6 --warmup 1 --cycles 1"
-LONG = {"r_delta": [0.12], "r_c": 0.34, "density": 0.2, "speed_sd": 0.1, "seed": range(150)}
-LONG_FLAGS = "--r-delta 0.12:0.12:1 --r-c 0.34 --density 0.2 --speed-sd 0.1 --seeds 150 --threads 1"
+LONG = {"r_delta": [0.12], "r_c": 0.34, "density": 0.2, "speed_sd": 0.1, "seed": range(720)}
+LONG_FLAGS = "--r-delta 0.12:0.12:1 --r-c 0.34 --density 0.2 --speed-sd 0.1 --seeds 720 --threads 1"
 
 # The command as users run it, but for its short pieces.
 COMMAND = """
@@ -246,7 +246,7 @@ def test_a_kill_in_the_middle_of_extending_loses_nothing(store, unbroken, points
     assert not missing.sel(seed=range(1, 150, 7)).any()
     points_run.clear()
     xr.testing.assert_identical(gw.sweep(**LONG, store=store), unbroken)
-    assert sum(points_run) == missing.sum() < 150 - 22
+    assert sum(points_run) == missing.sum() < missing.size - 22
 
 
 def test_a_damaged_manifest_of_an_extension_is_written_again(store, points_run):
