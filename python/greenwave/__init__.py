@@ -9,7 +9,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from greenwave import corridor, theory
+from greenwave import theory
 from greenwave._core import __version__
 from greenwave._ring import Ring
 from greenwave._ring.record import record
@@ -32,22 +32,18 @@ __all__ = [
 ]
 
 # A pickle names the module in which its class or function lay. These have moved since.
-for _then, _now in {
-    "_record": "_ring.record",
-    "_simulate": "_ring.simulate",
-    "corridor._utdf_network": "corridor._utdf",
-}.items():
-    sys.modules[f"greenwave.{_then}"] = sys.modules[f"greenwave.{_now}"]
+for _moved in ("record", "simulate"):
+    sys.modules[f"greenwave._{_moved}"] = sys.modules[f"greenwave._ring.{_moved}"]
 
 if TYPE_CHECKING:
-    from greenwave import network, plot
+    from greenwave import corridor, network, plot
 else:
+    _ON_FIRST_USE = ("corridor", "network", "plot")
 
     def __getattr__(name):
-        """Load `network`, or `plot` and with it matplotlib, on first use."""
-        if name in ("network", "plot"):
+        if name in _ON_FIRST_USE:
             return import_module(f"greenwave.{name}")
         raise AttributeError(f"module 'greenwave' has no attribute {name!r}")
 
     def __dir__():
-        return sorted({*globals(), "network", "plot"})
+        return sorted({*globals(), *_ON_FIRST_USE})

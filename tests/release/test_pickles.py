@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import greenwave as gw
+from processes import python
 
 PINNED = Path(__file__).with_name("stored") / "objects_1.pickle"
 
@@ -50,3 +51,9 @@ def test_a_ring_goes_on():
     ring.step(33)
     assert (stored.step(99), stored.time) == (ring.step(99), 132)
     assert np.array_equal(stored.occupancy, ring.occupancy)
+
+
+def test_a_pickle_loads_in_a_process_that_has_imported_nothing():
+    script = f"import pickle; print(*pickle.load(open({str(PINNED)!r}, 'rb')))"
+    with python("-c", script) as process:
+        assert "Street" in process.communicate()[0].split()

@@ -4,6 +4,8 @@
 offsets, then draw the `diagram` or `write_sumo` a scenario. Results are in metres and seconds.
 """
 
+import sys
+
 from greenwave.corridor._corridor import Corridor, read
 from greenwave.corridor._diagram import diagram
 from greenwave.corridor._evaluate import Approach, Direction, Evaluation, evaluate
@@ -28,3 +30,6 @@ __all__ = [
     "utdf_streets",
     "write_sumo",
 ]
+
+# Pickles of a `Street` from release 0.1 name the module in which it lay then.
+sys.modules[f"{__name__}._utdf_network"] = sys.modules[f"{__name__}._utdf"]
