@@ -9,6 +9,7 @@ All times are CPU times on one thread.
 
 import os
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,7 @@ import psutil
 
 import greenwave as gw
 from greenwave._formats.sumo import run
+from greenwave.network._model import RUN_ON
 from greenwave.network._trials import trials, with_their_ways
 
 PLANS, MANY_VEHICLES = 12, 5_000
@@ -63,27 +65,35 @@ def rank(*paths):
         )
 
 
-def one_run(scenario, repeat):
-    """The least time of a run, and the seconds that its vehicles drove."""
-    times = []
-    for _ in range(repeat + 1):  # the first builds the model
-        start = time.process_time()
-        counts = scenario._unrouted.run(scenario._source.given, [0], 1, 1)
-        times.append(time.process_time() - start)
-    return min(times[1:]), counts["work"][0]
+def timed(scenario, draws):
+    """The mean time of a run, and the mean of the seconds that its vehicles drove."""
+    scenario._unrouted.run(scenario._source.given, [1], 1, 1)  # builds the model
+    start = time.process_time()
+    counts = scenario._unrouted.run(scenario._source.given, [0], draws, 1)
+    return (time.process_time() - start) / draws, counts["work"].mean()
 
 
 def speed(path):
-    """SUMO runs the scenario as it stands, with no outputs: use a copy if it names any."""
-    scenario, theirs, ours = gw.network.read(path), [], []
-    command = [run.find().path, "-c", path, "--no-step-log", "--no-warnings"]
-    for _ in range(3):
+    """The model and SUMO in turn, with the median of each. Use a copy if the scenario has outputs.
+
+    For the measure, both run on past the end and total each vehicle's loss. A bare run stops at the
+    end, and reports nothing.
+    """
+    scenario = gw.network.read(path)
+    bare = [run.find().path, "-c", path, "--no-step-log", "--no-warnings"]
+    measure = [*bare, f"--end={scenario.end + RUN_ON}", f"--tripinfo-output={os.devnull}"]
+    measure += ["--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"]
+
+    def sumo(command):
         start = sum(os.times()[2:4])
         subprocess.run(command, check=True, capture_output=True)
-        theirs.append(sum(os.times()[2:4]) - start)
-        ours.append(one_run(scenario, 10)[0])
-    model, sumo = min(ours), min(theirs)
-    print(f"model {model * 1e3:.1f} ms, SUMO {sumo:.2f} s: {sumo / model:.0f} times as fast")
+        return sum(os.times()[2:4]) - start
+
+    rounds = [(timed(scenario, 20)[0], sumo(measure), sumo(bare)) for _ in range(7)]
+    model, *theirs = map(statistics.median, zip(*rounds, strict=True))
+    print(f"the model: {model * 1e3:.1f} ms")
+    for name, seconds in zip(("for the measure", "bare"), theirs, strict=True):
+        print(f"SUMO, {name}: {seconds:.2f} s, {seconds / model:.0f} times as long")
 
 
 def grid():
@@ -113,7 +123,7 @@ def grid():
 
 def grid_run(path):
     scenario = gw.network.read(path)
-    seconds, work = one_run(scenario, 1)
+    seconds, work = timed(scenario, 2)
     print(
         f"{len(scenario.signals)} signals, {scenario.vehicles:,} vehicles: {seconds:.2f} s, "
         f"{seconds / work * 1e9:.0f} ns a vehicle and second, "

@@ -36,6 +36,7 @@ pub(super) struct Place {
     /// The place to which the exit leads. With no exit, one in the next leg.
     pub next: u32,
     pub lane: u32,
+    pub edge: u32,
     pub stretch: u32,
     /// Where on the lane the leg ends.
     pub end: f32,
@@ -107,6 +108,7 @@ impl Courses {
                     exit,
                     next,
                     lane,
+                    edge: edge as u32,
                     stretch,
                     end,
                     reach,

@@ -133,7 +133,7 @@ impl Demand {
                 })
             })
             .collect();
-        departures.sort_by(|a, b| a.due.total_cmp(&b.due));
+        departures.sort_unstable_by_key(|each| (each.due.to_bits(), each.trip));
         let early = (self.period - times.end()) as u32;
         Draw { departures, drift: random.below(u64::MAX), early }
     }

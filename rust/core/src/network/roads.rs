@@ -90,21 +90,23 @@ impl Conflict {
 
 /// What lanes and links have in common.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(align(32))]
 pub(super) struct Track {
     pub length: f32,
     pub speed: f32,
     pub headway: f32,
-    /// Whether there is a lane to the right, and to the left.
-    pub sides: [bool; 2],
-    /// For a link: its junction, whether nothing ever holds a driver at its line, and whether
-    /// drivers may wait within it.
-    pub junction: usize,
+    /// For a link: its junction, and whether nothing ever holds a driver at its line.
+    pub junction: u32,
     pub plain: bool,
-    pub waits: bool,
+    pub keep_clear: bool,
+    /// How far in drivers may wait, or a negative number.
+    pub wait: f32,
     /// For a link: whether any other gives way to it.
     pub watched: bool,
     /// For a link: a bit for each link in conflict with it, by [`bit`].
     pub foes: u64,
+    /// For a link: whether no other of its junction has its bit.
+    pub own_bit: bool,
 }
 
 /// A link's bit in a junction's masks. Links may share one, so a mask only says where to look.
@@ -150,29 +152,36 @@ impl Roads {
             out_of[link.start].push(number);
         }
 
-        let of_lanes = lanes.iter().enumerate().map(|(number, lane)| {
-            let Lane { length, speed, headway, edge, .. } = *lane;
-            let used = |other: usize| edges[edge].contains(&other) && lanes[other].classes != 0;
-            let sides = [used(number.wrapping_sub(1)), used(number + 1)];
-            Track { length, speed, headway, sides, ..Track::default() }
+        let junctions = links.iter().map(|link| link.junction + 1).max().unwrap_or(1);
+        let (mut used, mut shared) = (vec![0; junctions], vec![0; junctions]);
+        for (number, link) in links.iter().enumerate() {
+            shared[link.junction] |= used[link.junction] & bit(number);
+            used[link.junction] |= bit(number);
+        }
+        let of_lanes = lanes.iter().map(|&Lane { length, speed, headway, .. }| Track {
+            length,
+            speed,
+            headway,
+            wait: -1.0,
+            ..Track::default()
         });
-        let of_links = links.iter().map(|link| Track {
+        let of_links = links.iter().enumerate().map(|(number, link)| Track {
             length: link.length,
             speed: link.speed,
             headway: lanes[link.start].headway,
-            sides: [false; 2],
-            junction: link.junction,
+            junction: link.junction as u32,
+            keep_clear: link.keep_clear,
             plain: link.signal.is_none() && link.state == State::Go && !link.keep_clear,
-            waits: link.wait > 0.0,
+            wait: if link.wait > 0.0 { link.wait } else { -1.0 },
             watched: false,
             foes: link.conflicts.iter().fold(0, |mask, each| mask | bit(each.link())),
+            own_bit: bit(number) & shared[link.junction] == 0,
         });
         let mut tracks: Vec<_> = of_lanes.chain(of_links).collect();
         for other in links.iter().flat_map(|link| &link.yields) {
             let track = &mut tracks[lanes.len() + other];
             (track.watched, track.plain) = (true, false);
         }
-        let junctions = links.iter().map(|link| link.junction + 1).max().unwrap_or(0);
         Ok(Self { lanes, links, tracks, junctions, edges, into, out_of })
     }
 

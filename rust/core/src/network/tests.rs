@@ -31,7 +31,7 @@ fn controllers() -> impl Strategy<Value = Controller> {
 }
 
 /// Two roads that each pass two signals, and cross at both. The lanes between are `between` long.
-fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
+pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
     let lane = |edge| Lane {
         edge,
         length: if edge / 2 == 1 { between } else { 150.0 },
@@ -96,7 +96,7 @@ fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
     Model::new(roads, vec![first, second], demand, clock).unwrap()
 }
 
-fn timing(offset: i32, main: i32, side: i32) -> Timing {
+pub(super) fn timing(offset: i32, main: i32, side: i32) -> Timing {
     let durations = [main, 3, main + 3, side, 3].map(|seconds| seconds * SECOND).into();
     Timing { offset: offset * SECOND, durations }
 }

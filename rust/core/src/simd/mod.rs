@@ -49,6 +49,10 @@ impl Tier {
         [Set::Portable].into_iter().chain(wider).map(Self).collect()
     }
 
+    pub fn best() -> Self {
+        Self::available().pop().unwrap_or(Self(Set::Portable))
+    }
+
     pub fn named(name: &str) -> Result<Self> {
         let found = Self::available().into_iter().find(|tier| tier.name() == name);
         found.ok_or_else(|| Error::Invalid(format!("this processor has no tier {name:?}")))

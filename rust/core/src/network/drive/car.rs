@@ -3,8 +3,7 @@
 //! This is Krauss's model in steps of one second, as SUMO runs it by default: a driver goes as
 //! fast as still lets them stop behind the vehicle ahead, should that brake, and dawdles a little.
 
-use std::cell::Cell;
-
+use super::fleet::{Car, pick};
 use crate::network::course::Place;
 use crate::network::demand::{Departure, Kind};
 use crate::network::roads::Track;
@@ -12,197 +11,144 @@ use crate::network::roads::Track;
 /// Below this speed a vehicle counts as standing.
 pub const STANDING: f32 = 0.1;
 /// A smaller gap is not worth closing.
-const CREEP: f32 = 0.02;
+pub const CREEP: f32 = 0.02;
 
-#[derive(Debug, Clone)]
-pub struct Car {
-    /// Of its front, along its track.
-    pub position: f32,
-    pub speed: f32,
-    /// Its [`braking`](Self::braking) from that speed.
-    pub run_out: f32,
-    /// The most that is safe in the coming step.
-    pub next: Cell<f32>,
-    /// The speed that it would keep on this track if alone.
-    pub limit: f32,
-    /// Its time gap on this track.
-    pub tau: f32,
-    /// Something happens when its front passes this position.
-    pub end: f32,
-    /// Seconds lost, and stops made, on this leg.
-    pub lost: f32,
-    pub stops: u32,
-    /// Its place on its course. On a link, that of the lane before.
-    pub place: u32,
-    /// Seconds for which it has stood, and for which it has yet to halt.
-    pub waited: u32,
-    pub dwell: u16,
-    /// The place's wish.
-    pub wish: i8,
-    /// Whether it could move to the right, and to the left.
-    pub options: [bool; 2],
-    /// Whether it must change lane now, and whether it has yet to think about that on this lane.
-    pub urgent: bool,
-    pub fresh: bool,
-    /// If it blocks another who must change: whether that one is moving to the left.
-    pub in_the_way: Option<bool>,
-    /// Whether it gained speed in the last step.
-    pub rising: bool,
-    /// Whether the vehicle ahead, in the last step, held it below its limit.
-    pub hindered: Cell<bool>,
-    /// The link at whose red it stands. Until that changes, it need not look ahead.
-    pub red: Cell<Option<u32>>,
-    /// Orders the vehicles within a junction: the lower goes first.
-    pub entered: u32,
-    /// A speed that it keeps below for one step, so that a change of lane can be made.
-    pub courtesy: f32,
-    /// The highest speed of late, which sets how early it changes lane.
-    pub pace: f32,
-    /// The grounds gathered for moving right, and left. At 1 it moves.
-    pub urge: [f32; 2],
-    pub mood: u32,
-    pub factor: f32,
-    pub length: f32,
-    pub gap: f32,
-    pub accel: f32,
-    pub decel: f32,
-    per_decel: f32,
-    sigma: f32,
-    own_tau: f32,
-    top_speed: f32,
-}
-
-impl Car {
-    /// A standing vehicle, yet to be [`put`](Self::put) anywhere.
-    pub fn new(kind: &Kind, departure: &Departure) -> Self {
-        Self {
-            position: departure.position,
-            speed: 0.0,
-            run_out: 0.0,
-            next: Cell::new(0.0),
-            limit: 0.0,
-            tau: kind.tau,
-            end: 0.0,
-            lost: 0.0,
-            stops: 0,
-            place: 0,
-            waited: 0,
-            dwell: 0,
-            wish: 0,
-            options: [false; 2],
-            urgent: false,
-            fresh: false,
-            in_the_way: None,
-            rising: false,
-            hindered: Cell::new(false),
-            red: Cell::new(None),
-            entered: 0,
-            courtesy: f32::MAX,
-            pace: 0.0,
-            urge: [0.0; 2],
-            mood: departure.mood,
-            factor: departure.factor,
-            length: kind.length,
-            gap: kind.gap,
-            accel: kind.accel,
-            decel: kind.decel,
-            per_decel: 1.0 / kind.decel,
-            sigma: kind.sigma,
-            own_tau: kind.tau,
-            top_speed: kind.top_speed.min(kind.own_speed * departure.factor),
-        }
+impl Car<'_> {
+    /// Makes this a standing vehicle, yet to be [`put`](Self::put) anywhere.
+    pub fn start(self, kind: &Kind, departure: &Departure) {
+        self.set_mood(departure.mood);
+        self.set_factor(departure.factor);
+        self.set_length(kind.length);
+        self.set_gap(kind.gap);
+        self.set_accel(kind.accel);
+        self.set_decel(kind.decel);
+        self.set_per_decel(1.0 / kind.decel);
+        self.set_sigma(kind.sigma);
+        self.set_own_tau(kind.tau);
+        self.set_top_speed(kind.top_speed.min(kind.own_speed * departure.factor));
+        self.take_speed(0.0);
+        self.set_stops(0);
+        self.set_ponders_at(0);
+        self.set_waited(0);
+        self.set_dwell(0);
+        self.set_rising(false);
+        self.set_hindered(false);
+        self.set_courtesy(f32::MAX);
+        self.set_urges([0.0; 2]);
     }
 
-    /// Takes up the rules of a track.
-    pub fn join(&mut self, track: &Track) {
-        (self.limit, self.tau) = (self.limit_on(track), self.own_tau * track.headway);
-        self.end = track.length;
-        self.red.set(None);
+    /// Takes up the rules of a track, as if that were a link.
+    #[inline(always)]
+    pub fn join(self, track: &Track) {
+        self.set_limit(least(track.speed * self.factor(), self.top_speed()));
+        self.set_tau(self.own_tau() * track.headway);
+        self.set_end(track.length);
+        self.set_line(f32::MIN);
+        self.set_wait(track.wait);
+        self.set_held_until(0);
+        self.set_wakes_at(u32::MAX);
+        self.set_in_the_way(None);
     }
 
     /// Takes up the rules of a lane, as the place numbered `number`.
-    pub fn put(&mut self, number: u32, place: &Place, lane: &Track) {
+    #[inline(always)]
+    pub fn put(self, number: u32, place: &Place, lane: &Track) {
         self.join(lane);
-        (self.place, self.end, self.wish) = (number, place.end, place.wish);
-        (self.options, self.urgent, self.fresh) = (place.options, false, place.wish != 0);
+        self.set_place(number);
+        self.set_end(place.end);
+        self.set_line(place.end);
+        self.set_wish(place.wish);
+        self.set_options(place.options);
+        let awake = pick(place.wish != 0, 0, self.ponders_at());
+        self.set_wakes_at(pick(place.options == [false; 2], u32::MAX, awake));
+        self.set_urgent(false);
+        self.set_fresh(place.wish != 0);
+    }
+
+    #[inline(always)]
+    pub fn is_first(self) -> bool {
+        self.ahead() == self.id()
     }
 
     /// Keeps it below `speed` in the next step, as far as it can brake.
-    pub fn slow_to(&mut self, speed: f32) {
-        self.courtesy = least(self.courtesy, most(most(speed, self.speed - self.decel), 0.0));
+    pub fn slow_to(self, speed: f32) {
+        let gently = most(most(speed, self.speed() - self.decel()), 0.0);
+        self.set_courtesy(least(self.courtesy(), gently));
     }
 
     /// The room, beyond its own gap, that it needs at `speed` behind one who drives at `ahead`.
-    pub fn secure_gap(&self, speed: f32, ahead: f32) -> f32 {
-        most(self.braking(speed) + speed * self.tau - self.braking(ahead), 0.0)
+    pub fn secure_gap(self, speed: f32, ahead: f32) -> f32 {
+        most(self.braking(speed) + speed * self.tau() - self.braking(ahead), 0.0)
     }
 
-    #[inline]
-    pub fn limit_on(&self, track: &Track) -> f32 {
-        least(track.speed * self.factor, self.top_speed)
-    }
-
-    #[inline]
-    pub fn back(&self) -> f32 {
-        self.position - self.length
+    #[inline(always)]
+    pub fn back(self) -> f32 {
+        self.position() - self.length()
     }
 
     /// The length of lane that it takes up in a queue.
-    #[inline]
-    pub fn space(&self) -> f32 {
-        self.length + self.gap
+    #[inline(always)]
+    pub fn space(self) -> f32 {
+        self.length() + self.gap()
     }
 
     /// The distance covered after this step, in braking from `speed` to a stand.
-    #[inline]
-    pub fn braking(&self, speed: f32) -> f32 {
-        let steps = whole(speed * self.per_decel);
-        steps * (speed - self.decel * (steps + 1.0) / 2.0)
+    #[inline(always)]
+    pub fn braking(self, speed: f32) -> f32 {
+        let steps = whole(speed * self.per_decel());
+        steps * (speed - self.decel() * (steps + 1.0) / 2.0)
     }
 
-    #[inline]
-    pub fn set_speed(&mut self, speed: f32) {
-        (self.speed, self.run_out) = (speed, self.braking(speed));
+    #[inline(always)]
+    pub fn take_speed(self, speed: f32) {
+        self.set_speed(speed);
+        self.set_run_out(self.braking(speed));
     }
 
     /// Nothing farther off than this can bring it below `speed`.
-    #[inline]
-    pub fn horizon(&self, speed: f32) -> f32 {
-        speed * (most(self.tau, 1.0) + 0.5 * speed * self.per_decel) + self.gap
+    #[inline(always)]
+    pub fn horizon(self, speed: f32) -> f32 {
+        speed * (most(self.tau(), 1.0) + 0.5 * speed * self.per_decel()) + self.gap()
     }
 
     /// The highest speed up to `speed` from which it can stop within `distance`.
-    #[inline]
-    pub fn stopping(&self, speed: f32, distance: f32) -> f32 {
+    #[inline(always)]
+    pub fn stopping(self, speed: f32, distance: f32) -> f32 {
         self.safe(speed, distance, 1.0)
     }
 
     /// The highest speed up to `speed` that is safe with `leader`'s back `distance` ahead.
     #[inline(always)]
-    pub fn following(&self, speed: f32, distance: f32, leader: &Self) -> f32 {
-        let gained =
-            if leader.decel >= self.decel { leader.run_out } else { self.braking(leader.speed) };
-        self.safe(speed, distance - self.gap + gained, self.tau)
+    pub fn following(self, speed: f32, distance: f32, leader: Car) -> f32 {
+        self.safe(speed, self.room_behind(distance, leader), self.tau())
+    }
+
+    /// The room in which it must stop if `leader`, with its back `distance` ahead, brakes.
+    #[inline(always)]
+    pub fn room_behind(self, distance: f32, leader: Car) -> f32 {
+        let as_hard = leader.decel() >= self.decel();
+        distance - self.gap()
+            + if as_hard { leader.run_out() } else { self.braking(leader.speed()) }
     }
 
     /// Whether it could keep its speed with `leader`'s back `distance` ahead.
-    pub fn is_safe_behind(&self, distance: f32, leader: &Self) -> bool {
-        self.is_clear(distance) && self.following(self.speed, distance, leader) >= self.speed
+    pub fn is_safe_behind(self, distance: f32, leader: Car) -> bool {
+        self.is_clear(distance) && self.following(self.speed(), distance, leader) >= self.speed()
     }
 
     /// Whether a back that is `distance` ahead leaves it its gap.
-    pub fn is_clear(&self, distance: f32) -> bool {
-        distance >= self.gap - CREEP
+    pub fn is_clear(self, distance: f32) -> bool {
+        distance >= self.gap() - CREEP
     }
 
     /// The highest speed up to `speed` from which it can slow to `target` within `distance`.
-    #[inline]
-    pub fn slowing(&self, speed: f32, distance: f32, target: f32) -> f32 {
+    #[inline(always)]
+    pub fn slowing(self, speed: f32, distance: f32, target: f32) -> f32 {
         let (mut best, mut steps) = (target, 1.0);
         while best < speed {
             // Spend `steps` steps above the target, each slower than the last.
-            let fits = distance / steps + self.decel * (steps - 1.0) / 2.0;
-            let ceiling = target + steps * self.decel;
+            let fits = distance / steps + self.decel() * (steps - 1.0) / 2.0;
+            let ceiling = target + steps * self.decel();
             if fits < ceiling || steps > 30.0 {
                 return least(speed, most(best, fits));
             }
@@ -213,28 +159,46 @@ impl Car {
 
     /// The highest speed up to `speed` that can be kept for `tau`, and then lost within `room`.
     #[inline(always)]
-    fn safe(&self, speed: f32, room: f32, tau: f32) -> f32 {
-        let decel = self.decel;
+    fn safe(self, speed: f32, room: f32, tau: f32) -> f32 {
         if room < CREEP {
-            return 0.0;
+            0.0
+        } else if self.fits(speed, room, tau) {
+            speed
+        } else {
+            least(speed, self.fitting(room, tau))
         }
-        if 2.0 * decel * (room - speed * tau) >= speed * speed {
-            return speed;
-        }
-        let steps =
-            whole(0.5 - tau + ((tau - 0.5) * (tau - 0.5) + 2.0 * room * self.per_decel).sqrt());
-        let used = steps * decel * ((steps - 1.0) / 2.0 + tau);
-        least(speed, steps * decel + (room - used) / (steps + tau))
     }
 
-    /// The speed that it takes: the safe one, less some dawdling.
-    #[inline]
-    pub fn dawdle(&mut self) -> f32 {
-        let safe = self.next.get();
-        self.mood = self.mood.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
-        let chance = f32::from_bits(1f32.to_bits() | self.mood >> 9) - 1.0;
-        let slower = safe - self.sigma * least(safe, self.accel) * chance;
-        most(slower, least(safe, self.speed - self.decel))
+    /// The same with no branch, for vector code.
+    #[inline(always)]
+    pub fn safe_evenly(self, speed: f32, room: f32, tau: f32) -> f32 {
+        let slowed = least(speed, self.fitting(most(room, 0.0), tau));
+        pick(room < CREEP, 0.0, pick(self.fits(speed, room, tau), speed, slowed))
+    }
+
+    /// A quick test that `speed` is safe.
+    #[inline(always)]
+    fn fits(self, speed: f32, room: f32, tau: f32) -> bool {
+        2.0 * self.decel() * (room - speed * tau) >= speed * speed
+    }
+
+    /// The speed that needs all of `room`.
+    #[inline(always)]
+    fn fitting(self, room: f32, tau: f32) -> f32 {
+        let steps =
+            whole(0.5 - tau + ((tau - 0.5) * (tau - 0.5) + 2.0 * room * self.per_decel()).sqrt());
+        let used = steps * self.decel() * ((steps - 1.0) / 2.0 + tau);
+        steps * self.decel() + (room - used) / (steps + tau)
+    }
+
+    /// The speed that it takes: a safe one, less some dawdling.
+    #[inline(always)]
+    pub fn dawdle(self, safe: f32) -> f32 {
+        let mood = self.mood().wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
+        self.set_mood(pick(safe > 0.0, mood, self.mood()));
+        let chance = f32::from_bits(1f32.to_bits() | mood >> 9) - 1.0;
+        let slower = safe - self.sigma() * least(safe, self.accel()) * chance;
+        most(slower, least(safe, self.speed() - self.decel()))
     }
 }
 

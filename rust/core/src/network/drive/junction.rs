@@ -2,8 +2,8 @@
 
 use super::Run;
 use super::ahead::{BEFORE_LINE, Driver};
-use super::car::{Car, STANDING, least, most, running};
-use super::merge::Seat;
+use super::car::{STANDING, least, most, running};
+use super::fleet::{Car, Id};
 use crate::network::course::Exit;
 use crate::network::roads::{Conflict, Link, State};
 
@@ -30,7 +30,7 @@ struct Coming {
     said: u32,
     distance: f32,
     speed: f32,
-    seat: Seat,
+    id: Id,
 }
 
 /// A vehicle that will pass a line `distance` metres ahead only if there is a gap.
@@ -38,7 +38,7 @@ struct Coming {
 struct Request {
     link: usize,
     distance: f32,
-    seat: Seat,
+    id: Id,
 }
 
 /// The seconds until a vehicle would reach its line and be well clear of the link, and its speed
@@ -54,17 +54,17 @@ impl Crossing {
     ///
     /// The longer it has waited, the harder it expects the foe to brake. If it has waited at all
     /// and the two `merge`, the foe must be able to slow to its speed by braking so.
-    fn is_blocked(&self, car: &Car, foe: &Car, coming: &Coming, merge: bool) -> bool {
-        let comes = running(coming.distance, coming.speed, foe.accel, foe.limit).0;
-        if car.waited == 0 || comes <= self.arrives.ceil() {
+    fn is_blocked(&self, car: Car, foe: Car, coming: &Coming, merge: bool) -> bool {
+        let comes = running(coming.distance, coming.speed, foe.accel(), foe.limit()).0;
+        if car.waited() == 0 || comes <= self.arrives.ceil() {
             return comes <= self.leaves;
         }
-        let impatience = least(car.waited as f32 / IMPATIENT, 1.0);
+        let impatience = least(car.waited() as f32 / IMPATIENT, 1.0);
         let speed = coming.distance / (comes + 1.0);
-        let braked = speed * (speed - 2.0 * foe.decel * impatience * (comes - self.arrives));
+        let braked = speed * (speed - 2.0 * foe.decel() * impatience * (comes - self.arrives));
         let grace = if braked <= 0.0 { GRACE * impatience } else { 0.0 };
         comes + grace <= self.leaves
-            || (merge && braked / foe.decel >= self.leaving * self.leaving / car.decel)
+            || (merge && braked / foe.decel() >= self.leaving * self.leaving / car.decel())
     }
 }
 
@@ -84,8 +84,9 @@ impl Intentions {
     #[inline]
     pub fn announce(&mut self, link: usize, time: u32, distance: f32, driver: &Driver) {
         let known = &mut self.coming[link];
-        if driver.speed >= STANDING && (known.said <= time || distance < known.distance) {
-            *known = Coming { said: time + 1, distance, speed: driver.speed, seat: driver.seat };
+        let speed = driver.likely_speed();
+        if speed >= STANDING && (known.said <= time || distance < known.distance) {
+            *known = Coming { said: time + 1, distance, speed, id: driver.car.id() };
         }
     }
 }
@@ -108,34 +109,35 @@ impl Run<'_> {
             driver.stop_within(distance - BEFORE_LINE);
             return false;
         }
-        intentions.requests.push(Request { link, distance, seat: driver.seat });
+        intentions.requests.push(Request { link, distance, id: driver.car.id() });
         true
     }
 
     /// Holds those who asked for a gap and find none.
+    #[inline(never)]
     pub(super) fn give_way(&self, intentions: &mut Intentions) {
         let links = &self.model.roads.links;
         for request in intentions.requests.drain(..) {
-            let (car, link) = (self.car(request.seat), &links[request.link]);
+            let (car, link) = (self.fleet.car(request.id), &links[request.link]);
             let mut crossing = None;
             let blocks = |&other: &usize| {
                 let said = Some(intentions.coming[other]).filter(|each| each.said > self.time);
                 let merge = links[other].end == link.end;
                 let peer = self.states[other] != State::Go && links[other].wait == 0.0;
-                let stalemate = STALEMATE[usize::from(peer)]..=car.waited;
-                let heeded = if merge && car.waited > 0 { usize::MAX } else { 1 };
+                let stalemate = STALEMATE[usize::from(peer)]..=car.waited();
+                let heeded = if merge && car.waited() > 0 { usize::MAX } else { 1 };
                 let coming = said.into_iter().chain(self.far_off(other));
-                coming.filter(|coming| coming.seat != request.seat).take(heeded).any(|coming| {
+                coming.filter(|coming| coming.id != request.id).take(heeded).any(|coming| {
                     let (crossing, foe) = (
                         crossing.get_or_insert_with(|| self.crossing(&request)),
-                        self.car(coming.seat),
+                        self.fleet.car(coming.id),
                     );
-                    !stalemate.contains(&foe.waited)
+                    !stalemate.contains(&foe.waited())
                         && crossing.is_blocked(car, foe, &coming, merge)
                 })
             };
             if link.yields.iter().any(blocks) {
-                car.next.set(car.stopping(car.next.get(), request.distance - BEFORE_LINE));
+                car.set_next(car.stopping(car.next(), request.distance - BEFORE_LINE));
             }
         }
     }
@@ -143,50 +145,50 @@ impl Run<'_> {
     /// The vehicles that are moving towards an open link, and are too far off to have said so.
     fn far_off(&self, link: usize) -> impl Iterator<Item = Coming> {
         let (lane, places) = (self.model.roads.links[link].start, &self.model.courses.places);
-        let cars =
-            if self.states[link] > State::Yellow { &self.queues[lane].cars[..] } else { &[] };
-        cars.iter().enumerate().filter_map(move |(rank, car)| {
-            let (distance, speed) = (car.end - car.position, car.next.get());
-            let far = speed >= STANDING && distance > speed + car.gap;
-            let bound = far && places[car.place as usize].exit == Exit::Link(link as u32);
-            bound.then_some(Coming { said: 0, distance, speed, seat: (lane, rank) })
+        let open = self.states[link] > State::Yellow;
+        self.on(lane).take_while(move |_| open).filter_map(move |car| {
+            let (distance, speed) = (car.end() - car.position(), least(car.next(), car.room()));
+            let far = speed >= STANDING && distance > speed + car.gap();
+            let bound = far && places[car.place() as usize].exit == Exit::Link(link as u32);
+            bound.then_some(Coming { said: 0, distance, speed, id: car.id() })
         })
     }
 
     /// One who would follow another through the junction does not count on speeding up.
     fn crossing(&self, request: &Request) -> Crossing {
-        let (roads, car) = (&self.model.roads, self.car(request.seat));
+        let (roads, car) = (&self.model.roads, self.fleet.car(request.id));
         let link = &roads.links[request.link];
-        let (limit, length) = (link.speed * car.factor, link.length - link.wait);
-        let (arrives, speed) = running(request.distance, car.next.get(), car.accel, limit);
+        let (limit, length) = (link.speed * car.factor(), link.length - link.wait);
+        let (arrives, speed) = running(request.distance, car.next(), car.accel(), limit);
         let merging = link.conflicts.iter().filter(|each| matches!(each, Conflict::Merge { .. }));
         let occupied = |other: usize| {
-            let first = self.queues[roads.across(other)].cars.first();
-            first.is_some_and(|first| first.position > roads.links[other].wait)
+            let first = self.first(roads.across(other));
+            first.is_some_and(|first| first.position() > roads.links[other].wait)
         };
         let follows = merging.map(Conflict::link).chain([request.link]).any(occupied)
-            || self.queues[link.end].cars.last().is_some_and(|last| last.back() < 0.0);
-        let free = least(limit, (speed * speed + 2.0 * car.accel * length).sqrt());
-        let leaving = if follows { least(free, car.speed + car.accel) } else { free };
-        let leaves = arrives + (length + car.length) / most((speed + leaving) / 2.0, STANDING);
+            || self.last(link.end).is_some_and(|last| last.back() < 0.0);
+        let free = least(limit, (speed * speed + 2.0 * car.accel() * length).sqrt());
+        let leaving = if follows { least(free, car.speed() + car.accel()) } else { free };
+        let leaves = arrives + (length + car.length()) / most((speed + leaving) / 2.0, STANDING);
         let margin = MARGIN + WARINESS * (roads.lanes[link.start].headway - 1.0);
         Crossing { arrives, leaves: leaves + margin, leaving }
     }
 
     /// Keeps a driver clear of those on other links, on a link that starts `start` metres ahead.
+    #[inline(never)]
     pub(super) fn avoid_those_inside(&self, driver: &mut Driver, number: usize, start: f32) {
         let roads = &self.model.roads;
         let (car, link) = (driver.car, &roads.links[number]);
-        let within = driver.seat.0 == roads.across(number);
-        let committed = within && car.position > link.wait;
+        let within = driver.track == roads.across(number);
+        let committed = within && car.position() > link.wait;
         for conflict in &link.conflicts {
-            let foes = &self.queues[roads.across(conflict.link())].cars;
-            let Some(last) = foes.last() else { continue };
+            let mut foes = self.on(roads.across(conflict.link()));
+            let Some(last) = foes.clone().next_back() else { continue };
             let other = &roads.links[conflict.link()];
             match *conflict {
                 Conflict::Split { there, .. } => {
-                    let ahead = foes.iter().rfind(|foe| start + foe.position > 0.0).unwrap_or(last);
-                    if ahead.back() < there && start + ahead.position > 0.0 {
+                    let ahead = foes.rfind(|foe| start + foe.position() > 0.0).unwrap_or(last);
+                    if ahead.back() < there && start + ahead.position() > 0.0 {
                         driver.follow(start + ahead.back(), ahead);
                     }
                 }
@@ -194,14 +196,14 @@ impl Run<'_> {
                     let distance = start + here - HALF_WIDTH;
                     let settled = if here < link.wait { within } else { committed };
                     // One who has yet to leave its place of waiting was there first.
-                    let order = |car: &Car, link: &Link| {
-                        if car.position > link.wait { car.entered } else { 0 }
+                    let order = |car: Car, link: &Link| {
+                        if car.position() > link.wait { car.entered() } else { 0 }
                     };
-                    let in_the_way = foes.iter().any(|foe| {
-                        (foe.position > other.wait || there < other.wait)
+                    let in_the_way = foes.any(|foe| {
+                        (foe.position() > other.wait || there < other.wait)
                             && !(within
-                                && foe.waited
-                                    > if foe.position < there - HALF_WIDTH {
+                                && foe.waited()
+                                    > if foe.position() < there - HALF_WIDTH {
                                         0
                                     } else {
                                         EDGING_PAST
@@ -212,19 +214,20 @@ impl Run<'_> {
                                     < (order(car, link), number))
                     });
                     if in_the_way && driver.can_stop_within(distance) {
-                        driver.stop_within(most(distance - car.gap, start - BEFORE_LINE));
+                        driver.stop_within(most(distance - car.gap(), start - BEFORE_LINE));
                     }
                 }
                 Conflict::Merge { .. } => {
                     let to_go = start + link.length;
-                    for foe in foes.iter().filter(|foe| foe.position > other.wait) {
+                    for foe in foes.filter(|foe| foe.position() > other.wait) {
                         let distance = to_go - (other.length - foe.back());
-                        if distance >= car.gap || (committed && distance + foe.length > 0.0) {
-                            let gently = most(car.speed - car.decel, 0.0);
+                        if distance >= car.gap() || (committed && distance + foe.length() > 0.0) {
+                            let gently = most(car.speed() - car.decel(), 0.0);
                             let before = driver.speed;
                             driver.follow(distance, foe);
                             driver.speed = most(driver.speed, least(before, gently));
-                        } else if !(committed || foe.waited > if within { 0 } else { EDGING_PAST })
+                        } else if !(committed
+                            || foe.waited() > if within { 0 } else { EDGING_PAST })
                             && driver.can_stop_within(start + link.wait)
                         {
                             driver.stop_within(start + link.wait - BEFORE_LINE);

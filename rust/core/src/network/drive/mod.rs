@@ -3,7 +3,7 @@
 //! ```text
 //! each second:
 //!     switch the signals that are due
-//!     find each vehicle's safe speed, from what lies ahead on its route      ahead.rs
+//!     find each vehicle's speed and room, from what lies ahead on its route  ahead.rs
 //!     hold those who must give way, and find no gap                          junction.rs
 //!     move everyone                                                          advance.rs
 //!     change lanes                                                           change.rs, merge.rs
@@ -15,19 +15,26 @@ mod ahead;
 mod car;
 mod change;
 mod enter;
+mod fleet;
 mod junction;
 mod merge;
+mod queue;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 
-use self::car::{Car, STANDING};
+use self::car::STANDING;
+use self::fleet::{Fleet, Id};
 use self::junction::Intentions;
+use self::queue::Queue;
 use super::demand::{Departure, Draw};
 use super::model::Model;
 use super::roads::State;
 use super::signals::{Freedom, SECOND, Timing};
 use crate::error::Result;
 use crate::random::Random;
+use crate::simd::Tier;
 use crate::watch::Watch;
 
 /// What a run counted. Time lost is that not spent at a driver's own speed, or at a halt.
@@ -49,17 +56,6 @@ pub struct Tally {
     pub work: u64,
 }
 
-/// The vehicles on one track.
-#[derive(Debug, Clone, Default)]
-struct Queue {
-    /// The foremost first.
-    cars: Vec<Car>,
-    /// The space that they would take up if standing.
-    load: f32,
-    /// If any is standing: the space that is left once all behind it have closed up.
-    room: Option<f32>,
-}
-
 pub(super) struct Run<'a> {
     model: &'a Model,
     plan: &'a [Timing],
@@ -67,11 +63,10 @@ pub(super) struct Run<'a> {
     coming: &'a [Departure],
     time: u32,
     end: u32,
+    fleet: Fleet,
     queues: Vec<Queue>,
-    /// A bit for each track that may hold a vehicle.
-    occupied: Vec<u64>,
-    /// The tracks that did when the step began.
-    busy: Vec<usize>,
+    /// Those whom the last pass over the fleet picked out.
+    picked: Vec<Id>,
     /// For each junction, a bit for each link that holds a vehicle.
     inside: Vec<u64>,
     states: Vec<State>,
@@ -79,8 +74,6 @@ pub(super) struct Run<'a> {
     offsets: Vec<i64>,
     switches: Vec<u32>,
     intentions: Intentions,
-    /// Vehicles that have passed the end of their track or leg, with that track.
-    passing: Vec<(usize, Car)>,
     /// Those due and not yet in, and which lines hold any.
     lines: Vec<VecDeque<Departure>>,
     open_lines: Vec<usize>,
@@ -103,14 +96,13 @@ impl<'a> Run<'a> {
             time: draw.departures.first().map_or(0, |first| first.due as u32),
             end: model.clock.steps.saturating_sub(draw.early),
             queues: vec![Queue::default(); roads.tracks.len()],
-            occupied: vec![0; roads.tracks.len().div_ceil(64)],
-            busy: Vec::new(),
+            fleet: Fleet::new(Tier::best()),
+            picked: Vec::new(),
             inside: vec![0; roads.junctions],
             states: roads.links.iter().map(|link| link.state).collect(),
             offsets: offsets.collect(),
             switches: vec![0; plan.len()],
             intentions: Intentions::new(roads.links.len()),
-            passing: Vec::new(),
             lines: vec![VecDeque::new(); model.lines],
             open_lines: Vec::new(),
             tally: Tally {
@@ -130,7 +122,6 @@ impl<'a> Run<'a> {
         while self.time < self.end && !self.is_over() {
             watch.check()?;
             self.switch(&mut shown);
-            self.list_busy();
             self.choose_speeds();
             self.advance();
             self.change_lanes();
@@ -139,8 +130,8 @@ impl<'a> Run<'a> {
 
             self.time += 1;
         }
-        for car in std::mem::take(&mut self.queues).iter_mut().flat_map(|queue| &mut queue.cars) {
-            self.book(car, true);
+        for id in self.fleet.ids() {
+            self.book(id, true);
         }
         self.book_the_waiting();
         Ok(self.tally)
@@ -153,10 +144,10 @@ impl<'a> Run<'a> {
     /// Calls `count` with the stretch of each vehicle that stands, or that waits to enter.
     pub fn standing(&self, mut count: impl FnMut(usize)) {
         let places = &self.model.courses.places;
-        let cars = self.busy.iter().flat_map(|&track| &self.queues[track].cars);
-        let on_road = cars.filter(|car| car.speed < STANDING && car.dwell == 0);
+        let cars = self.fleet.ids().map(|id| self.fleet.car(id));
+        let on_road = cars.filter(|car| car.speed() < STANDING && car.dwell() == 0);
         let outside = self.open_lines.iter().flat_map(|&line| &self.lines[line]);
-        (on_road.map(|car| car.place as usize))
+        (on_road.map(|car| car.place() as usize))
             .chain(outside.map(|departure| self.entry(departure).place))
             .for_each(|place| count(places[place].stretch as usize));
     }
@@ -183,37 +174,17 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn list_busy(&mut self) {
-        self.busy.clear();
-        for (word, mut bits) in self.occupied.iter().copied().enumerate() {
-            while bits != 0 {
-                self.busy.push(word * 64 + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
-            }
-        }
-    }
-
-    /// Puts a vehicle on a track, in its order.
-    fn add(&mut self, track: usize, car: Car) {
-        self.occupied[track / 64] |= 1 << (track % 64);
-        if let Some(link) = track.checked_sub(self.model.roads.lanes.len()) {
-            self.inside[self.model.roads.links[link].junction] |= super::roads::bit(link);
-        }
-        let queue = &mut self.queues[track];
-        queue.load += car.space();
-        queue.room = queue.room.map(|room| room - car.space());
-        let ahead = queue.cars.iter().rposition(|other| other.position >= car.position);
-        queue.cars.insert(ahead.map_or(0, |at| at + 1), car);
-    }
-
     /// Enters what a vehicle lost on its leg in the tally.
-    fn book(&mut self, car: &mut Car, for_good: bool) {
-        let place = &self.model.courses.places[car.place as usize];
-        let (stretch, lost) = (place.stretch as usize, f64::from(car.lost));
-        self.tally.edge_lost[self.model.roads.lanes[place.lane as usize].edge] += lost;
+    #[inline]
+    fn book(&mut self, id: Id, for_good: bool) {
+        let car = self.fleet.car(id);
+        let place = &self.model.courses.places[car.place() as usize];
+        let (stretch, lost) = (place.stretch as usize, f64::from(car.lost()));
+        self.tally.edge_lost[place.edge as usize] += lost;
         self.tally.lost[stretch] += lost;
-        self.tally.stops[stretch] += u64::from(car.stops);
+        self.tally.stops[stretch] += u64::from(car.stops());
         self.tally.vehicles[stretch] += u64::from(place.closes || for_good);
-        (car.lost, car.stops) = (0.0, 0);
+        car.set_lost(0.0);
+        car.set_stops(0);
     }
 }

@@ -1,0 +1,279 @@
+//! The vehicles on the road, stored so that vector instructions can drive several at once.
+//!
+//! A block holds a column for each property of 16 vehicles, and a [`Car`] is one row of it.
+//! What everyone does in each step is a loop over a block's rows, which the compiler turns into
+//! vector code if it has no early exit and sets each property unconditionally. The loop picks out
+//! the few who need more thought.
+
+use std::cell::Cell;
+/// An `if` that works out both values, as vector code must.
+pub use std::hint::select_unpredictable as pick;
+
+use crate::simd::{Kernel, Tier};
+
+const ROWS: usize = 16;
+/// The words of a block, and those from a row's first to its last.
+const BLOCK: usize = ROWS * Column::Count as usize;
+const SPAN: usize = BLOCK - ROWS + 1;
+
+/// Where a vehicle's row begins. The last vehicle moves into the row of one that leaves.
+pub type Id = u32;
+
+/// Declares each property once, with the names of its getter and setter.
+macro_rules! properties {
+    ($($(#[$doc:meta])* $name:ident, $set:ident: $kind:ty;)*) => {
+        #[allow(non_camel_case_types)]
+        enum Column {
+            $($name,)*
+            Count,
+        }
+
+        impl Car<'_> {
+            $(
+                $(#[$doc])*
+                #[inline(always)]
+                pub fn $name(self) -> $kind {
+                    Word::decode(self.0[ROWS * Column::$name as usize].get())
+                }
+
+                #[inline(always)]
+                pub fn $set(self, value: $kind) {
+                    self.0[ROWS * Column::$name as usize].set(value.encode());
+                }
+            )*
+        }
+    };
+}
+
+properties! {
+    id, set_id: Id;
+    track, set_track: u32;
+    /// The vehicle ahead on its track. The first has itself.
+    ahead, set_ahead: Id;
+    /// The room in which it must stop, should those ahead brake.
+    room, set_room: f32;
+    /// How far it looks in this step.
+    outlook, set_outlook: f32;
+    /// Of its front, along its track.
+    position, set_position: f32;
+    speed, set_speed: f32;
+    /// Its [`braking`](Self::braking) from that speed.
+    run_out, set_run_out: f32;
+    /// The most that it means to drive in the coming step, if it has the room.
+    next, set_next: f32;
+    /// The speed that it would keep on this track if alone.
+    limit, set_limit: f32;
+    /// Its time gap on this track.
+    tau, set_tau: f32;
+    /// Something happens when its front passes this position.
+    end, set_end: f32;
+    /// It looks beyond its track once it can see this position.
+    line, set_line: f32;
+    /// How far along its link it may wait for a gap. It is negative where nobody does.
+    wait, set_wait: f32;
+    /// Seconds lost on this leg.
+    lost, set_lost: f32;
+    /// Stops made on this leg.
+    stops, set_stops: u32;
+    /// Its place on its course. On a link, that of the lane before.
+    place, set_place: u32;
+    /// Seconds for which it has stood.
+    waited, set_waited: u32;
+    /// Seconds for which it has yet to halt.
+    dwell, set_dwell: u32;
+    /// It must stop here for a red,
+    held_at, set_held_at: f32;
+    /// and need not look ahead before this step.
+    held_until, set_held_until: u32;
+    /// Orders the vehicles within a junction: the lower goes first.
+    entered, set_entered: u32;
+    /// A speed that it keeps below for one step, so that a change of lane can be made.
+    courtesy, set_courtesy: f32;
+    /// The highest speed of late, which sets how early it changes lane.
+    pace, set_pace: f32;
+    /// The step in which it next weighs its lanes,
+    ponders_at, set_ponders_at: u32;
+    /// and that in which it next thinks of them at all. With no lane beside it, it never does.
+    wakes_at, set_wakes_at: u32;
+    /// The state of the generator behind its dawdling.
+    mood, set_mood: u32;
+    factor, set_factor: f32;
+    length, set_length: f32;
+    gap, set_gap: f32;
+    accel, set_accel: f32;
+    decel, set_decel: f32;
+    per_decel, set_per_decel: f32;
+    sigma, set_sigma: f32;
+    own_tau, set_own_tau: f32;
+    top_speed, set_top_speed: f32;
+    /// The grounds gathered for moving right,
+    urge_right, set_urge_right: f32;
+    /// and left. At 1 it moves.
+    urge_left, set_urge_left: f32;
+    /// Whether it could move to the right, and to the left.
+    options, set_options: [bool; 2];
+    /// The place's wish.
+    wish, set_wish: i8;
+    /// Whether it must change lane now.
+    urgent, set_urgent: bool;
+    /// Whether it has yet to think about that on this lane.
+    fresh, set_fresh: bool;
+    /// If it blocks another who must change: whether that one is moving to the left.
+    in_the_way, set_in_the_way: Option<bool>;
+    /// Whether it gained speed in the last step.
+    rising, set_rising: bool;
+    /// Whether the vehicle ahead, in the last step, held it below its limit.
+    hindered, set_hindered: bool;
+}
+
+/// One vehicle.
+#[derive(Debug, Clone, Copy)]
+pub struct Car<'a>(&'a [Cell<u32>; SPAN]);
+
+#[derive(Debug)]
+pub struct Fleet {
+    words: Vec<Cell<u32>>,
+    /// The rows before this one are on the road.
+    count: usize,
+    tier: Tier,
+}
+
+impl Fleet {
+    /// Every tier gives the same results.
+    pub fn new(tier: Tier) -> Self {
+        Self { words: Vec::new(), count: 0, tier }
+    }
+
+    #[inline(always)]
+    pub fn car(&self, id: Id) -> Car<'_> {
+        row(&self.words, id as usize)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = Id> + use<> {
+        (0..self.count).map(nth)
+    }
+
+    /// The next row. It stays free until it is taken.
+    pub fn spare(&mut self) -> Id {
+        let id = nth(self.count);
+        if id as usize == self.words.len() {
+            self.words.resize(self.words.len() + BLOCK, Cell::new(0));
+        }
+        self.car(id).set_id(id);
+        id
+    }
+
+    pub fn take_spare(&mut self) {
+        self.count += 1;
+    }
+
+    /// Drops a vehicle. Returns the row from which another has moved into its own, if any.
+    pub fn release(&mut self, id: Id) -> Option<Id> {
+        self.count -= 1;
+        let former = nth(self.count);
+        let (car, last) = (self.car(id), self.car(former));
+        (0..SPAN).step_by(ROWS).for_each(|at| car.0[at].set(last.0[at].get()));
+        car.set_id(id);
+        car.set_ahead(if last.is_first() { id } else { last.ahead() });
+        (id != former).then_some(former)
+    }
+
+    /// Calls `each` for every vehicle and the one ahead of it, and for the last block's free rows.
+    #[inline(always)]
+    pub fn pair_up(&self, each: impl Fn(Car, Car)) {
+        let words = &self.words[..];
+        for block in &words.as_chunks::<BLOCK>().0[..self.count.div_ceil(ROWS)] {
+            let cars = (0..ROWS).map(|at| row(block, at));
+            cars.for_each(|car| each(car, row(words, car.ahead() as usize)));
+        }
+    }
+
+    /// Calls `each` for the same rows, in vector code. `picked` gets those for which it is true.
+    #[inline(always)]
+    pub fn sift(&mut self, picked: &mut Vec<Id>, each: impl Fn(Car) -> bool + Copy) {
+        picked.clear();
+        let used = &mut self.words.as_chunks_mut().0[..self.count.div_ceil(ROWS)];
+        for (blocks, first) in used.chunks_mut(64 / ROWS).zip((0..).step_by(64)) {
+            let all = self.tier.run(Sift { blocks, each });
+            let mut bits = all & u64::MAX >> 64usize.saturating_sub(self.count - first);
+            while bits != 0 {
+                picked.push(nth(first + bits.trailing_zeros() as usize));
+                bits &= bits - 1;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn nth(number: usize) -> Id {
+    (number / ROWS * BLOCK + number % ROWS) as Id
+}
+
+#[inline(always)]
+fn row(words: &[Cell<u32>], start: usize) -> Car<'_> {
+    Car(words[start..start + SPAN].try_into().expect("the slice has the length of a row"))
+}
+
+/// Gives a bit for each row of up to four blocks.
+struct Sift<'a, F> {
+    blocks: &'a mut [[Cell<u32>; BLOCK]],
+    each: F,
+}
+
+impl<F: Fn(Car) -> bool> Kernel for Sift<'_, F> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<const N: usize>(self) -> u64 {
+        let mut bits = 0;
+        for block in self.blocks.iter().rev() {
+            let mut rows = 0;
+            for (at, bit) in BITS.iter().enumerate() {
+                rows |= pick((self.each)(row(block, at)), *bit, 0);
+            }
+            bits = bits << ROWS | u64::from(rows);
+        }
+        bits
+    }
+}
+
+/// Each row's bit, from a table since not every tier can shift a vector's words unequally.
+const BITS: [u32; ROWS] = {
+    let (mut bits, mut row) = ([0; ROWS], 0);
+    while row < ROWS {
+        (bits[row], row) = (1 << row, row + 1);
+    }
+    bits
+};
+
+/// What a column can hold.
+trait Word {
+    fn encode(self) -> u32;
+    fn decode(word: u32) -> Self;
+}
+
+macro_rules! words {
+    ($($kind:ty: |$value:ident| $encode:expr, |$word:ident| $decode:expr;)*) => {$(
+        impl Word for $kind {
+            #[inline(always)]
+            fn encode(self) -> u32 {
+                let $value = self;
+                $encode
+            }
+
+            #[inline(always)]
+            fn decode($word: u32) -> Self {
+                $decode
+            }
+        }
+    )*};
+}
+
+words! {
+    u32: |value| value, |word| word;
+    f32: |value| value.to_bits(), |word| f32::from_bits(word);
+    i8: |value| value as u32, |word| word as i8;
+    bool: |value| value.into(), |word| word != 0;
+    [bool; 2]: |pair| u32::from(pair[0]) | u32::from(pair[1]) << 1, |word| [word & 1 != 0, word > 1];
+    Option<bool>: |value| value.map_or(0, |yes| 1 + u32::from(yes)), |word| (word > 0).then_some(word > 1);
+}
