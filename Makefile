@@ -26,7 +26,7 @@ demo: build
 
 test: build
 	cargo test --locked --quiet --package greenwave-core
-	$(BIN)/pytest --quiet
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: build
 	cargo fmt --all --check

@@ -14,7 +14,6 @@ import xarray as xr
 
 import greenwave as gw
 from greenwave import _core
-from greenwave._sweep.grid import Grid
 from measure import (
     CELLS,
     OFFSETS,
@@ -56,15 +55,8 @@ def tiers() -> None:
 def _sweep(tier: str, work: str, sweep: Callable[[], xr.Dataset], repeat: int) -> None:
     seconds, data = on_one_thread(sweep, repeat)
     require_theory(data)
-    # Only the kernels that step every cell take several lanes together.
-    point = Grid.checked({"r_delta": 0.12, "r_c": R_C, "density": 0.25}).heaviest()
-    runs = data.total.size // len(OFFSETS)
-    if point.estimate(runs).together[0] > 1:
-        _report_rate(
-            f"{tier}: {work}, {seconds:.3g} s", 2 * data.total.size * CELLS * STEPS / seconds
-        )
-    else:
-        report(f"{tier}: {work}, {seconds:.3g} s", "leaps: no cell-steps")
+    # A step that an engine leaps over counts too.
+    _report_rate(f"{tier}: {work}, {seconds:.3g} s", 2 * data.total.size * CELLS * STEPS / seconds)
 
 
 def _report_rate(work: str, rate: float) -> None:
