@@ -18,8 +18,9 @@
 use std::ops::{Add, Mul};
 
 use super::Bound;
-use super::graph::{Edge, Graph};
+use super::graph::{Edge, Graph, Move};
 use super::line::{Corner, Line};
+use super::wide::Wide;
 use crate::error::{Result, filled, reserved};
 use crate::watch::Watch;
 
@@ -30,8 +31,11 @@ const EAGER_EVERY: u64 = 4;
 trait Cost: Copy + Default + Ord + From<i128> + Add<Output = Self> + Mul<Output = Self> {}
 impl<T: Copy + Default + Ord + From<i128> + Add<Output = T> + Mul<Output = T>> Cost for T {}
 
-fn cost<C: Cost>(edge: &Edge, prices: &[C; 3]) -> C {
-    let amounts = [edge.by.passed, edge.by.cells, edge.by.steps].map(|x| C::from(x.into()));
+/// Prices of a narrower type than the costs make for quicker products.
+#[inline(always)]
+fn cost<C: Cost>(by: Move, prices: &[impl Copy + Into<C>; 3]) -> C {
+    let prices = prices.map(Into::into);
+    let amounts = [by.passed, by.cells, by.steps].map(|x| C::from(x.into()));
     prices[0] * amounts[0] + prices[1] * amounts[1] + prices[2] * amounts[2]
 }
 
@@ -43,8 +47,10 @@ enum Visit {
 }
 
 pub struct Search<'a> {
-    edges: &'a [Edge],
+    graph: &'a Graph,
     choices: Vec<u32>,
+    /// Where each choice leads. A path is followed in this short list, which stays in the cache.
+    onward: Vec<u32>,
     /// No cost exceeds this many times the greatest price. A cost is that of a path along the
     /// choices, and then of at most one pass through the edges.
     reach: i128,
@@ -53,11 +59,13 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self> {
-        let amounts = graph.edges.iter().flat_map(|x| [x.by.passed, x.by.cells, x.by.steps]);
+        let moves = graph.edges.iter().map(|edge| graph.move_of(edge));
+        let amounts = moves.flat_map(|by| [by.passed, by.cells, by.steps]);
         let reach = 2 * amounts.map(|amount| i128::from(amount.abs())).sum::<i128>();
         Ok(Self {
-            edges: &graph.edges,
+            graph,
             choices: filled(STOP, graph.nodes as usize)?,
+            onward: filled(0, graph.nodes as usize)?,
             reach,
             passes: 0,
         })
@@ -67,15 +75,18 @@ impl<'a> Search<'a> {
     pub fn under(&mut self, point: Corner, watch: &Watch) -> Result<Option<Bound>> {
         let fits = |price: &i128| price.checked_mul(self.reach).is_some_and(|x| x > i128::MIN);
         match point.0.map(|price| price.narrow().filter(fits)) {
-            [Some(a), Some(b), Some(c)] => self.iterate(point, [a, b, c], watch),
-            _ => self.iterate(point, point.0, watch),
+            [Some(a), Some(b), Some(c)] => match [a, b, c].map(i64::try_from) {
+                [Ok(a), Ok(b), Ok(c)] => self.iterate::<i128>(point, [a, b, c], watch),
+                _ => self.iterate::<i128>(point, [a, b, c], watch),
+            },
+            _ => self.iterate::<Wide>(point, point.0, watch),
         }
     }
 
     fn iterate<C: Cost>(
         &mut self,
         point: Corner,
-        prices: [C; 3],
+        prices: [impl Copy + Into<C>; 3],
         watch: &Watch,
     ) -> Result<Option<Bound>> {
         let mut costs = filled(C::default(), self.choices.len())?;
@@ -89,7 +100,7 @@ impl<'a> Search<'a> {
 
     fn improve<C: Cost>(
         &mut self,
-        prices: &[C; 3],
+        prices: &[impl Copy + Into<C>; 3],
         costs: &mut [C],
         watch: &Watch,
     ) -> Result<bool> {
@@ -98,17 +109,18 @@ impl<'a> Search<'a> {
         let mut before = reserved(costs.len())?;
         before.extend_from_slice(costs);
         let mut improved = false;
-        for (index, edge) in self.edges.iter().enumerate() {
+        for (index, edge) in self.graph.edges.iter().enumerate() {
             if index % EDGES_PER_CHECK == 0 {
                 watch.check()?;
             }
             let to = edge.to as usize;
             let onward =
                 if is_eager || before[to] == C::default() { costs[to] } else { before[to] };
-            let offer = cost(edge, prices) + onward;
+            let offer = cost(self.graph.move_of(edge), prices) + onward;
             if offer < costs[edge.from as usize] {
                 costs[edge.from as usize] = offer;
                 self.choices[edge.from as usize] = index as u32;
+                self.onward[edge.from as usize] = edge.to;
                 improved = true;
             }
         }
@@ -119,7 +131,7 @@ impl<'a> Search<'a> {
     fn follow<C: Cost>(
         &mut self,
         point: Corner,
-        prices: &[C; 3],
+        prices: &[impl Copy + Into<C>; 3],
         costs: &mut [C],
         watch: &Watch,
     ) -> Result<Option<Bound>> {
@@ -132,12 +144,14 @@ impl<'a> Search<'a> {
             while visits[node] == Visit::Not && self.choices[node] != STOP {
                 visits[node] = Visit::Open;
                 path.push(node);
-                node = self.chosen(node).to as usize;
+                node = self.onward[node] as usize;
             }
             if visits[node] == Visit::Open {
-                let line = self.cycle(node).fold(Line::default(), |sum, edge| sum.plus(edge.by));
+                let line = self
+                    .cycle(node)
+                    .fold(Line::default(), |sum, edge| sum.plus(self.graph.move_of(edge)));
                 if !point.is_above(line) {
-                    self.cut(node, prices);
+                    self.cut::<C>(node, prices);
                     path.drain(..).for_each(|node| visits[node] = Visit::Not);
                     continue;
                 }
@@ -150,8 +164,8 @@ impl<'a> Search<'a> {
             while let Some(node) = path.pop() {
                 visits[node] = Visit::Done;
                 if lowest.is_none() {
-                    let edge = self.chosen(node);
-                    costs[node] = cost(edge, prices) + costs[edge.to as usize];
+                    costs[node] = cost(self.graph.move_of(self.chosen(node)), prices)
+                        + costs[self.onward[node] as usize];
                     if costs[node] > C::default() {
                         (costs[node], self.choices[node]) = (C::default(), STOP);
                     }
@@ -166,9 +180,9 @@ impl<'a> Search<'a> {
     }
 
     /// Ends a cycle that saves nothing at its cheapest point, so that the rest of it can stay.
-    fn cut<C: Cost>(&mut self, node: usize, prices: &[C; 3]) {
+    fn cut<C: Cost>(&mut self, node: usize, prices: &[impl Copy + Into<C>; 3]) {
         let sums = self.cycle(node).scan(C::default(), |sum, edge| {
-            *sum = *sum + cost(edge, prices);
+            *sum = *sum + cost(self.graph.move_of(edge), prices);
             Some((*sum, edge.to as usize))
         });
         let cheapest = sums.min().map_or(node, |(_, node)| node);
@@ -177,12 +191,11 @@ impl<'a> Search<'a> {
 
     /// The chosen edges from a node back to itself.
     fn cycle(&self, node: usize) -> impl Iterator<Item = &'a Edge> {
-        std::iter::successors(Some(self.chosen(node)), move |edge| {
-            (edge.to as usize != node).then(|| self.chosen(edge.to as usize))
-        })
+        let next = move |&at: &usize| Some(self.onward[at] as usize).filter(|&to| to != node);
+        std::iter::successors(Some(node), next).map(|at| self.chosen(at))
     }
 
     fn chosen(&self, node: usize) -> &'a Edge {
-        &self.edges[self.choices[node] as usize]
+        &self.graph.edges[self.choices[node] as usize]
     }
 }

@@ -39,11 +39,14 @@ pub struct Move {
     pub steps: i64,
 }
 
+/// The search is as fast as it can read these, so they are kept small.
 #[derive(Debug, Clone, Copy)]
 pub struct Edge {
     pub from: u32,
     pub to: u32,
-    pub by: Move,
+    /// Its move's three numbers. If it is `long`, the first is an index into the long moves.
+    by: [i32; 3],
+    long: bool,
     /// Whether it ends with a wait at the light `to`.
     pub waits: bool,
 }
@@ -54,12 +57,13 @@ pub struct Graph {
     pub nodes: u32,
     /// Each way, an edge comes after those that can follow it, except across the ring's wrap.
     pub edges: Vec<Edge>,
+    long_moves: Vec<Move>,
 }
 
 impl Graph {
     pub fn new(cells: u64, lights: &Lights, hold: Hold, watch: &Watch) -> Result<Self> {
         require((1..=MAX_CELLS).contains(&cells), "the ring's length is out of range")?;
-        let mut graph = Self { nodes: 0, edges: Vec::new() };
+        let mut graph = Self { nodes: 0, edges: Vec::new(), long_moves: Vec::new() };
         graph.add_nodes(lights.count())?;
         for forward in [true, false] {
             let course = Course::new(cells, lights, hold, forward)?;
@@ -76,6 +80,15 @@ impl Graph {
         Ok(graph)
     }
 
+    #[inline(always)]
+    pub fn move_of(&self, edge: &Edge) -> Move {
+        if edge.long {
+            return self.long_moves[edge.by[0] as u32 as usize];
+        }
+        let [passed, cells, steps] = edge.by.map(i64::from);
+        Move { passed, cells, steps }
+    }
+
     fn add_nodes(&mut self, count: usize) -> Result<u32> {
         require(count < (u32::MAX - self.nodes) as usize, "there are too many lights")?;
         self.nodes += count as u32;
@@ -84,10 +97,14 @@ impl Graph {
 
     fn add(&mut self, from: u32, to: u32, by: Move, waits: bool) -> Result<()> {
         require(self.edges.len() < u32::MAX as usize, "there are too many lights")?;
-        let doubled = 2 * size_of_val(&self.edges[..]);
-        self.edges.try_reserve(1).map_err(|_| Error::OutOfMemory(doubled))?;
-        self.edges.push(Edge { from, to, by, waits });
-        Ok(())
+        let (by, long) = match [by.passed, by.cells, by.steps].map(i32::try_from) {
+            [Ok(passed), Ok(cells), Ok(steps)] => ([passed, cells, steps], false),
+            _ => {
+                push(&mut self.long_moves, by)?;
+                ([(self.long_moves.len() - 1) as i32, 0, 0], true)
+            }
+        };
+        push(&mut self.edges, Edge { from, to, by, long, waits })
     }
 
     /// Adds a block's ladder, and returns its first node. Under rule 184 each rung is two nodes:
@@ -108,6 +125,13 @@ impl Graph {
         }
         Ok(first)
     }
+}
+
+fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    let doubled = 2 * size_of_val(&list[..]);
+    list.try_reserve(1).map_err(|_| Error::OutOfMemory(doubled))?;
+    list.push(item);
+    Ok(())
 }
 
 /// The node for reaching a rung after standing for `unpaid` steps.
