@@ -11,7 +11,7 @@ import greenwave as gw
 from greenwave._sweep.store import Store
 from measure import OFFSETS, R_C, in_a_new_process, in_turn, report, require, require_theory, timed
 
-long_sweep = partial(gw.sweep, OFFSETS, R_C, np.linspace(0.005, 0.995, 128), seed=range(192))
+long_sweep = partial(gw.sweep, OFFSETS, R_C, np.linspace(0.005, 0.995, 128), seed=range(64))
 
 
 def store() -> None:

@@ -167,3 +167,10 @@ def test_the_bar_shows_in_a_terminal_and_not_in_a_pipe(monkeypatch, terminal, pr
     monkeypatch.setattr(sys, "stderr", Stream())
     gw.sweep([0.1, 0.2], 0.34, 0.2, progress=progress, **BRIEF)
     assert "2/2" in sys.stderr.getvalue() if shown else sys.stderr.getvalue() == ""
+
+
+def test_results_of_two_rules_compare_equal_where_the_rules_agree():
+    options = {"r_delta": [0.1, 0.2], "r_c": 0.34, "density": 0.3, "cycle_steps": 100, **BRIEF}
+    nasch = gw.sweep(**options, rule="nasch", v_max=1, slowdown=0)
+    assert nasch.total.equals(gw.sweep(**options, rule="rule184").total)
+    assert type(nasch.v_max) is int and type(nasch.slowdown) is float

@@ -73,14 +73,15 @@ def to_dataset(grid: Grid, values: Reals) -> "xr.Dataset":
         "cycle_steps": lattice.cycle,
         "density_run": density,
     }
-    coordinates = {name: variable(name, axis, (name,)) for name, axis in grid.axes.items()}
+    # Every rule's result has the same coordinates, unless a rule's own option is an axis.
+    coordinates = {
+        name: variable(name, axis, (name,))
+        for name, axis in grid.axes.items()
+        if axis.ndim or name not in WITHOUT_OWN
+    }
     for name, data in as_run.items():
         if name not in grid.axes or not (grid.axes[name].ndim or name == "r_c"):
             coordinates[name] = variable(name, data, AS_RUN[name])
-    attributes = {
-        name: value
-        for name, value in grid.options.keywords().items()
-        if name not in coordinates or (name in WITHOUT_OWN and not grid.axes[name].ndim)
-    }
+    attributes = {name: x for name, x in grid.options.keywords().items() if name not in coordinates}
     variables = {name: variable(name, data, AXES) for name, data in results.items()}
     return xr.Dataset(variables, coordinates, attributes | versions())

@@ -73,7 +73,8 @@ def read_csv(source: Path) -> "xr.Dataset":
     coordinates: dict[str, Any] = {}
     attributes = {}
     for name, values in table.items():
-        is_coordinate = name in dims or name in AXES or name in AS_RUN
+        is_option = name in WITHOUT_OWN and _is_constant(values)
+        is_coordinate = name in dims or name in AS_RUN or (name in AXES and not is_option)
         if not is_coordinate and name not in RESULTS and _is_constant(values):
             attributes[name] = _plain(values[0])
             continue
@@ -84,8 +85,6 @@ def read_csv(source: Path) -> "xr.Dataset":
             raise ValueError(f"cannot open {source}: two rows give one point another {name}")
         label = {"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}
         (coordinates if is_coordinate else variables)[name] = along, array, label
-        if name in WITHOUT_OWN and not along:
-            attributes[name] = array.item()
     return xr.Dataset(variables, coordinates, attributes)
 
 
