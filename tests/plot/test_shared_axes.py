@@ -51,7 +51,7 @@ def test_the_fundamental_diagram_ranks_speeds_by_their_flow(ax, line):
 
 def test_a_sweep_without_flow_has_it_worked_out(ax, line):
     data = gw.sweep(0, 0.34, [0.05, 0.1], rule="nasch", v_max=3, **BRIEF)
-    gw.plot.fundamental_diagram(data.drop_vars(["flow", "v_max", "split", "split_run"]), ax=ax)
+    gw.plot.fundamental_diagram(data.drop_vars(["flow", "split", "split_run"]), ax=ax)
     assert line(ax, "simulated")[1] == pytest.approx(data.flow.values, rel=1e-15)
 
 

@@ -22,7 +22,7 @@ def assert_points_equal_simulate(
 ):
     for index in itertools.islice(np.ndindex(data.total.shape), 0, None, every):
         point = data.isel(dict(zip(data.total.dims, index, strict=True)))
-        run = gw.simulate(**{name: point[name] for name in names}, **options)
+        run = gw.simulate(**{name: getattr(point, name) for name in names}, **options)
         for name in ("east", "west", "total", "flow", "drift", "lights", "cycle_steps"):
             assert getattr(run, name) == point[name]
         street = run.r_delta, run.r_c, run.density, run.split
