@@ -21,7 +21,7 @@ import greenwave as gw
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.nodes import contents, load
 from greenwave._formats.sumo.programs import read_programs
-from greenwave.network._trials import trials
+from greenwave.network._sumo.trials import trials
 
 FRESH_SEED = 2**40
 # SUMO runs each plan this often, or less often if a scenario has many vehicles.
@@ -44,7 +44,7 @@ def ours(scenario, sumo=True):
     print(
         f"  cycles {plan.timings.cycle_after.tolist()}; in the model {plan.after.time_lost:.1f} s"
     )
-    return scenario._source.programs(plan.after._timing)
+    return scenario._source.programs(plan.after._plan)
 
 
 def actuated(scenario):
@@ -70,7 +70,9 @@ def scripts(scenario):
         routes, cycles, offsets = (Path(folder, name) for name in ("r.xml", "c.xml", "o.xml"))
         lines = [
             f'<vehicle id="{at}" depart="{each.due}"><route edges="{" ".join(ways[0])}"/></vehicle>'
-            for at, (each, ways) in enumerate(zip(model.scenario.vehicles, model.ways, strict=True))
+            for at, (each, ways) in enumerate(
+                zip(model.scenario.vehicles, model.routes, strict=True)
+            )
         ]
         routes.write_text("\n".join(["<routes>", *lines, "</routes>"]))
         for script, *options in (

@@ -22,7 +22,7 @@ import psutil
 import greenwave as gw
 from greenwave._formats.sumo import run
 from greenwave.network._model import RUN_ON
-from greenwave.network._trials import trials, with_their_ways
+from greenwave.network._sumo.trials import trials, with_their_routes
 
 PLANS, MANY_VEHICLES = 12, 5_000
 
@@ -53,7 +53,7 @@ def rank(*paths):
         plans = [given, *(varied(given, chance) for _ in range(PLANS // (1 + few) - 1))]
         with trials(run.find(), model, scenario._source, 0, os.cpu_count()) as tried:
             runs = tried.of(plans, 1)
-        model = with_their_ways(model, runs[0])
+        model = with_their_routes(model, runs[0])
         theirs = pd.Series([each[0].time_lost for each in runs])
         ours = pd.Series([model.run(plan, [0], 4, os.cpu_count())["lost"].sum() for plan in plans])
         ours /= 4 * scenario.vehicles

@@ -20,7 +20,7 @@ from xml.etree.ElementTree import iterparse
 
 from greenwave import network
 from greenwave._formats.sumo import run
-from greenwave.network._utdf.source import UtdfSource
+from greenwave.network._sources.utdf.source import UtdfSource
 
 HOUR, RUN_ON = 3_600, 1_800
 Turns = Counter[tuple[str, str]]

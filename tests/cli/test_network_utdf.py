@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from greenwave._formats.sumo import run
-from greenwave.network._utdf import source
+from greenwave.network._sources.utdf import source
 from towns import TWO_PHASES, crossroads, maple_avenue
 
 needs_sumo = pytest.mark.skipif(run.find() is None, reason="needs SUMO")
@@ -96,7 +96,7 @@ def test_all_locked_is_said_and_can_be_unlocked(cli, no_sumo):
 
 
 def test_too_many_signals_are_refused_before_anything_is_built(cli, maple, monkeypatch):
-    monkeypatch.setattr(source, "MOST_RETIMED", 3)
+    monkeypatch.setattr(source, "MAX_RETIMED", 3)
     monkeypatch.delattr(source, "build")
     done = cli("network", "optimize", maple)
     assert done.status == 2

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import greenwave as gw
 from greenwave._formats.sumo import run
 from greenwave.network import _optimize
-from greenwave.network._correct import corrected
-from greenwave.network._signals import Controller, Phase
-from greenwave.network._trials import trials
+from greenwave.network._controllers import Controller, Phase
+from greenwave.network._search.calibrate import calibrated
+from greenwave.network._sumo.trials import trials
 from scenes import ENDS, FEW, TOWN, configure, crossroads, flow, program, tool, town
 
 evaluate, optimize, read = gw.network.evaluate, gw.network.optimize, gw.network.read
@@ -176,7 +176,7 @@ def test_sumo_corrects_a_model_that_is_too_kind(tmp_path):
     truth = read(configure(tmp_path, slow + flow("we", 1100)))
     with trials(tool("sumo"), truth._model, truth._source, 0, 2) as tried:
         [runs] = tried.of([timing], 3)
-    headways = corrected(model, [(timing, runs)], 2).headways
+    headways = calibrated(model, [(timing, runs)], 2).headways
     assert headways[model.roads.numbers["wc"]] == pytest.approx(1.3, abs=0.1)
 
 

@@ -6,14 +6,14 @@ where time is lost. Results are in seconds. A UTDF file's also come `by_movement
 """
 
 from greenwave.network._evaluate import Evaluation, evaluate
-from greenwave.network._map import draw
 from greenwave.network._optimize import optimize
 from greenwave.network._plan import Plan
+from greenwave.network._reports.diagram import diagram
+from greenwave.network._reports.map import draw
+from greenwave.network._reports.sheet import timing_sheet
+from greenwave.network._reports.tables import by_movement, by_phase, by_signal
 from greenwave.network._scenario import Scenario, read
-from greenwave.network._utdf.diagram import diagram
-from greenwave.network._utdf.sheet import timing_sheet
-from greenwave.network._utdf.source import import_utdf
-from greenwave.network._utdf.tables import by_movement, by_phase, by_signal
+from greenwave.network._sources.utdf.source import import_utdf
 
 __all__ = [
     "Evaluation",

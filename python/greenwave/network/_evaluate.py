@@ -13,10 +13,10 @@ from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.net import Connection
+from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import SPREAD, Model
 from greenwave.network._scenario import Scenario, checked
-from greenwave.network._signals import Timing
-from greenwave.network._trials import find_sumo, trials, with_their_ways
+from greenwave.network._sumo.trials import find_sumo, trials, with_their_routes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -63,7 +63,7 @@ class Evaluation:
     stops: float
     unfinished: float
     sumo_time_lost: float | None
-    _timing: Timing = field(repr=False)
+    _plan: SignalPlan = field(repr=False)
     _model: Model = field(repr=False)
     _counts: dict[str, Any] = field(repr=False)
 
@@ -91,7 +91,7 @@ class Evaluation:
     def _losses(self, key: Callable[[Connection], Key]) -> dict[Key, Loss]:
         """The losses before signals, summed over the movements that have the same key."""
         stretches = defaultdict(list)
-        for at, end in enumerate(_ends(self._model, self._timing)):
+        for at, end in enumerate(_ends(self._model, self._plan)):
             if end is not None:
                 stretches[key(end)].append(at)
         losses = {}
@@ -113,12 +113,12 @@ class Evaluation:
                 "cycle": each.cycle / 1000,
                 **vars(losses.get(each.name, Loss(0, 0, 0))),
             }
-            for each in self._timing
+            for each in self._plan
         ]
 
     @cached_property
     def _approach_rows(self) -> list[dict[str, Any]]:
-        groups = _groups(_ends(self._model, self._timing))[0]
+        groups = _groups(_ends(self._model, self._plan))[0]
         order = {name: at for at, name in enumerate(self.scenario.signals)}
         losses = sorted(
             self._losses(approach_of).items(), key=lambda row: (order[row[0][0]], row[0])
@@ -180,12 +180,12 @@ def evaluate(
         return measure(scenario, model, timing, draws, seed, threads)
     with trials(tool, model, scenario._source, seed, threads) as tried:
         [runs] = tried.of([timing], _SUMO_DRAWS)
-    result = measure(scenario, with_their_ways(model, runs), timing, draws, seed, threads)
+    result = measure(scenario, with_their_routes(model, runs), timing, draws, seed, threads)
     return replace(result, sumo_time_lost=float(np.mean([run.time_lost for run in runs])))
 
 
 def measure(
-    scenario: Scenario, model: Model, timing: Timing, draws: int, seed: int, threads: int
+    scenario: Scenario, model: Model, timing: SignalPlan, draws: int, seed: int, threads: int
 ) -> Evaluation:
     """`evaluate`, past its checks."""
     counts = model.run(timing, [_STREAM, seed], draws, threads, _groups(_ends(model, timing))[1])
@@ -215,7 +215,7 @@ def frame(rows: list[dict[str, Any]], index: list[str]) -> "DataFrame":
     return DataFrame(rows, columns=None if rows else index).set_index(index)
 
 
-def _timing_of(scenario: Scenario, plan: object) -> Timing:
+def _timing_of(scenario: Scenario, plan: object) -> SignalPlan:
     from greenwave.network._plan import Plan
 
     if plan is None:
@@ -226,14 +226,14 @@ def _timing_of(scenario: Scenario, plan: object) -> Timing:
         return scenario._source.read_plan(as_path("plan", plan))
     theirs, ours = (
         [(each.name, len(each.phases[0].states)) for each in timing]
-        for timing in (plan.after._timing, scenario._source.given)
+        for timing in (plan.after._plan, scenario._source.given)
     )
     if theirs != ours:
         raise ValueError(f"the plan is for other signals than those of {scenario.path}")
-    return plan.after._timing
+    return plan.after._plan
 
 
-def _ends(model: Model, timing: Timing) -> list[Connection | None]:
+def _ends(model: Model, timing: SignalPlan) -> list[Connection | None]:
     """For each of the core's stretches, a connection of the movement that it leads to."""
     ends = model.runner(timing).stretch_ends()
     return [None if end is None else model.roads.connections[end] for end in ends]

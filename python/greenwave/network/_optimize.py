@@ -19,15 +19,15 @@ from greenwave._base.checks import Range, real, warn
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
-from greenwave.network._bounds import CYCLE, Bounds, bounds
-from greenwave.network._correct import corrected
+from greenwave.network._controllers import SignalPlan
 from greenwave.network._evaluate import DRAWS, Evaluation, checked_seed, checked_spread, measure
 from greenwave.network._model import SPREAD, Model, timings
 from greenwave.network._notes import listed
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario, checked
-from greenwave.network._signals import Timing
-from greenwave.network._trials import Trial, Trials, find_sumo, trials, with_their_ways
+from greenwave.network._search.bounds import CYCLE, Bounds, bounds
+from greenwave.network._search.calibrate import calibrated
+from greenwave.network._sumo.trials import Trial, Trials, find_sumo, trials, with_their_routes
 
 # Work is counted in seconds driven by vehicles, so that the machine does not change the result.
 # This much is spent in the model, unless that is more runs than the signals need.
@@ -126,7 +126,7 @@ class _Job:
     show: Callable[[int], object]
 
     @property
-    def given(self) -> Timing:
+    def given(self) -> SignalPlan:
         return self.scenario._source.given
 
     def alone(self, model: Model) -> Plan:
@@ -156,18 +156,18 @@ class _Job:
         self.show(5)
         # The runs of actuated signals say nothing of how well fixed ones are modelled.
         seen = [] if model.scenario.is_actuated else [(self.given, given)]
-        fitted = corrected(model, seen, self.threads) if seen else with_their_ways(model, given)
+        fitted = calibrated(model, seen, self.threads) if seen else with_their_routes(model, given)
         found = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
         seen += zip(found, tried.of(found[:1], draws), strict=False)
-        fitted = corrected(model, seen, self.threads)
+        fitted = calibrated(model, seen, self.threads)
         finalists = self._search(fitted, found, work * (1 - _FIRST_SEARCH), (62, 90))
         finalists = [*finalists[: max(int(runs / draws) - 2, 1)], found[0]]
         results = zip(finalists, tried.of(finalists, draws), strict=True)
         best, its = min(results, key=lambda each: _lost(each[1]).mean())
-        before = self._measure(with_their_ways(fitted, given), self.given, given)
+        before = self._measure(with_their_routes(fitted, given), self.given, given)
         if not _beats(_lost(its), _lost(given)):
             return Plan(before, before, draws)
-        return Plan(before, self._measure(with_their_ways(fitted, its), best, its), draws)
+        return Plan(before, self._measure(with_their_routes(fitted, its), best, its), draws)
 
     def _cost(self, model: Model) -> float:
         """The work of one run."""
@@ -181,8 +181,8 @@ class _Job:
         return min(allowed, self.effort * _RUNS_A_SIGNAL * (moving + 1) * cost)
 
     def _search(
-        self, model: Model, starts: list[Timing], work: float, span: tuple[int, int]
-    ) -> list[Timing]:
+        self, model: Model, starts: list[SignalPlan], work: float, span: tuple[int, int]
+    ) -> list[SignalPlan]:
         """A few good timings, the best first. The progress bar moves over `span` meanwhile."""
         core = model.core(self.given, self.bounds.freedoms, self.bounds.min_green)
         found = core.search(
@@ -199,7 +199,7 @@ class _Job:
             for plan in found
         ]
 
-    def _measure(self, model: Model, timing: Timing, runs: Sequence[Trial]) -> Evaluation:
+    def _measure(self, model: Model, timing: SignalPlan, runs: Sequence[Trial]) -> Evaluation:
         result = measure(self.scenario, model, timing, DRAWS, self.seed, self.threads)
         return replace(result, sumo_time_lost=float(_lost(runs).mean()) if runs else None)
 

@@ -32,7 +32,7 @@ class Plan:
     @property
     def improved(self) -> bool:
         """False when nothing was found to beat the given timing, which was therefore kept."""
-        return self.after._timing != self.before._timing
+        return self.after._plan != self.before._plan
 
     @property
     def confirmed(self) -> bool:
@@ -54,7 +54,7 @@ class Plan:
         """Write the plan: as an additional file that SUMO loads, or as the UTDF file retimed."""
         scenario = self.after.scenario
         with atomic(plan_path(scenario, path)) as draft:
-            draft.write_bytes(scenario._source.plan_file(self.after._timing))
+            draft.write_bytes(scenario._source.plan_file(self.after._plan))
 
     def __repr__(self) -> str:
         before, after = (
@@ -72,8 +72,8 @@ class Plan:
 
     @property
     def _timing_rows(self) -> list[dict[str, Any]]:
-        rows: list[dict[str, Any]] = [{"signal": each.name} for each in self.before._timing]
-        for when, timing in (("before", self.before._timing), ("after", self.after._timing)):
+        rows: list[dict[str, Any]] = [{"signal": each.name} for each in self.before._plan]
+        for when, timing in (("before", self.before._plan), ("after", self.after._plan)):
             offsets = self.after.scenario._source.offsets(timing)
             for row, each, offset in zip(rows, timing, offsets, strict=True):
                 greens = tuple(phase.duration / 1000 for phase in each.phases if phase.name)

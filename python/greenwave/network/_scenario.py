@@ -11,13 +11,13 @@ from greenwave._base.files import StrPath, as_path
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
 from greenwave.network._model import Model
 from greenwave.network._model.roads import Roads
-from greenwave.network._model.routes import Way, find_ways, obstacle
+from greenwave.network._model.routes import Route, find_routes, obstacle
 from greenwave.network._notes import left_out, listed
-from greenwave.network._source import Source
-from greenwave.network._sumocfg import SumoSource
-from greenwave.network._utdf.source import UtdfSource, is_utdf
+from greenwave.network._sources.source import Source
+from greenwave.network._sources.sumo.source import SumoSource
+from greenwave.network._sources.utdf.source import UtdfSource, is_utdf
 
-MOST_SIGNALS = 1_000
+MAX_SIGNALS = 1_000
 # The core keeps a bit for each class of vehicle.
 _MOST_CLASSES = 64
 
@@ -112,7 +112,7 @@ def assemble(path: Path, source: SumoSource | UtdfSource) -> Scenario:
     if len(classes) > _MOST_CLASSES:
         raise ValueError(f"{path} has more classes of vehicle than the limit of {_MOST_CLASSES}")
     roads = Roads(sumo.net, classes, signals)
-    sumo, ways, dropped = _drivable(sumo, roads)
+    sumo, routes, dropped = _drivable(sumo, roads)
     if not sumo.vehicles:
         raise ValueError(
             f"{path} has no traffic: no <vehicle>, <trip> or <flow> in its files "
@@ -123,8 +123,8 @@ def assemble(path: Path, source: SumoSource | UtdfSource) -> Scenario:
         notes.append(f"vehicles with no way through are left out: {listed(dropped)}")
     for note in notes:
         warn(f"{path.name}: {note}")
-    model = Model(sumo, roads, [(way,) for way in ways])
-    return Scenario(path, signals, len(ways), sumo.begin, sumo.end, tuple(notes), source, model)
+    model = Model(sumo, roads, [(route,) for route in routes])
+    return Scenario(path, signals, len(routes), sumo.begin, sumo.end, tuple(notes), source, model)
 
 
 def checked(scenario: object) -> Scenario:
@@ -137,9 +137,9 @@ def checked(scenario: object) -> Scenario:
 def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
     if not source.given:
         raise ValueError(f"{path} has no signals: no <tlLogic> runs in its network")
-    if len(source.given) > MOST_SIGNALS:
+    if len(source.given) > MAX_SIGNALS:
         raise ValueError(
-            f"{path} has {len(source.given):,} signals, and the limit is {MOST_SIGNALS:,}"
+            f"{path} has {len(source.given):,} signals, and the limit is {MAX_SIGNALS:,}"
         )
     widths = {each.name: len(each.phases[0].states) for each in source.given}
     for name, index in filter(None, (each.signal for each in sumo.net.connections)):
@@ -150,23 +150,23 @@ def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
             )
 
 
-def _drivable(sumo: SumoScenario, roads: Roads) -> tuple[SumoScenario, list[Way], list[str]]:
+def _drivable(sumo: SumoScenario, roads: Roads) -> tuple[SumoScenario, list[Route], list[str]]:
     """The scenario, its vehicles' ways, and the vehicles with none that it says to ignore."""
-    vehicles, ways, dropped = [], [], []
-    obstacles: dict[tuple[Way, str], str] = {}
-    found = find_ways(roads, sumo.vehicles, [0.0] * len(roads.edges))
-    for vehicle, way in zip(sumo.vehicles, found, strict=True):
-        key = way, vehicle.kind.vehicle_class
-        if not way:
+    vehicles, routes, dropped = [], [], []
+    obstacles: dict[tuple[Route, str], str] = {}
+    found = find_routes(roads, sumo.vehicles, [0.0] * len(roads.edges))
+    for vehicle, route in zip(sumo.vehicles, found, strict=True):
+        key = route, vehicle.kind.vehicle_class
+        if not route:
             ends = " to ".join(repr(edges[0]) for edges in vehicle.waypoints)
             obstacles[key] = f"has no way through for a {key[1]} vehicle from {ends}"
         elif key not in obstacles:
             obstacles[key] = obstacle(roads, *key)
         if not obstacles[key]:
             vehicles.append(vehicle)
-            ways.append(way)
+            routes.append(route)
         elif sumo.config.flag("ignore-route-errors"):
             dropped.append(vehicle.id)
         else:
             raise vehicle.node.fault(obstacles[key])
-    return replace(sumo, vehicles=vehicles), ways, dropped
+    return replace(sumo, vehicles=vehicles), routes, dropped

@@ -75,7 +75,7 @@ def test_trips_go_by_junctions_districts_vias_and_stops(tmp_path):
         <trip id="b" depart="1" from="west-mill" to="church-east" via="mill_n-school"/>
         <trip id="c" depart="2" from="west-mill"><stop busStop="b" duration="9"/></trip>"""
     model = gw.network.read(town(tmp_path, traffic, places))._unrouted
-    by_zone, by_via, by_stop = (options[0] for options in model.ways)
+    by_zone, by_via, by_stop = (options[0] for options in model.routes)
     assert by_zone == ("east-church", "church-market", "market-mill", "mill-west")
     assert by_via[:3] == ("west-mill", "mill-mill_n", "mill_n-school")
     assert by_stop == ("west-mill", "mill-market", "market-school")

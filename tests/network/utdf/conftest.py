@@ -1,7 +1,7 @@
 import pytest
 
 from greenwave._formats.sumo import run
-from greenwave.network._utdf.source import UtdfSource
+from greenwave.network._sources.utdf.source import UtdfSource
 
 
 @pytest.fixture

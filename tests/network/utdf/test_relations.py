@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from greenwave import network
-from greenwave.network._utdf.source import UtdfSource
+from greenwave.network._sources.utdf.source import UtdfSource
 from towns import crossroads, maple_avenue
 
 RETIMED = {"Cycle Length", "Offset", "MaxGreen", "ActGreen", "Start", "End", "Yield", "Yield170"}

@@ -6,8 +6,8 @@ import pytest
 from matplotlib.collections import PolyCollection
 
 from greenwave import network
-from greenwave.network._utdf.street import band, stops
-from greenwave.network._utdf.tables import level_of_service
+from greenwave.network._reports.street import band, stops
+from greenwave.network._reports.tables import level_of_service
 from towns import TWO_PHASES, crossroads, maple_avenue
 
 pytestmark = [pytest.mark.usefixtures("no_sumo"), pytest.mark.filterwarnings("ignore:town.csv")]
@@ -55,7 +55,7 @@ def test_phases_are_listed_as_the_file_times_them(evaluate):
 
 def test_a_band_leads_from_green_to_green_at_the_posted_speed(evaluate):
     result = evaluate(maple_avenue())
-    first, second = stops(result.scenario._source, result._timing, [1, 2], False, (0, 90))
+    first, second = stops(result.scenario._source, result._plan, [1, 2], False, (0, 90))
     assert (0, 31) in first.greens
     assert (12, 41) in second.greens
     drive = 1_100 / (35 * 5_280 / 3_600)

@@ -110,7 +110,7 @@ def test_a_plan_that_fits_no_rings_runs_as_it_is_timed_and_only_moves(load):
 def test_free_and_locked_signals_are_kept(load):
     def state(unlock=False, **plan):
         [given] = load(crossroads(**plan), unlock=unlock).given
-        return given.kept, given.adrift
+        return given.kept, given.runs_free
 
     assert state(Control_Type=3) == state(True, Lock_Timings=1) == (False, False)
     assert state(Lock_Timings=1) == (True, False)

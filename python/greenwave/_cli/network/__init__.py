@@ -11,13 +11,13 @@ from greenwave._base.files import as_path
 from greenwave._base.style import file_figure, save_figure
 from greenwave._cli.network import report, synchro
 from greenwave._cli.output import JsonFlag, print_blocks, print_json, print_saved
-from greenwave.network._bounds import CYCLE
 from greenwave.network._evaluate import DRAWS
-from greenwave.network._map import maps
 from greenwave.network._model import SPREAD
 from greenwave.network._plan import plan_path
+from greenwave.network._reports.map import maps
 from greenwave.network._scenario import assemble, source_for
-from greenwave.network._utdf.source import UtdfSource
+from greenwave.network._search.bounds import CYCLE
+from greenwave.network._sources.utdf.source import UtdfSource
 
 app = typer.Typer(help="Cycles, splits and offsets for a real network.", no_args_is_help=True)
 

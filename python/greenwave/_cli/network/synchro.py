@@ -12,11 +12,11 @@ from greenwave._cli.network import report
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
 from greenwave.network._notes import shortened
-from greenwave.network._utdf import tables
-from greenwave.network._utdf.diagram import draw_diagram
-from greenwave.network._utdf.sheet import draw_sheet
-from greenwave.network._utdf.source import UtdfSource, street_ends
-from greenwave.network._utdf.street import chosen_street
+from greenwave.network._reports import tables
+from greenwave.network._reports.diagram import draw_diagram
+from greenwave.network._reports.sheet import draw_sheet
+from greenwave.network._reports.street import chosen_street
+from greenwave.network._sources.utdf.source import UtdfSource, street_ends
 
 
 def _option(*names: str, help: str, **more: Any) -> Any:

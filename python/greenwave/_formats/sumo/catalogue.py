@@ -8,9 +8,9 @@ from typing import Generic, TypeVar
 from xml.etree.ElementTree import Element
 
 from greenwave._formats.sumo.config import Config
-from greenwave._formats.sumo.kinds import BUILT_IN, Kind, read_kind
 from greenwave._formats.sumo.net import Lane, Net
 from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node, as_number
+from greenwave._formats.sumo.vehicle_types import BUILT_IN, Kind, read_kind
 
 T = TypeVar("T")
 

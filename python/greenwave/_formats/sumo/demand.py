@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 
 from greenwave._base.checks import POSITIVE, SHARE
 from greenwave._formats.sumo.catalogue import Catalogue, Stop
-from greenwave._formats.sumo.kinds import Kind
 from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node, as_number
+from greenwave._formats.sumo.vehicle_types import Kind
 
-MOST_VEHICLES = 500_000
+MAX_VEHICLES = 500_000
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
 RATES = ("period", "vehsPerHour", "perHour", "probability")
 
@@ -76,8 +76,8 @@ def read_vehicles(
         if not flow:
             copies, owed = divmod(owed + scale, 1)
             times *= int(copies)
-        if len(vehicles) + len(times) > MOST_VEHICLES:
-            raise node.fault(f"brings the traffic past the limit of {MOST_VEHICLES:,} vehicles")
+        if len(vehicles) + len(times) > MAX_VEHICLES:
+            raise node.fault(f"brings the traffic past the limit of {MAX_VEHICLES:,} vehicles")
         for number, due in enumerate(times):
             route = routes.deal() if routes else None
             vehicles.append(
@@ -119,8 +119,8 @@ def _flow(node: Node, begin: float, end: float, scale: float) -> tuple[list[floa
     low, high = max(first, begin), min(last, end)
     if rate == 0 or high <= low:
         return [], 0.0
-    if (high - low) * rate > MOST_VEHICLES:
-        raise node.fault(f"brings the traffic past the limit of {MOST_VEHICLES:,} vehicles")
+    if (high - low) * rate > MAX_VEHICLES:
+        raise node.fault(f"brings the traffic past the limit of {MAX_VEHICLES:,} vehicles")
     if random:
         return [(low + high) / 2] * round((high - low) * rate), (high - low) / 2
     since, until = (math.ceil(round((time - first) * rate, 6)) for time in (low, high))

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from greenwave._base.checks import FINITE, Range
 from greenwave._base.files import reason, reworded
 
-MOST_BYTES = 500_000_000
+MAX_BYTES = 500_000_000
 NOT_NEGATIVE = Range(0)
 
 _GZIP = b"\x1f\x8b"
@@ -94,14 +94,14 @@ def load(path: Path, named_by: Path | None = None) -> Node:
     try:
         with path.open("rb") as file:
             zipped = file.peek(2)[:2] == _GZIP
-            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MOST_BYTES + 1)
+            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MAX_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise ValueError(f"{path} is a broken gzip file: {error}") from None
     except OSError as error:
         source = f", which {named_by} names" if named_by else ""
         raise reworded(error, f"cannot read {path}{source}: {reason(error)}") from None
-    if len(data) > MOST_BYTES:
-        raise ValueError(f"{path} is too large: the limit is {MOST_BYTES // 10**6} MB of XML")
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"{path} is too large: the limit is {MAX_BYTES // 10**6} MB of XML")
     try:
         return Node(path, ElementTree.fromstring(data))
     except (ElementTree.ParseError, LookupError, ValueError) as error:

@@ -49,7 +49,7 @@ _AN_END = 2
 
 
 @dataclass(frozen=True)
-class TimingPlan:
+class Timeplan:
     """The plan of the controller at `node`. Its first barrier opens at `origin`.
 
     A plan whose times do not fit its rings and barriers is not `in_rings`.
@@ -82,7 +82,7 @@ class TimingPlan:
             for barrier in dict.fromkeys(each.barrier for each in timed)
         ]
 
-    def retimed(self, cycle: int, origin: int, times: dict[int, tuple[int, int]]) -> "TimingPlan":
+    def retimed(self, cycle: int, origin: int, times: dict[int, tuple[int, int]]) -> "Timeplan":
         """The plan in which each phase has a new time after `origin`, and a new green."""
         phases = tuple(
             replace(
@@ -93,7 +93,7 @@ class TimingPlan:
         plan = replace(self, cycle=cycle, origin=origin % cycle, phases=phases)
         return self if plan == self else replace(plan, offset=self._offset_of(plan))
 
-    def _offset_of(self, plan: "TimingPlan") -> int:
+    def _offset_of(self, plan: "Timeplan") -> int:
         """The offset of a retimed plan, by the reference that this one has.
 
         Where the file names no known reference, it is the first that explains this plan's offset.
@@ -116,7 +116,7 @@ class TimingPlan:
         return (self.origin + moment) % self.cycle
 
 
-def read_plan(file: Utdf, node: int) -> TimingPlan | None:
+def read_plan(file: Utdf, node: int) -> Timeplan | None:
     """The plan that the file keeps under a node; None if it times no phase."""
 
     def setting(record: str) -> int | None:
@@ -136,7 +136,7 @@ def read_plan(file: Utdf, node: int) -> TimingPlan | None:
     if not phases:
         return None
     timed, named = [each.number for each in phases], divmod(setting("Reference Phase") or 206, 100)
-    plan = TimingPlan(
+    plan = Timeplan(
         node,
         cycle,
         ms(file.optional("timeplans", "Offset", node, "DATA", Range(-1e6, 1e6)) or 0),
@@ -189,7 +189,7 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
     return PhaseTiming(number, barrier, ring, times.start % cycle, green, yellow, all_red, least)
 
 
-def _fits_rings(plan: TimingPlan) -> bool:
+def _fits_rings(plan: Timeplan) -> bool:
     """Whether each phase ends before the next in its ring, and before its barrier."""
 
     def span(phases: list[PhaseTiming]) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from greenwave._base.text import guard
 from greenwave._formats.table.cells import as_text
 from greenwave._formats.table.workbook import Workbook
 from greenwave._formats.utdf.file import Utdf
-from greenwave._formats.utdf.plans import PhaseTiming, TimingPlan
+from greenwave._formats.utdf.plans import PhaseTiming, Timeplan
 
 # A section, a record, a column, and the cell's new time.
 _Change = tuple[str, str, str, int]
@@ -22,9 +22,7 @@ _Edits = dict[tuple[str, int], dict[int, str]]
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
-def rewritten(
-    file: Utdf, plans: Iterable[tuple[TimingPlan, TimingPlan]], sheet: str | None
-) -> bytes:
+def rewritten(file: Utdf, plans: Iterable[tuple[Timeplan, Timeplan]], sheet: str | None) -> bytes:
     """The file with each plan, as it was read, changed to its fellow. A workbook becomes CSV.
 
     A cell that the file leaves empty stays empty.
@@ -47,7 +45,7 @@ def rewritten(
     return _edited(file.data.decode(file.encoding), file.delimiter, by_row).encode(file.encoding)
 
 
-def _changes(file: Utdf, old: TimingPlan, new: TimingPlan) -> Iterator[_Change]:
+def _changes(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
     yield "timeplans", "Cycle Length", "DATA", new.cycle
     yield "timeplans", "Offset", "DATA", new.offset
     resplit = any(a.green != b.green for a, b in zip(old.phases, new.phases, strict=True))
@@ -67,7 +65,7 @@ def _changes(file: Utdf, old: TimingPlan, new: TimingPlan) -> Iterator[_Change]:
             yield "phases", f"Local{name}", column, (time - new.offset) % new.cycle
 
 
-def _early_yield(file: Utdf, plan: TimingPlan, phase: PhaseTiming) -> int:
+def _early_yield(file: Utdf, plan: Timeplan, phase: PhaseTiming) -> int:
     """How long before its Yield a phase has its Yield170."""
     for name, zero in (("Yield170", 0), ("LocalYield170", plan.offset)):
         time = file.optional("phases", name, plan.node, f"D{phase.number}", FINITE)

@@ -12,10 +12,10 @@ import numpy as np
 from greenwave import _core
 from greenwave._base.clock import ms
 from greenwave._formats.sumo.scenario import SumoScenario
+from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._model import traffic
 from greenwave.network._model.roads import Roads
-from greenwave.network._model.routes import Way, find_ways
-from greenwave.network._signals import Controller, Timing
+from greenwave.network._model.routes import Route, find_routes
 
 # Each draw moves a departure by up to this many seconds, either way.
 SPREAD = 90.0
@@ -47,17 +47,17 @@ class _Clock(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """In each draw, a vehicle takes one of its `ways`. `headways` scales time gaps, by edge."""
+    """In each draw, a vehicle takes one of its `routes`. `headways` scales time gaps, by edge."""
 
     scenario: SumoScenario
     roads: Roads
-    ways: Sequence[Sequence[Way]]
+    routes: Sequence[Sequence[Route]]
     spread: float = SPREAD
     headways: dict[int, float] = field(default_factory=dict)
 
     @cached_property
     def _demand(self) -> traffic.Demand:
-        return traffic.demand(self.scenario, self.roads, self.ways, self.spread)
+        return traffic.demand(self.scenario, self.roads, self.routes, self.spread)
 
     @cached_property
     def _cores(self) -> dict[object, _core.Network]:
@@ -67,8 +67,8 @@ class Model:
     def users(self) -> dict[str, float]:
         """How many vehicles use each edge that any do, in a mean draw."""
         users: dict[str, float] = defaultdict(float)
-        for options, count in Counter(map(tuple, self.ways)).items():
-            for edge in (edge for way in options for edge in way):
+        for options, count in Counter(map(tuple, self.routes)).items():
+            for edge in (edge for route in options for edge in route):
                 users[edge] += count / len(options)
         return dict(users)
 
@@ -81,31 +81,33 @@ class Model:
         vars(other)["_demand"] = self._demand
         return other
 
-    def core(self, timing: Timing, freedoms: Sequence[str], min_green: int | None) -> _core.Network:
+    def core(
+        self, plan: SignalPlan, freedoms: Sequence[str], min_green: int | None
+    ) -> _core.Network:
         """The core's model, in which a search may change of each signal what `freedoms` says."""
         scenario = self.scenario
         controllers = [
             _controller(each, freedom, min_green)
-            for each, freedom in zip(timing, freedoms, strict=True)
+            for each, freedom in zip(plan, freedoms, strict=True)
         ]
         steps = math.ceil(scenario.end - scenario.begin) + RUN_ON
         patience = scenario.config.number("time-to-teleport", _PATIENCE)
         clock = _Clock(ms(scenario.begin), steps, int(patience) if 0 < patience < steps else steps)
         return _core.Network(self.roads.core(self.headways), controllers, self._demand, clock)
 
-    def runner(self, timing: Timing) -> _core.Network:
+    def runner(self, plan: SignalPlan) -> _core.Network:
         """The core's model for any timing with the same phases as this one."""
         key = tuple(
-            (each.barriers, each.adrift, *(phase.states for phase in each.phases))
-            for each in timing
+            (each.barriers, each.runs_free, *(phase.states for phase in each.phases))
+            for each in plan
         )
         if key not in self._cores:
-            self._cores[key] = self.core(timing, ["kept"] * len(timing), None)
+            self._cores[key] = self.core(plan, ["kept"] * len(plan), None)
         return self._cores[key]
 
     def run(
         self,
-        timing: Timing,
+        plan: SignalPlan,
         key: Sequence[int],
         draws: int,
         threads: int,
@@ -113,35 +115,35 @@ class Model:
     ) -> dict[str, Any]:
         """The core's counts, each as an array with a row for each draw."""
         keys = [[*key, draw] for draw in range(draws)]
-        runs = self.runner(timing).measure(timings(timing), keys, groups, threads)
+        runs = self.runner(plan).measure(timings(plan), keys, groups, threads)
         return {name: np.array([run[name] for run in runs]) for name in runs[0]}
 
-    def rerouted(self, timing: Timing, threads: int) -> "Model":
+    def rerouted(self, plan: SignalPlan, threads: int) -> "Model":
         """The model in which trips avoid the delays that they meet under a timing.
 
         Each round adds the ways that are quickest under the delays of the round before.
         """
         model, vehicles = self, self.scenario.vehicles
         for turn in range(_REROUTINGS if any(not each.edges for each in vehicles) else 0):
-            lost = model.run(timing, [_ROUTING_STREAM, turn], 2, threads)["edge_lost"].mean(axis=0)
+            lost = model.run(plan, [_ROUTING_STREAM, turn], 2, threads)["edge_lost"].mean(axis=0)
             delays = [
                 max(lost[at], 0) / model.users.get(edge, 1)
                 for edge, at in self.roads.numbers.items()
             ]
-            found = list(zip(model.ways, find_ways(self.roads, vehicles, delays), strict=True))
-            if all(set(options) == {way} for options, way in found):
+            found = list(zip(model.routes, find_routes(self.roads, vehicles, delays), strict=True))
+            if all(set(options) == {route} for options, route in found):
                 break
-            model = replace(model, ways=[(*options, way) for options, way in found])
+            model = replace(model, routes=[(*options, route) for options, route in found])
         return model
 
 
-def timings(timing: Timing) -> list[tuple[int, list[int]]]:
+def timings(plan: SignalPlan) -> list[tuple[int, list[int]]]:
     """A timing as the core takes it."""
-    return [(each.offset, each.durations) for each in timing]
+    return [(each.offset, each.durations) for each in plan]
 
 
 def _controller(controller: Controller, freedom: str, min_green: int | None) -> _Controller:
     phases = [
         _Phase(each.shortest(min_green), each.fixed, each.states) for each in controller.phases
     ]
-    return _Controller(phases, controller.barriers, "adrift" if controller.adrift else freedom)
+    return _Controller(phases, controller.barriers, "adrift" if controller.runs_free else freedom)

@@ -6,10 +6,10 @@ from itertools import pairwise, product
 from greenwave._formats.sumo.demand import Vehicle
 from greenwave.network._model.roads import Roads
 
-Way = tuple[str, ...]
+Route = tuple[str, ...]
 
 
-def find_ways(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[float]) -> list[Way]:
+def find_routes(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[float]) -> list[Route]:
     """Each vehicle's edges, or none if it has no way through. Edges take `delays` seconds more."""
     errands = {(each.waypoints, each.kind.vehicle_class) for each in vehicles if not each.edges}
     wanted = sorted(
@@ -23,29 +23,29 @@ def find_ways(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[float]
     journeys = [(roads.numbers[a], roads.numbers[b], roads.bits[name]) for name, a, b in wanted]
     found = dict(zip(wanted, roads.core({}).quickest(delays, journeys), strict=True))
 
-    def length(way: list[int]) -> float:
-        return sum(roads.edges[edge].lanes[0].length for edge in way)
+    def length(route: list[int]) -> float:
+        return sum(roads.edges[edge].lanes[0].length for edge in route)
 
-    def joined(waypoints: tuple[Way, ...], name: str) -> Way:
-        way, firsts = [roads.numbers[waypoints[0][0]]], waypoints[0]
+    def joined(waypoints: tuple[Route, ...], name: str) -> Route:
+        route, firsts = [roads.numbers[waypoints[0][0]]], waypoints[0]
         for step, lasts in enumerate(waypoints[1:]):
             options = filter(None, (found[name, *ends] for ends in product(firsts, lasts)))
             if not (leg := min(options, key=length, default=None)):
                 return ()
-            way = way + leg[1:] if step else leg
-            firsts = (roads.edges[way[-1]].id,)
-        return tuple(roads.edges[edge].id for edge in way)
+            route = route + leg[1:] if step else leg
+            firsts = (roads.edges[route[-1]].id,)
+        return tuple(roads.edges[edge].id for edge in route)
 
-    ways = {errand: joined(*errand) for errand in errands}
-    return [each.edges or ways[each.waypoints, each.kind.vehicle_class] for each in vehicles]
+    routes = {errand: joined(*errand) for errand in errands}
+    return [each.edges or routes[each.waypoints, each.kind.vehicle_class] for each in vehicles]
 
 
-def obstacle(roads: Roads, way: Way, name: str) -> str:
+def obstacle(roads: Roads, route: Route, name: str) -> str:
     """What keeps a vehicle of the class `name` from driving a way, if anything."""
-    lanes = roads.edges[roads.numbers[way[0]]].lanes
+    lanes = roads.edges[roads.numbers[route[0]]].lanes
     if not any(lane.allows(name) for lane in lanes):
-        return f"starts on {way[0]!r}, where no lane allows a {name} vehicle"
-    for edge, following in pairwise(way):
+        return f"starts on {route[0]!r}, where no lane allows a {name} vehicle"
+    for edge, following in pairwise(route):
         if not roads.joins(edge, following, name):
             return f"has no way through for a {name} vehicle from {edge!r} to {following!r}"
     return ""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from greenwave._formats.sumo.catalogue import Stop
 from greenwave._formats.sumo.demand import Vehicle
-from greenwave._formats.sumo.kinds import Kind
 from greenwave._formats.sumo.net import Edge
 from greenwave._formats.sumo.nodes import as_number
 from greenwave._formats.sumo.scenario import SumoScenario
+from greenwave._formats.sumo.vehicle_types import Kind
 from greenwave.network._model.roads import Roads
-from greenwave.network._model.routes import Way
+from greenwave.network._model.routes import Route
 
 # The core keeps a bit for each lane that a vehicle may start on.
 _MOST_LANES = 64
@@ -50,11 +50,11 @@ class Demand(NamedTuple):
 
 
 def demand(
-    scenario: SumoScenario, roads: Roads, ways: Sequence[Sequence[Way]], spread: float
+    scenario: SumoScenario, roads: Roads, ways: Sequence[Sequence[Route]], spread: float
 ) -> Demand:
     """The traffic, in which each vehicle takes one of its `ways`."""
     kinds: dict[Kind, int] = {}
-    numbers: dict[tuple[Way, str, tuple[Stop, ...], str], int] = {}
+    numbers: dict[tuple[Route, str, tuple[Stop, ...], str], int] = {}
     routes, trips = list[_Route](), list[_Trip]()
     lane = scenario.config.text("default.departlane", "best")
     speed = scenario.config.text("default.departspeed", "avg")
@@ -88,7 +88,7 @@ def window(scenario: SumoScenario, vehicle: Vehicle, spread: float) -> float:
     return vehicle.window or min(spread, scenario.end - scenario.begin)
 
 
-def _route(roads: Roads, way: Way, name: str, stops: tuple[Stop, ...], arrival: str) -> _Route:
+def _route(roads: Roads, way: Route, name: str, stops: tuple[Stop, ...], arrival: str) -> _Route:
     halts, step = [], 0
     for stop in stops:
         if not stop.parked and stop.lane.allows(name) and stop.lane.edge in way[step:]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from greenwave._base.checks import complaint
 from greenwave.network._evaluate import Evaluation, Loss, frame
 from greenwave.network._plan import Plan
-from greenwave.network._utdf.source import UtdfSource
+from greenwave.network._sources.utdf.source import UtdfSource
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,7 +41,7 @@ def by_phase(result: Evaluation) -> "DataFrame":
         {"node": plan.node, "phase": each.number}
         | {name: getattr(plan, name) / 1000 for name in ("cycle", "offset")}
         | {name: getattr(each, name) / 1000 for name in ("start", "split", "green")}
-        for plan in source.plans(result._timing)
+        for plan in source.plans(result._plan)
         for each in plan.phases
     ]
     return frame(rows, ["node", "phase"])
@@ -87,7 +87,7 @@ def signal_rows(result: Evaluation) -> Rows:
 def timing_rows(results: list[Evaluation]) -> Rows:
     """A row for each controller in the order of its nodes, with a `timings` for each result."""
     source = source_of(results[0])
-    both = zip(*(source.plans(each._timing) for each in results), strict=True)
+    both = zip(*(source.plans(each._plan) for each in results), strict=True)
     plans = {each[0].node: each for each in both}
     kept = dict.fromkeys(source.locked, "locked") | dict.fromkeys(source.free, "runs free")
     return [

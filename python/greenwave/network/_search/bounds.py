@@ -7,8 +7,8 @@ from typing import Any
 
 from greenwave._base.checks import Range, choice, complaint, real, warn
 from greenwave._base.clock import ms
+from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._notes import listed
-from greenwave.network._signals import Controller, Timing
 
 CYCLE = (30.0, 150.0)
 _CYCLES, _GREENS = Range(5, 600), Range(1, 300)
@@ -28,7 +28,7 @@ class Bounds:
         return short or not self.cycles[0] <= controller.cycle <= self.cycles[1]
 
 
-def bounds(given: Timing, keep: Any, only: Any, cycle: Any, min_green: Any) -> Bounds:
+def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) -> Bounds:
     """Check the options of `optimize` against the signals."""
     kept = _kept(keep, [each.name for each in given])
     free = "all" if only is None else {"offsets": "offset"}[choice("only", only, ["offsets"])]

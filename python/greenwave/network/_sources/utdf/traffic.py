@@ -15,11 +15,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from greenwave._formats.sumo.demand import MOST_VEHICLES
+from greenwave._formats.sumo.demand import MAX_VEHICLES
 from greenwave._formats.sumo.plain import Journey
 from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.places import Link
-from greenwave.network._utdf.layout import Layout
+from greenwave.network._sources.utdf.layout import Layout
 
 HOUR = 3_600
 # Between two nodes, vehicles enter and leave this far along the road before its bays.
@@ -68,10 +68,10 @@ def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Journ
                 _DRIVEWAY * lengths[edges[-1]] if walk.leaves else None,
             )
         )
-        if len(found) > MOST_VEHICLES:
+        if len(found) > MAX_VEHICLES:
             raise ValueError(
                 f"{layout.area.file.path}: its counts need more vehicles than the limit of "
-                f"{MOST_VEHICLES:,}; cut out a street with --from and --to"
+                f"{MAX_VEHICLES:,}; cut out a street with --from and --to"
             )
     return sorted(found, key=lambda each: each.depart)
 

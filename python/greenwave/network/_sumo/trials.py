@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 from greenwave._base.checks import complaint
 from greenwave._formats.sumo import run, stage
 from greenwave._formats.sumo.programs import programs_file
+from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import RUN_ON, Model
-from greenwave.network._model.routes import Way, obstacle
+from greenwave.network._model.routes import Route, obstacle
 from greenwave.network._model.traffic import window
-from greenwave.network._signals import Timing
-from greenwave.network._source import Source
+from greenwave.network._sources.source import Source
 
 _COUNT_BY_EDGE = """<additional>
     <edgeData id="greenwave" file="edges.xml" withInternal="true" excludeEmpty="true"/>
@@ -32,7 +32,7 @@ class Trial:
     """
 
     time_lost: float
-    ways: list[Way]
+    routes: list[Route]
     edge_lost: dict[str, float]
 
 
@@ -55,26 +55,26 @@ class Trials:
         self._tool, self._model, self._source = tool, model, source
         self._folder, self._seed, self._threads = folder, seed, threads
         self._config = stage.stage_setting(model.scenario, folder)
-        self._done: dict[tuple[Timing, int], Trial] = {}
+        self._done: dict[tuple[SignalPlan, int], Trial] = {}
 
     def of(
-        self, timings: Sequence[Timing], draws: int, finished: Callable[[], object] = lambda: None
+        self, plans: Sequence[SignalPlan], draws: int, finished: Callable[[], object] = lambda: None
     ) -> list[list[Trial]]:
         """Each timing's trials on the first draws. `finished` is called after each new one."""
-        wanted = dict.fromkeys((timing, draw) for timing in timings for draw in range(draws))
+        wanted = dict.fromkeys((plan, draw) for plan in plans for draw in range(draws))
         new = [key for key in wanted if key not in self._done]
         jobs = [self._job(*key, self._folder / f"run{at}") for at, key in enumerate(new)]
         run.run_all(self._tool, jobs, self._threads, finished)
         for key, job in zip(new, jobs, strict=True):
             self._done[key] = self._read(job.folder)
             shutil.rmtree(job.folder)
-        return [[self._done[timing, draw] for draw in range(draws)] for timing in timings]
+        return [[self._done[plan, draw] for draw in range(draws)] for plan in plans]
 
-    def _job(self, timing: Timing, draw: int, folder: Path) -> run.Job:
+    def _job(self, plan: SignalPlan, draw: int, folder: Path) -> run.Job:
         scenario, chance = self._model.scenario, random.Random(f"signals {self._seed} {draw}")
         drifted = tuple(
-            replace(each, offset=int(share * each.cycle)) if each.adrift else each
-            for each, share in [(each, chance.random()) for each in timing]
+            replace(each, offset=int(share * each.cycle)) if each.runs_free else each
+            for each, share in [(each, chance.random()) for each in plan]
         )
         folder.mkdir()
         (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(drifted)))
@@ -126,7 +126,7 @@ class Trials:
         lost = [sum(losses[each.id]) for each in vehicles if each.id in losses]
         if not lost:
             raise ChildProcessError("sumo ran, and reported on none of the vehicles")
-        ways = [taken.get(each.id, ()) for each in vehicles]
+        routes = [taken.get(each.id, ()) for each in vehicles]
         before = {
             lane.edge: each.start.edge
             for each in self._model.roads.connections
@@ -135,9 +135,9 @@ class Trials:
         edge_lost: dict[str, float] = defaultdict(float)
         for edge, seconds in run.read_edge_losses(folder / "edges.xml").items():
             edge_lost[before.get(edge, edge)] += seconds
-        for vehicle, way, options in zip(vehicles, ways, self._model.ways, strict=True):
-            edge_lost[(way or options[0])[0]] += losses.get(vehicle.id, (0, 0))[1]
-        return Trial(sum(lost) / len(lost), ways, dict(edge_lost))
+        for vehicle, route, options in zip(vehicles, routes, self._model.routes, strict=True):
+            edge_lost[(route or options[0])[0]] += losses.get(vehicle.id, (0, 0))[1]
+        return Trial(sum(lost) / len(lost), routes, dict(edge_lost))
 
 
 @contextmanager
@@ -149,16 +149,18 @@ def trials(
         yield Trials(tool, model, source, Path(folder), seed, threads)
 
 
-def with_their_ways(model: Model, runs: Sequence[Trial]) -> Model:
+def with_their_routes(model: Model, runs: Sequence[Trial]) -> Model:
     """The model in which each vehicle takes one of the ways that it took in SUMO."""
 
     @cache
-    def drivable(way: Way, name: str) -> bool:
-        known = bool(way) and all(edge in model.roads.numbers for edge in way)
-        return known and not obstacle(model.roads, way, name)
+    def drivable(route: Route, name: str) -> bool:
+        known = bool(route) and all(edge in model.roads.numbers for edge in route)
+        return known and not obstacle(model.roads, route, name)
 
-    ways = []
+    routes = []
     for at, vehicle in enumerate(model.scenario.vehicles):
-        taken = [run.ways[at] for run in runs if drivable(run.ways[at], vehicle.kind.vehicle_class)]
-        ways.append((taken[:1] if len(set(taken)) == 1 else taken) or model.ways[at])
-    return replace(model, ways=ways)
+        taken = [
+            run.routes[at] for run in runs if drivable(run.routes[at], vehicle.kind.vehicle_class)
+        ]
+        routes.append((taken[:1] if len(set(taken)) == 1 else taken) or model.routes[at])
+    return replace(model, routes=routes)

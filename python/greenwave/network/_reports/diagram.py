@@ -11,10 +11,10 @@ from greenwave._base.labels import labels_for
 from greenwave._formats.utdf.movements import metres
 from greenwave.network._evaluate import Evaluation
 from greenwave.network._plan import Plan
-from greenwave.network._utdf.area import Area
-from greenwave.network._utdf.source import street_ends
-from greenwave.network._utdf.street import Stop, band, chosen_street, places, stops
-from greenwave.network._utdf.tables import evaluations, source_of
+from greenwave.network._reports.street import Stop, band, chosen_street, places, stops
+from greenwave.network._reports.tables import evaluations, source_of
+from greenwave.network._sources.utdf.area import Area
+from greenwave.network._sources.utdf.source import street_ends
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,8 +47,10 @@ def draw_diagram(
     area = source.area
     signals = {node: place for node, place in places(area, path).items() if node in area.signals}
     owners = {str(area.signals[node]) for node in signals}
-    timed = [each for result in results for each in result._timing if each.name in owners]
-    cycle = max([each.cycle for each in timed if not each.adrift] or [each.cycle for each in timed])
+    timed = [each for result in results for each in result._plan if each.name in owners]
+    cycle = max(
+        [each.cycle for each in timed if not each.runs_free] or [each.cycle for each in timed]
+    )
     seconds, length = _CYCLES * cycle / 1000, signals[path[-1]]
     drive = max(
         sum(road.length / road.speed for road in map(area.links.get, pairwise(way)) if road)
@@ -61,7 +63,7 @@ def draw_diagram(
     margin = length * min(0.06, 0.5 / len(signals))
     for ax, result, title in zip(axes, results, titles, strict=True):
         ways = [
-            stops(source, result._timing, path, reverse, (-drive, seconds + drive))
+            stops(source, result._plan, path, reverse, (-drive, seconds + drive))
             for reverse in (False, True)
         ]
         for way, colour, side in zip(ways, _WAYS, (-1, 1), strict=True):
@@ -72,7 +74,7 @@ def draw_diagram(
     unit = metres(area.file)
     scale = axes[-1].secondary_yaxis("right", (lambda y: y / unit, lambda y: y * unit))
     scale.set_ylabel(f"Distance from node {path[0]} ({'m' if area.file.metric else 'ft'})")
-    free = any(each.adrift for each in timed)
+    free = any(each.runs_free for each in timed)
     handles = _legend(path, [bool(way) for way in ways], free)
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
     _names(axes[0], area, path, signals, (length + 2 * margin) / (72 * (height - 1.5)))

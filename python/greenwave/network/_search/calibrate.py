@@ -13,9 +13,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import Model
-from greenwave.network._signals import Timing
-from greenwave.network._trials import Trial, with_their_ways
+from greenwave.network._sumo.trials import Trial, with_their_routes
 
 Reals = NDArray[np.float64]
 
@@ -27,9 +27,11 @@ _PROBE, _FARTHEST = 0.1, 0.4
 _TURNS, _DRAWS, _STREAM = 2, 4, 3
 
 
-def corrected(model: Model, seen: Sequence[tuple[Timing, Sequence[Trial]]], threads: int) -> Model:
+def calibrated(
+    model: Model, seen: Sequence[tuple[SignalPlan, Sequence[Trial]]], threads: int
+) -> Model:
     """The model, fitted to SUMO's runs of some timings, with the ways taken under the last."""
-    routed = [(with_their_ways(model, runs), timing) for timing, runs in seen]
+    routed = [(with_their_routes(model, runs), plan) for plan, runs in seen]
     model = routed[-1][0]
     groups = _leading_to_lines(model)
     if not groups:
@@ -42,8 +44,8 @@ def corrected(model: Model, seen: Sequence[tuple[Timing, Sequence[Trial]]], thre
     def losses(knobs: Reals) -> Reals:
         """By timing, draw and group."""
         runs = [
-            turned(each, knobs).run(timing, [_STREAM], _DRAWS, threads)["edge_lost"]
-            for each, timing in routed
+            turned(each, knobs).run(plan, [_STREAM], _DRAWS, threads)["edge_lost"]
+            for each, plan in routed
         ]
         return np.stack([np.array(runs)[..., edges].sum(axis=-1) for edges in groups], axis=-1)
 
@@ -80,9 +82,9 @@ def _leading_to_lines(model: Model) -> list[list[int]]:
     lines = [each for each in model.roads.connections if each.signal or each.yields]
     holding = {(each.start.edge, each.end.edge) for each in lines}
     votes: dict[str, Counter[str]] = defaultdict(Counter)
-    for way, count in Counter(options[0] for options in model.ways).items():
+    for route, count in Counter(options[0] for options in model.routes).items():
         approach = ""
-        for edge, following in reversed(list(pairwise([*way, ""]))):
+        for edge, following in reversed(list(pairwise([*route, ""]))):
             approach = edge if (edge, following) in holding else approach
             votes[edge][approach] += count
     groups = defaultdict(list)

@@ -16,10 +16,10 @@ from greenwave._formats.sumo.nodes import Node
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.sketch import sketch
 from greenwave._formats.utdf.movements import FOOT, metres
-from greenwave._formats.utdf.plans import TimingPlan
-from greenwave.network._utdf import traffic
-from greenwave.network._utdf.layout import Layout
-from greenwave.network._utdf.lights import Lights, conflicts
+from greenwave._formats.utdf.plans import Timeplan
+from greenwave.network._sources.utdf import traffic
+from greenwave.network._sources.utdf.layout import Layout
+from greenwave.network._sources.utdf.lights import Lights, conflicts
 
 FILES = CONFIG, NET, ROUTES = "network.sumocfg", "network.net.xml", "network.rou.xml"
 
@@ -41,7 +41,7 @@ class Build:
     foes: dict[int, set[tuple[int, int]]]
     seed: int
 
-    def lights(self, plan: TimingPlan) -> Lights:
+    def lights(self, plan: Timeplan) -> Lights:
         return Lights(plan, self.layout.heads[plan.node], self.foes[plan.node])
 
     @cached_property

@@ -15,8 +15,8 @@ import numpy as np
 from greenwave._formats.sumo import plain
 from greenwave._formats.utdf.movements import STOP_SIGN, Movement
 from greenwave._formats.utdf.places import Link
-from greenwave.network._utdf import lanes
-from greenwave.network._utdf.area import Area
+from greenwave.network._sources.utdf import lanes
+from greenwave.network._sources.utdf.area import Area
 
 # Metres from the edge of the cross street to the stop line. Two lanes that turn left side by side
 # need more, if they are to clear those that face them.

@@ -14,8 +14,8 @@ from greenwave._formats.sumo import programs
 from greenwave._formats.sumo.nodes import contents, load
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_more_programs
+from greenwave.network._controllers import Controller, Phase, SignalPlan
 from greenwave.network._notes import listed
-from greenwave.network._signals import Controller, Phase, Timing
 
 # A green with no minDur lasts for this many seconds at least, unless it is shorter already.
 USUAL_GREEN = 5.0
@@ -37,7 +37,7 @@ class SumoSource:
         return {signal: each for signal, each in last.items() if each.phases}
 
     @cached_property
-    def given(self) -> Timing:
+    def given(self) -> SignalPlan:
         return tuple(map(self._controller, self.running.values()))
 
     @property
@@ -60,10 +60,10 @@ class SumoSource:
     def check_retiming(self) -> None:
         """Nothing in SUMO's files forbids it."""
 
-    def offsets(self, timing: Timing) -> list[int]:
+    def offsets(self, timing: SignalPlan) -> list[int]:
         return [each.offset for each in timing]
 
-    def programs(self, timing: Timing) -> list[Program]:
+    def programs(self, timing: SignalPlan) -> list[Program]:
         """A program for each signal that has changed, under a name that none has yet."""
         taken = {each.name for each in self.scenario.programs}
         names = (f"greenwave-{number}" if number > 1 else "greenwave" for number in count(1))
@@ -71,7 +71,7 @@ class SumoSource:
         changed = [each for each, given in zip(timing, self.given, strict=True) if each != given]
         return [self._program(each, name) for each in changed]
 
-    def read_plan(self, path: Path) -> Timing:
+    def read_plan(self, path: Path) -> SignalPlan:
         root = load(path)
         if root.tag not in ("additional", "add", "tlLogics"):
             raise root.fault(
@@ -92,7 +92,7 @@ class SumoSource:
                 warn(f"{path}: {name} is actuated, and is modelled at its nominal durations")
         return tuple(self._controller(running[name]) for name in self.running)
 
-    def plan_file(self, timing: Timing) -> bytes:
+    def plan_file(self, timing: SignalPlan) -> bytes:
         return programs.programs_file(self.programs(timing))
 
     def command(self, plan: Path) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from greenwave._formats.utdf.plans import PhaseTiming, TimingPlan
+from greenwave._formats.utdf.plans import PhaseTiming, Timeplan
 
 GREEN, YELLOW, RED = range(3)
 
@@ -35,7 +35,7 @@ class Span:
         )
 
 
-def spans(plan: TimingPlan) -> list[Span]:
+def spans(plan: Timeplan) -> list[Span]:
     """Every span, by barrier and then by ring, each ring's in order."""
     if not plan.in_rings:
         return _one_ring(plan)
@@ -53,7 +53,7 @@ def spans(plan: TimingPlan) -> list[Span]:
     return [each for each in found if each.duration]
 
 
-def successors(plan: TimingPlan, phase: PhaseTiming) -> list[int]:
+def successors(plan: Timeplan, phase: PhaseTiming) -> list[int]:
     """The phases that begin as one ends, under any timing: next in its ring, or past a barrier."""
     end = (plan.since_origin(phase) + phase.split) % plan.cycle
     anywhere = not plan.in_rings or end in _openings(plan)
@@ -64,11 +64,11 @@ def successors(plan: TimingPlan, phase: PhaseTiming) -> list[int]:
     ]
 
 
-def _openings(plan: TimingPlan) -> list[int]:
+def _openings(plan: Timeplan) -> list[int]:
     return [min(plan.since_origin(ring[0]) for ring in rings) for rings in plan.barriers]
 
 
-def _one_ring(plan: TimingPlan) -> list[Span]:
+def _one_ring(plan: Timeplan) -> list[Span]:
     """The cycle, cut wherever any phase changes."""
     stages = [
         (phase, stage, start, end - start)

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Protocol
 
 from greenwave._formats.sumo.programs import Program
-from greenwave.network._signals import Timing
+from greenwave.network._controllers import SignalPlan
 
 
 class Source(Protocol):
     @property
-    def given(self) -> Timing:
+    def given(self) -> SignalPlan:
         """The signals as the scenario times them."""
 
     @property
@@ -27,16 +27,16 @@ class Source(Protocol):
     def check_retiming(self) -> None:
         """Refuse, in the file's own terms, a scenario that cannot be retimed."""
 
-    def offsets(self, timing: Timing) -> list[int]:
+    def offsets(self, timing: SignalPlan) -> list[int]:
         """Each signal's offset as a plan's file states it, in milliseconds."""
 
-    def programs(self, timing: Timing) -> list[Program]:
+    def programs(self, timing: SignalPlan) -> list[Program]:
         """What SUMO must load, on top of the scenario, to run a timing."""
 
-    def read_plan(self, path: Path) -> Timing:
+    def read_plan(self, path: Path) -> SignalPlan:
         """The signals as a plan's file times them."""
 
-    def plan_file(self, timing: Timing) -> bytes:
+    def plan_file(self, timing: SignalPlan) -> bytes:
         """The contents of a plan's file."""
 
     def command(self, plan: Path) -> list[str]:

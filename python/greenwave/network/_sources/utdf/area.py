@@ -15,7 +15,7 @@ from greenwave._formats.utdf.movements import (
     unread_columns,
 )
 from greenwave._formats.utdf.places import Link
-from greenwave._formats.utdf.plans import TimingPlan, read_plan
+from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.roads import Roads
 from greenwave.network._notes import listed
 
@@ -73,7 +73,7 @@ class Area:
         phased = [node for node in self.movements if node in roads.signals and self._phased(node)]
         owners = sorted({roads.plans[node] for node in phased if node in roads.plans})
         found = (read_plan(self.file, node) for node in owners)
-        self.plans: dict[int, TimingPlan] = {plan.node: plan for plan in found if plan}
+        self.plans: dict[int, Timeplan] = {plan.node: plan for plan in found if plan}
         self.signals = {
             node: roads.plans[node] for node in phased if roads.plans.get(node) in self.plans
         }

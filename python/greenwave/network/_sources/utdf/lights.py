@@ -13,12 +13,12 @@ from greenwave._base.clock import ms
 from greenwave._formats.sumo import programs
 from greenwave._formats.utdf import movements
 from greenwave._formats.utdf.movements import Movement
-from greenwave._formats.utdf.plans import PhaseTiming, TimingPlan
+from greenwave._formats.utdf.plans import PhaseTiming, Timeplan
 from greenwave._formats.utdf.timing import UNCONTROLLED
-from greenwave.network._signals import Controller, Phase
-from greenwave.network._sumocfg import USUAL_GREEN
-from greenwave.network._utdf import rings
-from greenwave.network._utdf.layout import Head
+from greenwave.network._controllers import Controller, Phase
+from greenwave.network._sources.sumo.source import USUAL_GREEN
+from greenwave.network._sources.utdf import rings
+from greenwave.network._sources.utdf.layout import Head
 
 # From least to most allowed.
 _LETTERS = "rsygG"
@@ -47,7 +47,7 @@ class Lights:
         The barriers in which only the splits keep conflicting greens apart. Those stay as they are.
     """
 
-    def __init__(self, plan: TimingPlan, heads: list[Head], foes: set[tuple[int, int]]) -> None:
+    def __init__(self, plan: Timeplan, heads: list[Head], foes: set[tuple[int, int]]) -> None:
         self.plan, self.heads = plan, heads
         self.spans = rings.spans(plan)
         self._timed = {each.number for each in plan.phases if each.green} | {UNCONTROLLED}
@@ -78,7 +78,7 @@ class Lights:
         kept = plan.runs_free or (plan.locked and not unlock)
         return Controller(str(plan.node), phases, barriers, plan.origin, kept, plan.runs_free)
 
-    def timed_as(self, controller: Controller) -> TimingPlan:
+    def timed_as(self, controller: Controller) -> Timeplan:
         """The plan of a controller that was made here, and has been retimed."""
         times = {
             each.number: (self.plan.since_origin(each), each.green) for each in self.plan.phases

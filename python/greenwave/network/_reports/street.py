@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
 from greenwave._formats.utdf.movements import Movement
-from greenwave.network._signals import Controller, Timing
-from greenwave.network._utdf.area import Area
-from greenwave.network._utdf.layout import Head
-from greenwave.network._utdf.source import UtdfSource
+from greenwave.network._controllers import Controller, SignalPlan
+from greenwave.network._sources.utdf.area import Area
+from greenwave.network._sources.utdf.layout import Head
+from greenwave.network._sources.utdf.source import UtdfSource
 
 Window = tuple[float, float]
 
@@ -68,7 +68,7 @@ def places(area: Area, path: list[int]) -> dict[int, float]:
 
 
 def stops(
-    source: UtdfSource, timing: Timing, path: list[int], reverse: bool, seen: Window
+    source: UtdfSource, plan: SignalPlan, path: list[int], reverse: bool, seen: Window
 ) -> list[Stop]:
     """The signals that traffic meets in one direction; none if it cannot drive that way."""
     area, along = source.area, places(source.area, path)
@@ -77,7 +77,7 @@ def stops(
         return []
     roads = (area.links[link] for link in pairwise(path))
     times = accumulate((road.length / road.speed for road in roads), initial=0.0)
-    controllers = {each.name: each for each in timing}
+    controllers = {each.name: each for each in plan}
     found = []
     for before, node, after, time in zip(
         [None, *path], path, [*path[1:], None], times, strict=False
@@ -86,7 +86,7 @@ def stops(
             controller = controllers[str(area.signals[node])]
             heads = source.built.layout.heads[area.signals[node]]
             shown = list(_shown(controller, heads, movement, seen))
-            found.append(Stop(node, along[node], time, controller.adrift, shown))
+            found.append(Stop(node, along[node], time, controller.runs_free, shown))
     return found
 
 

@@ -41,7 +41,7 @@ class Controller:
 
     `barriers` holds, for each barrier in order, the rings that run up to it, and for each ring
     the numbers of its phases in order. The first phases begin when the clock, modulo the cycle,
-    shows `offset`. A signal that is `kept` is never retimed. One that is also `adrift` keeps no
+    shows `offset`. A signal that is `kept` is never retimed. One that is also `runs_free` keeps no
     step with the clock, and has another offset in each draw of the traffic.
     """
 
@@ -50,7 +50,7 @@ class Controller:
     barriers: tuple[tuple[tuple[int, ...], ...], ...]
     offset: int
     kept: bool = False
-    adrift: bool = False
+    runs_free: bool = False
 
     @property
     def durations(self) -> list[int]:
@@ -98,4 +98,4 @@ class Controller:
 
 
 # Every signal of a scenario, in its order.
-Timing = tuple[Controller, ...]
+SignalPlan = tuple[Controller, ...]

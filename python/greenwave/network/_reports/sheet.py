@@ -7,7 +7,7 @@ from greenwave._base import style
 from greenwave._base.labels import labels_for
 from greenwave.network._evaluate import Evaluation
 from greenwave.network._plan import Plan
-from greenwave.network._utdf.tables import evaluations, source_of, timing_rows
+from greenwave.network._reports.tables import evaluations, source_of, timing_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

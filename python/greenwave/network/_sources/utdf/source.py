@@ -15,17 +15,17 @@ from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.movements import Movement
-from greenwave._formats.utdf.plans import TimingPlan, read_plan
+from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.rewrite import rewritten
 from greenwave._formats.utdf.roads import Roads
+from greenwave.network._controllers import SignalPlan
 from greenwave.network._notes import listed
-from greenwave.network._signals import Timing
-from greenwave.network._utdf.area import Area
-from greenwave.network._utdf.build import FILES, Build, build
-from greenwave.network._utdf.layout import Layout
-from greenwave.network._utdf.traffic import overloaded
+from greenwave.network._sources.utdf.area import Area
+from greenwave.network._sources.utdf.build import FILES, Build, build
+from greenwave.network._sources.utdf.layout import Layout
+from greenwave.network._sources.utdf.traffic import overloaded
 
-MOST_RETIMED = 100
+MAX_RETIMED = 100
 
 _SUMO_SUFFIXES = (".sumocfg", ".xml", ".gz")
 _UTDF_SUFFIXES = (".csv", ".tsv", ".utdf", ".xlsx", ".xlsm", ".xls", ".syn")
@@ -57,7 +57,7 @@ class UtdfSource:
         self.suffixes = tuple(dict.fromkeys([".csv", *own]))
         self._unlock, self._seed = unlock, seed
         self._encoding, self._sheet = encoding, sheet
-        self._read: dict[Timing, list[TimingPlan]] = {}
+        self._read: dict[SignalPlan, list[Timeplan]] = {}
 
     @cached_property
     def built(self) -> Build:
@@ -73,7 +73,7 @@ class UtdfSource:
         return read_scenario(self.built.write(Path(folder)))
 
     @cached_property
-    def given(self) -> Timing:
+    def given(self) -> SignalPlan:
         return tuple(each.controller(self._unlock) for each in self.built.given)
 
     @property
@@ -132,9 +132,9 @@ class UtdfSource:
 
     def check_retiming(self) -> None:
         path, count = self.file.path, len(self.area.signals)
-        if count > MOST_RETIMED:
+        if count > MAX_RETIMED:
             raise ValueError(
-                f"{path} has {count:,} signals, and the limit for retiming is {MOST_RETIMED}. Cut "
+                f"{path} has {count:,} signals, and the limit for retiming is {MAX_RETIMED}. Cut "
                 "out a street with --from NODE --to NODE (start= and end= in Python); "
                 "`greenwave corridor import` lists the file's streets"
             )
@@ -149,11 +149,11 @@ class UtdfSource:
             "there is nothing to retime. Give --unlock (unlock=True in Python) to retime them"
         )
 
-    def programs(self, timing: Timing) -> list[Program]:
+    def programs(self, timing: SignalPlan) -> list[Program]:
         pairs = zip(timing, self.given, strict=True)
         return [each.program("greenwave") for each, given in pairs if each != given]
 
-    def read_plan(self, path: Path) -> Timing:
+    def read_plan(self, path: Path) -> SignalPlan:
         """Only the timing is taken from the other file."""
         other = Utdf(path, self._encoding, "m" if self.file.metric else "ft")
         plans = []
@@ -165,15 +165,15 @@ class UtdfSource:
         self._read[timing] = plans
         return timing
 
-    def plans(self, timing: Timing) -> list[TimingPlan]:
+    def plans(self, timing: SignalPlan) -> list[Timeplan]:
         """A timing in the file's terms. It was read, or made by retiming the given one."""
         pairs = zip(self.built.given, timing, strict=True)
         return self._read.get(timing) or [lights.timed_as(each) for lights, each in pairs]
 
-    def offsets(self, timing: Timing) -> list[int]:
+    def offsets(self, timing: SignalPlan) -> list[int]:
         return [plan.offset for plan in self.plans(timing)]
 
-    def plan_file(self, timing: Timing) -> bytes:
+    def plan_file(self, timing: SignalPlan) -> bytes:
         pairs = zip(self.area.plans.values(), self.plans(timing), strict=True)
         return rewritten(self.file, pairs, self._sheet)
 

@@ -1,0 +1,1 @@
+"""Where a scenario comes from: a SUMO configuration, or a UTDF file."""

@@ -1,0 +1,1 @@
+"""A SUMO configuration as a source."""

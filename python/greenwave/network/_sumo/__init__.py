@@ -1,0 +1,1 @@
+"""Running a scenario in SUMO, to confirm what the model says."""
