@@ -80,7 +80,7 @@ class Roads:
 @final
 class Network:
     def __new__(
-        cls, roads: Roads, controllers: Sequence[object], demand: object, clock: object
+        cls, roads: Roads, controllers: Sequence[object], demand: object, clock: object, tier: str
     ) -> Self: ...
     def stretch_ends(self) -> list[int | None]: ...
     def measure(

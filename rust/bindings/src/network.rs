@@ -1,9 +1,10 @@
 //! A real network: its model, its router and its search.
 
 use greenwave_core::network::{
-    self, Clock, Conflict, Controller, Demand, Freedom, Halt, Journey, Kind, Lane, Link, Model,
-    Phase, Plan, Roads, Route, StartLane, StartSpeed, State, Task, Timing, Trip,
+    self, Clock, Conflict, Controller, Demand, Freedom, Journey, Lane, Link, Model, Phase, Plan,
+    Roads, Route, StartLane, StartSpeed, State, Stop, Task, Timing, Trip, VehicleType,
 };
+use greenwave_core::simd::Tier;
 use pyo3::prelude::*;
 
 use crate::call::{exception, interruptible};
@@ -62,7 +63,7 @@ record!(ControllerFields => Controller {
     },
 });
 
-record!(KindFields => Kind {
+record!(VehicleTypeFields => VehicleType {
     length: f32,
     gap: f32,
     accel: f32,
@@ -74,12 +75,12 @@ record!(KindFields => Kind {
     factor: (f32, f32, f32, f32),
 });
 
-record!(HaltFields => Halt { step: usize, lane: usize, position: f32, duration: f32 });
+record!(StopFields => Stop { step: usize, lane: usize, position: f32, duration: f32 });
 
 record!(RouteFields => Route {
     edges: Vec<usize>,
     classes: u64,
-    halts: Vec<HaltFields> => all(halts),
+    stops: Vec<StopFields> => all(stops),
     arrival: f32,
 });
 
@@ -93,7 +94,7 @@ enum Either<T> {
 record!(TripFields => Trip {
     due: f32,
     spread: f32,
-    kind: usize,
+    vehicle_type: usize,
     routes: Vec<usize>,
     lane: Either<usize> => match lane {
         Either::Number(lane) => StartLane::Given(lane),
@@ -109,13 +110,13 @@ record!(TripFields => Trip {
 });
 
 record!(DemandFields => Demand {
-    kinds: Vec<KindFields> => all(kinds),
+    vehicle_types: Vec<VehicleTypeFields> => all(vehicle_types),
     routes: Vec<RouteFields> => all(routes),
     trips: Vec<TripFields> => all(trips),
     period: f32,
 });
 
-record!(ClockFields => Clock { begin: i64, steps: u32, patience: u32 });
+record!(ClockFields => Clock { begin: i64, steps: u32, time_to_teleport: u32 });
 
 fn all<T, U: From<T>>(records: Vec<T>) -> Vec<U> {
     records.into_iter().map(U::from).collect()
@@ -136,7 +137,7 @@ fn plan(timings: Timings) -> Plan {
 }
 
 #[derive(IntoPyObject)]
-struct Tally {
+struct Statistics {
     arrived: u64,
     on_road: u64,
     waiting: u64,
@@ -144,7 +145,7 @@ struct Tally {
     lost: Vec<f64>,
     stops: Vec<u64>,
     vehicles: Vec<u64>,
-    lifted: Vec<u64>,
+    teleports: Vec<u64>,
     work: u64,
     mean_queue: Vec<f64>,
     longest_queue: Vec<u32>,
@@ -181,8 +182,11 @@ impl Network {
         controllers: Vec<ControllerFields>,
         demand: DemandFields,
         clock: ClockFields,
+        tier: &str,
     ) -> PyResult<Self> {
-        let model = Model::new(roads.0.clone(), all(controllers), demand.into(), clock.into());
+        let tier = Tier::named(tier).map_err(exception)?;
+        let model =
+            Model::new(roads.0.clone(), all(controllers), demand.into(), clock.into(), tier);
         model.map(Self).map_err(exception)
     }
 
@@ -197,11 +201,11 @@ impl Network {
         keys: Vec<Vec<u64>>,
         groups: Vec<usize>,
         threads: usize,
-    ) -> PyResult<Vec<Tally>> {
+    ) -> PyResult<Vec<Statistics>> {
         let runs = interruptible(py, None, |watch| {
             network::measure(&self.0, &plan(timings), &keys, &groups, threads, watch)
         })?;
-        let fields = |(tally, queues): (network::Tally, network::Queues)| Tally {
+        let fields = |(tally, queues): (network::Statistics, network::Queues)| Statistics {
             arrived: tally.arrived,
             on_road: tally.on_road,
             waiting: tally.waiting,
@@ -209,7 +213,7 @@ impl Network {
             lost: tally.lost,
             stops: tally.stops,
             vehicles: tally.vehicles,
-            lifted: tally.lifted,
+            teleports: tally.teleports,
             work: tally.work,
             mean_queue: queues.mean,
             longest_queue: queues.longest,

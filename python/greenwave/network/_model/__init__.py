@@ -11,6 +11,7 @@ import numpy as np
 
 from greenwave import _core
 from greenwave._base.clock import ms
+from greenwave._base.machine import tier
 from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._model import traffic
@@ -42,7 +43,7 @@ class _Controller(NamedTuple):
 class _Clock(NamedTuple):
     begin: int
     steps: int
-    patience: int
+    time_to_teleport: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,14 +94,16 @@ class Model:
         steps = math.ceil(scenario.end - scenario.begin) + RUN_ON
         patience = scenario.config.number("time-to-teleport", _PATIENCE)
         clock = _Clock(ms(scenario.begin), steps, int(patience) if 0 < patience < steps else steps)
-        return _core.Network(self.roads.core(self.headways), controllers, self._demand, clock)
+        roads = self.roads.core(self.headways)
+        return _core.Network(roads, controllers, self._demand, clock, tier())
 
     def runner(self, plan: SignalPlan) -> _core.Network:
         """The core's model for any timing with the same phases as this one."""
-        key = tuple(
+        programs = (
             (each.barriers, each.runs_free, *(phase.states for phase in each.phases))
             for each in plan
         )
+        key = tier(), *programs
         if key not in self._cores:
             self._cores[key] = self.core(plan, ["kept"] * len(plan), None)
         return self._cores[key]

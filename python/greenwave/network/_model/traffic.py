@@ -18,7 +18,7 @@ from greenwave.network._model.routes import Route
 _MOST_LANES = 64
 
 
-class _Halt(NamedTuple):
+class _Stop(NamedTuple):
     step: int
     lane: int
     position: float
@@ -28,14 +28,14 @@ class _Halt(NamedTuple):
 class _Route(NamedTuple):
     edges: list[int]
     classes: int
-    halts: list[_Halt]
+    stops: list[_Stop]
     arrival: float
 
 
 class _Trip(NamedTuple):
     due: float
     spread: float
-    kind: int
+    vehicle_type: int
     routes: list[int]
     lane: int | str
     speed: float | str
@@ -43,7 +43,7 @@ class _Trip(NamedTuple):
 
 
 class Demand(NamedTuple):
-    kinds: list[Kind]
+    vehicle_types: list[Kind]
     routes: list[_Route]
     trips: list[_Trip]
     period: float
@@ -93,7 +93,7 @@ def _route(roads: Roads, way: Route, name: str, stops: tuple[Stop, ...], arrival
     for stop in stops:
         if not stop.parked and stop.lane.allows(name) and stop.lane.edge in way[step:]:
             step = way.index(stop.lane.edge, step)
-            halts.append(_Halt(step, stop.lane.index, stop.position, stop.duration))
+            halts.append(_Stop(step, stop.lane.index, stop.position, stop.duration))
     edges = [roads.numbers[edge] for edge in way]
     length = roads.edges[edges[-1]].lanes[0].length
     end = _along(arrival, length, length / 2 if arrival == "random" else length)

@@ -1,7 +1,7 @@
 //! Routes, worked out lane by lane: which link to take, and when to change lane.
 //!
 //! ```text
-//! cut the route into legs: one an edge, and one more after each halt
+//! cut the route into legs: one an edge, and one more after each stop
 //! from the last leg back to the first, for each lane:
 //!     take the link to the lane that leads farthest without a change
 //!     wish for the nearest lane that leads farthest
@@ -9,7 +9,7 @@
 
 use std::collections::HashMap;
 
-use super::demand::{Halt, Route};
+use super::demand::{Route, Stop};
 use super::roads::Roads;
 use crate::error::{Result, require};
 
@@ -22,8 +22,8 @@ pub(super) const NEAR: f32 = 0.2;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Exit {
     Link(u32),
-    /// A halt of so many seconds.
-    Halt(u16),
+    /// A stop of so many seconds.
+    Stop(u16),
     Arrive,
     /// The vehicle must change lane.
     None,
@@ -76,7 +76,7 @@ pub(super) struct Courses {
 /// A leg's edge, and how it ends.
 enum Leg {
     Onward { edge: usize, next: usize },
-    Halt { edge: usize, halt: Halt },
+    Stop { edge: usize, stop: Stop },
     Last { edge: usize },
 }
 
@@ -86,15 +86,15 @@ impl Courses {
         require(known && !route.edges.is_empty(), "a route needs known edges")?;
         let mut legs = Vec::new();
         for (step, &edge) in route.edges.iter().enumerate() {
-            let halts = route.halts.iter().filter(|halt| halt.step == step);
-            legs.extend(halts.map(|&halt| Leg::Halt { edge, halt }));
+            let stops = route.stops.iter().filter(|stop| stop.step == step);
+            legs.extend(stops.map(|&stop| Leg::Stop { edge, stop }));
             let onward = route.edges.get(step + 1).map(|&next| Leg::Onward { edge, next });
             legs.push(onward.unwrap_or(Leg::Last { edge }));
         }
         let (mut after, mut round) = (0, 0);
         for (leg, (stretch, closes)) in legs.iter().zip(self.stretches_of(roads, &legs)).rev() {
             let first = self.places.len();
-            let (Leg::Onward { edge, .. } | Leg::Halt { edge, .. } | Leg::Last { edge }) = *leg;
+            let (Leg::Onward { edge, .. } | Leg::Stop { edge, .. } | Leg::Last { edge }) = *leg;
             // The edges of a roundabout that lie just ahead, with this one.
             let on_it = roads.lanes[roads.edges[edge].start].roundabout;
             let circling = round + u32::from(on_it) > 1;
@@ -139,11 +139,11 @@ impl Courses {
         let length = roads.lanes[lane].length;
         match *leg {
             Leg::Last { .. } => (Exit::Arrive, 0, route.arrival.min(length) - NEAR / 2.0, length),
-            Leg::Halt { edge, halt } => {
+            Leg::Stop { edge, stop } => {
                 let across = lane - roads.edges[edge].start;
-                let end = halt.position.min(length) - NEAR;
-                if across == halt.lane {
-                    (Exit::Halt(halt.duration as u16), after + across, end, FORESIGHT)
+                let end = stop.position.min(length) - NEAR;
+                if across == stop.lane {
+                    (Exit::Stop(stop.duration as u16), after + across, end, FORESIGHT)
                 } else {
                     (Exit::None, after + across, end.max(0.0), end)
                 }
@@ -176,7 +176,7 @@ impl Courses {
                 Exit::Link(_) => {
                     (true, place.reach.round(), -later[place.next as usize].wish.abs())
                 }
-                Exit::Halt(_) | Exit::Arrive => (true, 0.0, 0),
+                Exit::Stop(_) | Exit::Arrive => (true, 0.0, 0),
                 Exit::None => (false, 0.0, 0),
             };
             let merits: Vec<_> = side_by_side.iter().map(merit).collect();

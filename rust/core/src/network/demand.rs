@@ -4,7 +4,7 @@ use crate::random::Random;
 
 /// A type of vehicle, with its driver.
 #[derive(Debug, Clone, Copy)]
-pub struct Kind {
+pub struct VehicleType {
     pub length: f32,
     /// The space left to the vehicle ahead when standing.
     pub gap: f32,
@@ -17,13 +17,13 @@ pub struct Kind {
     pub top_speed: f32,
     /// The speed that a driver wants on a road with no limit, before the factor below.
     pub own_speed: f32,
-    /// Drivers' speeds over the limit: mean, deviation, least and most.
+    /// Drivers' speeds over the limit: mean, deviation, min and max.
     pub factor: (f32, f32, f32, f32),
 }
 
-/// A halt on the way, as at a bus stop.
+/// A stop on the way, as of a bus.
 #[derive(Debug, Clone, Copy)]
-pub struct Halt {
+pub struct Stop {
     /// Which of the route's edges it is on.
     pub step: usize,
     /// The lane's place in that edge.
@@ -38,7 +38,7 @@ pub struct Route {
     pub edges: Vec<usize>,
     /// The class's bit.
     pub classes: u64,
-    pub halts: Vec<Halt>,
+    pub stops: Vec<Stop>,
     /// Where on the last edge it ends.
     pub arrival: f32,
 }
@@ -68,7 +68,7 @@ pub struct Trip {
     pub due: f32,
     /// Each draw moves `due` by up to this much, either way.
     pub spread: f32,
-    pub kind: usize,
+    pub vehicle_type: usize,
     /// Each draw takes one of these.
     pub routes: Vec<usize>,
     pub lane: StartLane,
@@ -80,7 +80,7 @@ pub struct Trip {
 /// All traffic.
 #[derive(Debug, Clone)]
 pub struct Demand {
-    pub kinds: Vec<Kind>,
+    pub vehicle_types: Vec<VehicleType>,
     pub routes: Vec<Route>,
     pub trips: Vec<Trip>,
     /// Every vehicle is due before this time.
@@ -97,7 +97,7 @@ pub(super) struct Departure {
     pub factor: f32,
     pub position: f32,
     /// Seeds its dawdling, which is thus much the same under any plan.
-    pub mood: u32,
+    pub rng: u32,
 }
 
 /// One sample of the traffic.
@@ -120,16 +120,16 @@ impl Demand {
         let mut departures: Vec<_> = (self.trips.iter().zip(0..))
             .filter_map(|(trip, number)| {
                 let moved = (trip.due + trip.spread * (2.0 * random.uniform() as f32 - 1.0)).abs();
-                let (mean, deviation, least, most) = self.kinds[trip.kind].factor;
+                let (mean, deviation, min, max) = self.vehicle_types[trip.vehicle_type].factor;
                 let (near, far) = trip.position;
                 let due = moved.min(2.0 * self.period - moved).max(0.0);
                 times.contains(&due).then(|| Departure {
                     due,
                     trip: number,
                     option: random.below(trip.routes.len() as u64) as u32,
-                    factor: (mean + deviation * random.normal() as f32).min(most).max(least),
+                    factor: (mean + deviation * random.normal() as f32).min(max).max(min),
                     position: near + (far - near) * random.uniform() as f32,
-                    mood: random.below(1 << 32) as u32,
+                    rng: random.below(1 << 32) as u32,
                 })
             })
             .collect();

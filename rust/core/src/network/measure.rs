@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::drive::{Run, Tally};
+use super::drive::{Run, Statistics};
 use super::model::Model;
 use super::signals::Timing;
 use crate::error::{Result, require};
@@ -25,7 +25,7 @@ pub fn measure(
     groups: &[usize],
     threads: usize,
     watch: &Watch,
-) -> Result<Vec<(Tally, Queues)>> {
+) -> Result<Vec<(Statistics, Queues)>> {
     model.check_plan(plan)?;
     let whole = groups.len() == model.stretches().len() || groups.is_empty();
     require(whole && groups.iter().all(|&at| at < groups.len()), "each stretch needs a group")?;

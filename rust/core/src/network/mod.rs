@@ -14,8 +14,8 @@ mod signals;
 mod tests;
 
 pub use course::Stretch;
-pub use demand::{Demand, Halt, Kind, Route, StartLane, StartSpeed, Trip};
-pub use drive::Tally;
+pub use demand::{Demand, Route, StartLane, StartSpeed, Stop, Trip, VehicleType};
+pub use drive::Statistics;
 pub use measure::{Queues, measure};
 pub use model::{Clock, Model};
 pub use roads::{Conflict, Lane, Link, Roads, State};

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::course::{Courses, Stretch};
-use super::demand::{Demand, Kind, StartLane, Trip};
+use super::demand::{Demand, StartLane, Trip, VehicleType};
 use super::roads::Roads;
 use super::signals::{Controller, Timing};
 use crate::error::{Result, require};
+use crate::simd::Tier;
 
 /// How long a run lasts, and where the signals' clock stands when it begins.
 #[derive(Debug, Clone, Copy)]
@@ -16,7 +17,7 @@ pub struct Clock {
     /// A run ends after this many seconds, or when all have arrived.
     pub steps: u32,
     /// A vehicle that has stood for longer at the head of a lane is lifted out of the jam.
-    pub patience: u32,
+    pub time_to_teleport: u32,
 }
 
 /// How a trip gets onto one of its routes.
@@ -36,6 +37,8 @@ pub struct Model {
     pub(super) controllers: Vec<Controller>,
     pub(super) demand: Demand,
     pub(super) clock: Clock,
+    /// The instruction set that drives the fleet. Each gives the same results.
+    pub(super) tier: Tier,
     pub(super) courses: Courses,
     /// For each trip, an entry for each of its routes.
     pub(super) entries: Vec<Vec<Entry>>,
@@ -50,9 +53,13 @@ impl Model {
         controllers: Vec<Controller>,
         demand: Demand,
         clock: Clock,
+        tier: Tier,
     ) -> Result<Self> {
         controllers.iter().try_for_each(Controller::check)?;
-        require(demand.kinds.iter().all(drivable), "a vehicle needs a size, and must move")?;
+        require(
+            demand.vehicle_types.iter().all(drivable),
+            "a vehicle needs a size, and must move",
+        )?;
         require(clock.begin.unsigned_abs() < 1 << 60, "the clock is out of range")?;
         require(clock.steps < 1 << 30, "the run is too long")?;
         let mut driven = vec![Vec::new(); controllers.len()];
@@ -69,7 +76,8 @@ impl Model {
         let mut lines = HashMap::new();
         let mut entries_of = |trip: &Trip| {
             let known = trip.routes.iter().all(|&route| route < demand.routes.len());
-            let whole = known && !trip.routes.is_empty() && trip.kind < demand.kinds.len();
+            let whole =
+                known && !trip.routes.is_empty() && trip.vehicle_type < demand.vehicle_types.len();
             require(whole, "a trip needs a type and a route")?;
             let entry = |&route: &usize| {
                 let (place, edge) = (courses.starts[route], demand.routes[route].edges[0]);
@@ -90,14 +98,14 @@ impl Model {
         };
         let entries = demand.trips.iter().map(&mut entries_of).collect::<Result<_>>()?;
         let lines = lines.len();
-        Ok(Self { roads, controllers, demand, clock, courses, entries, lines, driven })
+        Ok(Self { roads, controllers, demand, clock, tier, courses, entries, lines, driven })
     }
 
     pub fn demand(&self) -> &Demand {
         &self.demand
     }
 
-    /// The stretches by which a [`Tally`](super::Tally) counts.
+    /// The stretches by which a [`Statistics`](super::Statistics) counts.
     pub fn stretches(&self) -> &[Stretch] {
         &self.courses.stretches
     }
@@ -113,10 +121,10 @@ impl Model {
     }
 }
 
-fn drivable(kind: &Kind) -> bool {
-    let Kind { length, accel, decel, tau, top_speed, own_speed, factor, .. } = *kind;
+fn drivable(vehicle_type: &VehicleType) -> bool {
+    let VehicleType { length, accel, decel, tau, top_speed, own_speed, factor, .. } = *vehicle_type;
     let sizes = [length, accel, decel, tau, top_speed, own_speed, factor.2, factor.3];
     sizes.iter().all(|size| size.is_finite() && *size > 0.0)
-        && kind.gap >= 0.0
-        && (0.0..=1.0).contains(&kind.sigma)
+        && vehicle_type.gap >= 0.0
+        && (0.0..=1.0).contains(&vehicle_type.sigma)
 }

@@ -3,6 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use super::signals::SECOND;
 use super::*;
+use crate::simd::Tier;
 use crate::watch::Watch;
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -63,7 +64,7 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
     let barriers = vec![vec![vec![0, 1], vec![2]], vec![vec![3, 4]]];
     let first = Controller { phases: phases.into(), barriers, freedom };
     let second = Controller { freedom: Freedom::All, ..first.clone() };
-    let car = Kind {
+    let car = VehicleType {
         length: 5.0,
         gap: 2.5,
         accel: 2.6,
@@ -77,13 +78,13 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
     let route = |road| Route {
         edges: vec![road, road + 2, road + 4],
         classes: 1,
-        halts: vec![],
+        stops: vec![],
         arrival: 150.0,
     };
     let trip = |number: usize| Trip {
         due: 150.0,
         spread: 150.0,
-        kind: 0,
+        vehicle_type: 0,
         routes: vec![usize::from(number.is_multiple_of(4))],
         lane: StartLane::Best,
         speed: StartSpeed::Safe,
@@ -91,9 +92,9 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
     };
     let trips = (0..trips).map(trip).collect();
     let demand =
-        Demand { kinds: vec![car], routes: vec![route(0), route(1)], trips, period: 300.0 };
-    let clock = Clock { begin: 0, steps: 500, patience: 100 };
-    Model::new(roads, vec![first, second], demand, clock).unwrap()
+        Demand { vehicle_types: vec![car], routes: vec![route(0), route(1)], trips, period: 300.0 };
+    let clock = Clock { begin: 0, steps: 500, time_to_teleport: 100 };
+    Model::new(roads, vec![first, second], demand, clock, Tier::best()).unwrap()
 }
 
 pub(super) fn timing(offset: i32, main: i32, side: i32) -> Timing {
@@ -101,7 +102,7 @@ pub(super) fn timing(offset: i32, main: i32, side: i32) -> Timing {
     Timing { offset: offset * SECOND, durations }
 }
 
-fn tallies(model: &Model, plan: &[Timing], draws: u64) -> Vec<Tally> {
+fn tallies(model: &Model, plan: &[Timing], draws: u64) -> Vec<Statistics> {
     let keys: Vec<_> = (0..draws).map(|draw| vec![draw]).collect();
     let runs = measure(model, plan, &keys, &[], 1, &Watch::default()).unwrap();
     runs.into_iter().map(|run| run.0).collect()

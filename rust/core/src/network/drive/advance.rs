@@ -1,7 +1,7 @@
 //! Moving everyone by one second, and on from track to track.
 
 use super::Run;
-use super::car::{STANDING, most};
+use super::car::{STANDING, max};
 use super::fleet::{Car, Id, pick};
 use crate::network::course::Exit;
 use crate::network::roads::State;
@@ -11,21 +11,21 @@ const PACE_FADES: f32 = 0.1;
 
 impl Run<'_> {
     pub(super) fn advance(&mut self) {
-        let (time, patience) = (self.time, self.model.clock.patience);
+        let (time, time_to_teleport) = (self.time, self.model.clock.time_to_teleport);
         self.tally.work += self.tally.on_road;
         self.fleet.sift(
             &mut self.picked,
             #[inline(always)]
             move |car| {
                 car.drive(time);
-                (car.position() > car.end()) | (car.is_first() & (car.waited() > patience))
+                (car.position() > car.end()) | (car.is_first() & (car.waited() > time_to_teleport))
             },
         );
         // The last come first, since one that arrives gives its row to the last.
         while let Some(id) = self.picked.pop() {
             let track = self.remove(id);
-            if self.fleet.car(id).waited() > patience {
-                self.lift(id);
+            if self.fleet.car(id).waited() > time_to_teleport {
+                self.teleport(id);
             } else {
                 self.pass_on(track, id);
             }
@@ -44,12 +44,12 @@ impl Run<'_> {
                     car.set_position(car.position() - car.end());
                     track = roads.across(link as usize);
                     car.join(&roads.tracks[track]);
-                    let minor = self.states[link as usize] != State::Go;
+                    let minor = self.lights.states()[link as usize] != State::Go;
                     car.set_entered(2 * self.time + u32::from(minor));
                     continue;
                 }
                 Exit::Link(_) => car.set_position(car.position() - car.end()),
-                Exit::Halt(seconds) => {
+                Exit::Stop(seconds) => {
                     car.set_dwell(car.dwell().saturating_add(seconds.into()));
                     car.set_courtesy(0.0);
                 }
@@ -68,11 +68,11 @@ impl Run<'_> {
     }
 
     /// Sets a vehicle down on the next edge of its route that has room, as SUMO does.
-    fn lift(&mut self, id: Id) {
+    fn teleport(&mut self, id: Id) {
         let (roads, places) = (&self.model.roads, &self.model.courses.places);
         let car = self.fleet.car(id);
         let mut place = &places[car.place() as usize];
-        self.tally.lifted[place.stretch as usize] += 1;
+        self.tally.teleports[place.stretch as usize] += 1;
         car.set_waited(0);
         car.take_speed(0.0);
         while place.exit != Exit::Arrive {
@@ -116,7 +116,7 @@ impl Car<'_> {
         self.set_dwell(dwell - u32::from(halts));
         self.set_lost(self.lost() + pick(halts, 0.0, 1.0 - speed / self.limit()));
         let pace = self.pace() + PACE_FADES * (speed - self.pace());
-        self.set_pace(most(pace, pick(still, STANDING, speed)));
+        self.set_pace(max(pace, pick(still, STANDING, speed)));
         self.set_rising(speed > before);
         self.take_speed(speed);
         self.set_position(self.position() + speed);

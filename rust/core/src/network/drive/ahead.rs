@@ -9,7 +9,7 @@
 //! ```
 
 use super::Run;
-use super::car::{CREEP, least, most};
+use super::car::{CREEP, max, min};
 use super::fleet::{Car, pick};
 use super::junction::Intentions;
 use crate::network::course::{Exit, NEAR, Place};
@@ -45,7 +45,7 @@ impl Driver<'_> {
 
     /// About the speed that it will take, if nothing more holds it.
     pub fn likely_speed(&self) -> f32 {
-        least(self.speed, self.room)
+        min(self.speed, self.room)
     }
 
     pub fn can_stop_within(&self, distance: f32) -> bool {
@@ -90,7 +90,7 @@ impl Run<'_> {
                 _ if line > driver.horizon => return,
                 Exit::Link(link) => link as usize,
                 Exit::Arrive => return,
-                Exit::Halt(_) => return driver.stop_within(line + NEAR),
+                Exit::Stop(_) => return driver.stop_within(line + NEAR),
                 Exit::None => return driver.stop_within(line - BEFORE_LINE / 2.0),
             };
             let number = roads.across(link);
@@ -125,7 +125,7 @@ impl Run<'_> {
         if let Some(last) = self.last(track)
             && track != driver.track
         {
-            driver.room = least(driver.room, driver.car.room_behind(start + last.back(), last));
+            driver.room = min(driver.room, driver.car.room_behind(start + last.back(), last));
         }
     }
 
@@ -139,9 +139,8 @@ impl Run<'_> {
         line: f32,
         intentions: &mut Intentions,
     ) -> bool {
-        let (car, state) = (driver.car, self.states[number]);
-        let (roads, track) =
-            (&self.model.roads, &self.model.roads.tracks[self.model.roads.across(number)]);
+        let (car, state) = (driver.car, self.lights.states()[number]);
+        let track = &self.model.roads.tracks[self.model.roads.across(number)];
         let spare = line - car.run_out();
         let halted = car.waited() > 0 && line < 2.0 * BEFORE_SIGNAL;
         let held = match state {
@@ -152,14 +151,12 @@ impl Run<'_> {
         };
         if held || (track.keep_clear && spare >= 0.0 && !self.has_room(driver, place, number)) {
             let signal = state != State::Stop && state != State::AllWayStop;
-            let before = if signal { least(BEFORE_SIGNAL, spare) } else { 0.0 };
-            let distance = line - most(before, BEFORE_LINE);
+            let before = if signal { min(BEFORE_SIGNAL, spare) } else { 0.0 };
+            let distance = line - max(before, BEFORE_LINE);
             driver.stop_within(distance);
             if state == State::Red && (distance < CREEP || self.is_next(driver, number)) {
                 car.set_held_at(car.position() + distance);
-                car.set_held_until(
-                    roads.links[number].signal.map_or(0, |(signal, _)| self.switches[signal]),
-                );
+                car.set_held_until(self.lights.red_until(number));
             }
             return false;
         }
@@ -199,7 +196,7 @@ impl Run<'_> {
         if start <= 0.0 && track.watched {
             intentions.announce(number, self.time, start + track.wait, driver);
         }
-        let wary = !matches!(self.states[number], State::Go | State::Yellow);
+        let wary = !matches!(self.lights.states()[number], State::Go | State::Yellow);
         self.look_for_gap(driver, number, start + track.wait, wary, intentions)
     }
 
@@ -234,7 +231,7 @@ impl Run<'_> {
                 Exit::Link(next) if needed > 0.0 => link = next as usize,
                 _ => return true,
             }
-            if matches!(self.states[link], State::Red | State::Yellow) {
+            if matches!(self.lights.states()[link], State::Red | State::Yellow) {
                 return false;
             }
             if !roads.links[link].keep_clear {
@@ -250,13 +247,13 @@ impl Car<'_> {
     fn follow_on_track(self, time: u32) -> bool {
         let (first, held, position) = (self.is_first(), self.is_held(time), self.position());
         let room = pick(held, self.held_at() - position, pick(first, OPEN_ROAD, self.room()));
-        let speed = least(least(self.speed() + self.accel(), self.limit()), self.courtesy());
-        let outlook = most(self.horizon(speed), pick(first, OVERHANG, 0.0));
+        let speed = min(min(self.speed() + self.accel(), self.limit()), self.courtesy());
+        let outlook = max(self.horizon(speed), pick(first, OVERHANG, 0.0));
         self.set_room(room);
         self.set_next(speed);
         self.set_outlook(outlook);
         // Behind another, it heeds only what it could reach before it must stand.
-        let sees = least(outlook, room + BEFORE_SIGNAL);
+        let sees = min(outlook, room + BEFORE_SIGNAL);
         (speed > 0.0) & (room >= CREEP) & !held & (self.line() - position < sees)
     }
 

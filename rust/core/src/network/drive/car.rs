@@ -5,7 +5,7 @@
 
 use super::fleet::{Car, pick};
 use crate::network::course::Place;
-use crate::network::demand::{Departure, Kind};
+use crate::network::demand::{Departure, VehicleType};
 use crate::network::roads::Track;
 
 /// Below this speed a vehicle counts as standing.
@@ -15,17 +15,17 @@ pub const CREEP: f32 = 0.02;
 
 impl Car<'_> {
     /// Makes this a standing vehicle, yet to be [`put`](Self::put) anywhere.
-    pub fn start(self, kind: &Kind, departure: &Departure) {
-        self.set_mood(departure.mood);
+    pub fn start(self, vehicle_type: &VehicleType, departure: &Departure) {
+        self.set_rng(departure.rng);
         self.set_factor(departure.factor);
-        self.set_length(kind.length);
-        self.set_gap(kind.gap);
-        self.set_accel(kind.accel);
-        self.set_decel(kind.decel);
-        self.set_per_decel(1.0 / kind.decel);
-        self.set_sigma(kind.sigma);
-        self.set_own_tau(kind.tau);
-        self.set_top_speed(kind.top_speed.min(kind.own_speed * departure.factor));
+        self.set_length(vehicle_type.length);
+        self.set_gap(vehicle_type.gap);
+        self.set_accel(vehicle_type.accel);
+        self.set_decel(vehicle_type.decel);
+        self.set_per_decel(1.0 / vehicle_type.decel);
+        self.set_sigma(vehicle_type.sigma);
+        self.set_own_tau(vehicle_type.tau);
+        self.set_top_speed(vehicle_type.top_speed.min(vehicle_type.own_speed * departure.factor));
         self.take_speed(0.0);
         self.set_stops(0);
         self.set_ponders_at(0);
@@ -40,7 +40,7 @@ impl Car<'_> {
     /// Takes up the rules of a track, as if that were a link.
     #[inline(always)]
     pub fn join(self, track: &Track) {
-        self.set_limit(least(track.speed * self.factor(), self.top_speed()));
+        self.set_limit(min(track.speed * self.factor(), self.top_speed()));
         self.set_tau(self.own_tau() * track.headway);
         self.set_end(track.length);
         self.set_line(f32::MIN);
@@ -72,13 +72,13 @@ impl Car<'_> {
 
     /// Keeps it below `speed` in the next step, as far as it can brake.
     pub fn slow_to(self, speed: f32) {
-        let gently = most(most(speed, self.speed() - self.decel()), 0.0);
-        self.set_courtesy(least(self.courtesy(), gently));
+        let gently = max(max(speed, self.speed() - self.decel()), 0.0);
+        self.set_courtesy(min(self.courtesy(), gently));
     }
 
     /// The room, beyond its own gap, that it needs at `speed` behind one who drives at `ahead`.
     pub fn secure_gap(self, speed: f32, ahead: f32) -> f32 {
-        most(self.braking(speed) + speed * self.tau() - self.braking(ahead), 0.0)
+        max(self.braking(speed) + speed * self.tau() - self.braking(ahead), 0.0)
     }
 
     #[inline(always)]
@@ -108,7 +108,7 @@ impl Car<'_> {
     /// Nothing farther off than this can bring it below `speed`.
     #[inline(always)]
     pub fn horizon(self, speed: f32) -> f32 {
-        speed * (most(self.tau(), 1.0) + 0.5 * speed * self.per_decel()) + self.gap()
+        speed * (max(self.tau(), 1.0) + 0.5 * speed * self.per_decel()) + self.gap()
     }
 
     /// The highest speed up to `speed` from which it can stop within `distance`.
@@ -150,7 +150,7 @@ impl Car<'_> {
             let fits = distance / steps + self.decel() * (steps - 1.0) / 2.0;
             let ceiling = target + steps * self.decel();
             if fits < ceiling || steps > 30.0 {
-                return least(speed, most(best, fits));
+                return min(speed, max(best, fits));
             }
             (best, steps) = (ceiling, steps + 1.0);
         }
@@ -165,14 +165,14 @@ impl Car<'_> {
         } else if self.fits(speed, room, tau) {
             speed
         } else {
-            least(speed, self.fitting(room, tau))
+            min(speed, self.fitting(room, tau))
         }
     }
 
     /// The same with no branch, for vector code.
     #[inline(always)]
     pub fn safe_evenly(self, speed: f32, room: f32, tau: f32) -> f32 {
-        let slowed = least(speed, self.fitting(most(room, 0.0), tau));
+        let slowed = min(speed, self.fitting(max(room, 0.0), tau));
         pick(room < CREEP, 0.0, pick(self.fits(speed, room, tau), speed, slowed))
     }
 
@@ -194,20 +194,20 @@ impl Car<'_> {
     /// The speed that it takes: a safe one, less some dawdling.
     #[inline(always)]
     pub fn dawdle(self, safe: f32) -> f32 {
-        let mood = self.mood().wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
-        self.set_mood(pick(safe > 0.0, mood, self.mood()));
-        let chance = f32::from_bits(1f32.to_bits() | mood >> 9) - 1.0;
-        let slower = safe - self.sigma() * least(safe, self.accel()) * chance;
-        most(slower, least(safe, self.speed() - self.decel()))
+        let rng = self.rng().wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
+        self.set_rng(pick(safe > 0.0, rng, self.rng()));
+        let chance = f32::from_bits(1f32.to_bits() | rng >> 9) - 1.0;
+        let slower = safe - self.sigma() * min(safe, self.accel()) * chance;
+        max(slower, min(safe, self.speed() - self.decel()))
     }
 }
 
 /// The seconds to cover `distance` from `speed`, speeding up to `limit`, and the speed by then.
 pub fn running(distance: f32, speed: f32, accel: f32, limit: f32) -> (f32, f32) {
-    let reached = least((speed * speed + 2.0 * accel * distance).sqrt(), most(limit, speed));
+    let reached = min((speed * speed + 2.0 * accel * distance).sqrt(), max(limit, speed));
     let rising = (reached - speed) / accel;
     let rest = distance - rising * (speed + reached) / 2.0;
-    (rising + rest / most(reached, STANDING), reached)
+    (rising + rest / max(reached, STANDING), reached)
 }
 
 /// `floor` in three additions. A whole number may come out one less, which suits each use here.
@@ -219,11 +219,11 @@ fn whole(value: f32) -> f32 {
 
 /// `f32::min` in one instruction. No NaN comes here.
 #[inline]
-pub fn least(a: f32, b: f32) -> f32 {
+pub fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
 #[inline]
-pub fn most(a: f32, b: f32) -> f32 {
+pub fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }

@@ -4,7 +4,7 @@
 //! are those of SUMO's default rule, from Erdmann, "SUMO's Lane-Changing Model".
 
 use super::Run;
-use super::car::{least, most};
+use super::car::{max, min};
 use super::fleet::{Car, Id, pick};
 use crate::network::course::{Exit, Place};
 
@@ -191,24 +191,22 @@ impl Run<'_> {
         let leaders = [own.flatten(), other];
         // While a leader is speeding up, only the next second can be foreseen.
         let rising = leaders.iter().flatten().any(|(leader, _)| leader.rising());
-        let top = if rising { least(car.limit(), car.speed() + car.accel()) } else { car.limit() };
+        let top = if rising { min(car.limit(), car.speed() + car.accel()) } else { car.limit() };
         let [here, there] = leaders.map(|leader| {
             leader.map_or(car.limit(), |(leader, distance)| car.following(top, distance, leader))
         });
         let lasting = place.reach > STAY * car.speed();
-        let gain =
-            if lasting { (there - here) / most(there, 10.0) / WORTHWHILE[side] } else { 0.0 };
+        let gain = if lasting { (there - here) / max(there, 10.0) / WORTHWHILE[side] } else { 0.0 };
         if side == LEFT || there < here - 1.4 {
             return (gain > 0.0).then_some(gain);
         }
         // The longer the lane at the kerb stays free, the sooner a driver returns to it.
-        let mut free =
-            most(place.reach - car.braking(car.limit()) - car.limit(), 0.0) / car.limit();
+        let mut free = max(place.reach - car.braking(car.limit()) - car.limit(), 0.0) / car.limit();
         if let Some((leader, distance)) = other.filter(|(leader, _)| leader.speed() < car.limit()) {
             let spare = distance - car.gap() - car.secure_gap(car.limit(), leader.speed());
-            free = least(free, most(spare, 0.0) / (car.limit() - leader.speed()));
+            free = min(free, max(spare, 0.0) / (car.limit() - leader.speed()));
         }
-        Some(most(gain, 0.0) + least(free / (7.0 * most(car.speed(), 1.0)), 1.0) / 5.0)
+        Some(max(gain, 0.0) + min(free / (7.0 * max(car.speed(), 1.0)), 1.0) / 5.0)
     }
 
     /// Whether a vehicle may move to one side, where it would have the rank `slot`.

@@ -1,7 +1,7 @@
 //! Letting vehicles in. One that finds no room waits, and its wait is time lost.
 
 use super::Run;
-use super::car::least;
+use super::car::min;
 use super::fleet::Car;
 use crate::network::demand::{Departure, StartSpeed};
 use crate::network::model::Entry;
@@ -47,17 +47,17 @@ impl Run<'_> {
         let Some(number) = numbers.max_by(|a, b| room(a).total_cmp(&room(b))) else { return false };
 
         let lane = places[number].lane as usize;
-        let kind = &model.demand.kinds[trip.kind];
-        let position = least(departure.position, (places[number].end - 0.1).max(0.0));
+        let vehicle_type = &model.demand.vehicle_types[trip.vehicle_type];
+        let position = min(departure.position, (places[number].end - 0.1).max(0.0));
         let rank = self.rank_at(lane, position);
         if self
             .ranked(lane, rank.wrapping_sub(1))
-            .is_some_and(|ahead| ahead.back() - position < kind.gap)
+            .is_some_and(|ahead| ahead.back() - position < vehicle_type.gap)
         {
             return false; // as most tries end, before the vehicle is set up
         }
         let (car, cars) = (self.fleet.car(id), self.queues[lane].ids.len());
-        car.start(kind, departure);
+        car.start(vehicle_type, departure);
         car.put(number as u32, &places[number], &model.roads.tracks[lane]);
         car.set_position(position);
         let leader = self.leader_at(&places[number], rank, car);
@@ -67,11 +67,11 @@ impl Run<'_> {
         let safe = leader
             .map_or(car.limit(), |(leader, distance)| car.following(car.limit(), distance, leader));
         let speed = match trip.speed {
-            StartSpeed::Given(speed) => least(speed, car.limit()),
+            StartSpeed::Given(speed) => min(speed, car.limit()),
             StartSpeed::Mean if cars > 0 => {
-                least(self.on(lane).map(Car::speed).sum::<f32>() / cars as f32, car.limit())
+                min(self.on(lane).map(Car::speed).sum::<f32>() / cars as f32, car.limit())
             }
-            StartSpeed::Mean => least(safe, model.roads.lanes[lane].speed),
+            StartSpeed::Mean => min(safe, model.roads.lanes[lane].speed),
             StartSpeed::Safe => safe,
         };
         car.take_speed(speed);

@@ -96,7 +96,7 @@ properties! {
     /// and that in which it next thinks of them at all. With no lane beside it, it never does.
     wakes_at, set_wakes_at: u32;
     /// The state of the generator behind its dawdling.
-    mood, set_mood: u32;
+    rng, set_rng: u32;
     factor, set_factor: f32;
     length, set_length: f32;
     gap, set_gap: f32;

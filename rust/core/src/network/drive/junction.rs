@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::ahead::{BEFORE_LINE, Driver};
-use super::car::{STANDING, least, most, running};
+use super::car::{STANDING, max, min, running};
 use super::fleet::{Car, Id};
 use crate::network::course::Exit;
 use crate::network::roads::{Conflict, Link, State};
@@ -59,7 +59,7 @@ impl Crossing {
         if car.waited() == 0 || comes <= self.arrives.ceil() {
             return comes <= self.leaves;
         }
-        let impatience = least(car.waited() as f32 / IMPATIENT, 1.0);
+        let impatience = min(car.waited() as f32 / IMPATIENT, 1.0);
         let speed = coming.distance / (comes + 1.0);
         let braked = speed * (speed - 2.0 * foe.decel() * impatience * (comes - self.arrives));
         let grace = if braked <= 0.0 { GRACE * impatience } else { 0.0 };
@@ -123,7 +123,7 @@ impl Run<'_> {
             let blocks = |&other: &usize| {
                 let said = Some(intentions.coming[other]).filter(|each| each.said > self.time);
                 let merge = links[other].end == link.end;
-                let peer = self.states[other] != State::Go && links[other].wait == 0.0;
+                let peer = self.lights.states()[other] != State::Go && links[other].wait == 0.0;
                 let stalemate = STALEMATE[usize::from(peer)]..=car.waited();
                 let heeded = if merge && car.waited() > 0 { usize::MAX } else { 1 };
                 let coming = said.into_iter().chain(self.far_off(other));
@@ -145,9 +145,9 @@ impl Run<'_> {
     /// The vehicles that are moving towards an open link, and are too far off to have said so.
     fn far_off(&self, link: usize) -> impl Iterator<Item = Coming> {
         let (lane, places) = (self.model.roads.links[link].start, &self.model.courses.places);
-        let open = self.states[link] > State::Yellow;
+        let open = self.lights.states()[link] > State::Yellow;
         self.on(lane).take_while(move |_| open).filter_map(move |car| {
-            let (distance, speed) = (car.end() - car.position(), least(car.next(), car.room()));
+            let (distance, speed) = (car.end() - car.position(), min(car.next(), car.room()));
             let far = speed >= STANDING && distance > speed + car.gap();
             let bound = far && places[car.place() as usize].exit == Exit::Link(link as u32);
             bound.then_some(Coming { said: 0, distance, speed, id: car.id() })
@@ -167,9 +167,9 @@ impl Run<'_> {
         };
         let follows = merging.map(Conflict::link).chain([request.link]).any(occupied)
             || self.last(link.end).is_some_and(|last| last.back() < 0.0);
-        let free = least(limit, (speed * speed + 2.0 * car.accel() * length).sqrt());
-        let leaving = if follows { least(free, car.speed() + car.accel()) } else { free };
-        let leaves = arrives + (length + car.length()) / most((speed + leaving) / 2.0, STANDING);
+        let free = min(limit, (speed * speed + 2.0 * car.accel() * length).sqrt());
+        let leaving = if follows { min(free, car.speed() + car.accel()) } else { free };
+        let leaves = arrives + (length + car.length()) / max((speed + leaving) / 2.0, STANDING);
         let margin = MARGIN + WARINESS * (roads.lanes[link.start].headway - 1.0);
         Crossing { arrives, leaves: leaves + margin, leaving }
     }
@@ -214,7 +214,7 @@ impl Run<'_> {
                                     < (order(car, link), number))
                     });
                     if in_the_way && driver.can_stop_within(distance) {
-                        driver.stop_within(most(distance - car.gap(), start - BEFORE_LINE));
+                        driver.stop_within(max(distance - car.gap(), start - BEFORE_LINE));
                     }
                 }
                 Conflict::Merge { .. } => {
@@ -222,10 +222,10 @@ impl Run<'_> {
                     for foe in foes.filter(|foe| foe.position() > other.wait) {
                         let distance = to_go - (other.length - foe.back());
                         if distance >= car.gap() || (committed && distance + foe.length() > 0.0) {
-                            let gently = most(car.speed() - car.decel(), 0.0);
+                            let gently = max(car.speed() - car.decel(), 0.0);
                             let before = driver.speed;
                             driver.follow(distance, foe);
-                            driver.speed = most(driver.speed, least(before, gently));
+                            driver.speed = max(driver.speed, min(before, gently));
                         } else if !(committed
                             || foe.waited() > if within { 0 } else { EDGING_PAST })
                             && driver.can_stop_within(start + link.wait)

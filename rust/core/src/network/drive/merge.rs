@@ -1,7 +1,7 @@
 //! Getting into a lane that has no gap: the driver drops back or passes, and those behind help.
 
 use super::Run;
-use super::car::{STANDING, least, most};
+use super::car::{STANDING, max, min};
 use super::fleet::Car;
 use crate::network::course::{Exit, Place};
 use crate::network::roads::State;
@@ -23,22 +23,22 @@ impl Run<'_> {
         let target = place.lane as usize;
         let lanes = f32::from(car.wish().abs());
         let left = places[car.place() as usize].reach - car.position();
-        let seconds = most(left / most(car.pace(), STANDING) / lanes / 2.0, 1.0);
+        let seconds = max(left / max(car.pace(), STANDING) / lanes / 2.0, 1.0);
         let short = left - RESERVE[side] - car.space();
         let room = if lanes > 1.0 && short > 0.0 { short } else { left };
         let mut own = car.stopping(car.speed() + car.accel(), room);
         if let Some((leader, distance)) = self.leader_at(place, slot, car) {
-            own = least(own, behind_or_past(car, leader, distance, room, seconds));
+            own = min(own, behind_or_past(car, leader, distance, room, seconds));
         }
-        let planned = least(own, car.speed());
+        let planned = min(own, car.speed());
         if let Some((follower, distance)) = self.follower(target, slot, car.back()) {
             let help = help(follower, distance - follower.gap(), car, planned, seconds);
             let blocks = !follower.is_safe_behind(distance, car);
             if help.is_none() && blocks {
-                let past = most(follower.speed(), car.speed() + PASSING);
+                let past = max(follower.speed(), car.speed() + PASSING);
                 let needed =
                     distance + car.space() + follower.length() + car.secure_gap(planned, past);
-                own = least(own, past - most(needed, 0.0) / seconds);
+                own = min(own, past - max(needed, 0.0) / seconds);
             }
             follower.slow_to(help.unwrap_or(f32::MAX));
             let alongside = follower.track() == place.lane;
@@ -107,7 +107,7 @@ impl Run<'_> {
             }
             let start = line + roads.lanes[link.start].length;
             match self.first(link.start) {
-                _ if self.states[number] != State::Go => None,
+                _ if self.lights.states()[number] != State::Go => None,
                 Some(first) => (places[first.place() as usize].exit == Exit::Link(number as u32))
                     .then_some((first, start - first.position())),
                 None => self.coming_onto(link.start, start, depth - 1),
@@ -122,7 +122,7 @@ impl Run<'_> {
 fn behind_or_past(car: Car, leader: Car, distance: f32, room: f32, seconds: f32) -> f32 {
     let safe = car.following(
         car.speed() + car.accel(),
-        distance - most(car.speed() - leader.speed(), 0.0),
+        distance - max(car.speed() - leader.speed(), 0.0),
         leader,
     );
     if car.is_safe_behind(distance, leader) {
@@ -137,13 +137,13 @@ fn behind_or_past(car: Car, leader: Car, distance: f32, room: f32, seconds: f32)
     if safe >= car.speed() {
         return safe;
     }
-    car.speed() - most(DROPPING_BACK, least(car.speed() - safe, car.decel()) / seconds)
+    car.speed() - max(DROPPING_BACK, min(car.speed() - safe, car.decel()) / seconds)
 }
 
 /// The speed at which `follower`, `gap` behind, lets in a vehicle that plans to drive at `planned`.
 /// There is none if it had better go past.
 fn help(follower: Car, gap: f32, car: Car, planned: f32, seconds: f32) -> Option<f32> {
-    let braked = most(follower.speed() - follower.decel(), 0.0);
+    let braked = max(follower.speed() - follower.decel(), 0.0);
     let faster = planned - follower.speed();
     let lacking = follower.secure_gap(follower.speed(), planned) - gap;
     if lacking > 0.0 && faster >= PASSING && lacking < faster * seconds {
@@ -152,8 +152,8 @@ fn help(follower: Car, gap: f32, car: Car, planned: f32, seconds: f32) -> Option
     let gaining = planned - braked;
     let spare = gap + gaining - follower.secure_gap(braked, planned);
     if follower.is_clear(spare + follower.gap()) {
-        let ahead = gap + follower.gap() - most(follower.speed() - planned, 0.0) / 2.0;
-        return Some(most(braked, follower.following(follower.limit(), ahead, car)));
+        let ahead = gap + follower.gap() - max(follower.speed() - planned, 0.0) / 2.0;
+        return Some(max(braked, follower.following(follower.limit(), ahead, car)));
     }
     (gaining * seconds > -spare).then_some(braked)
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! each second:
-//!     switch the signals that are due
+//!     switch the signals that are due                                        lights.rs
 //!     find each vehicle's speed and room, from what lies ahead on its route  ahead.rs
 //!     hold those who must give way, and find no gap                          junction.rs
 //!     move everyone                                                          advance.rs
@@ -17,6 +17,7 @@ mod change;
 mod enter;
 mod fleet;
 mod junction;
+mod lights;
 mod merge;
 mod queue;
 #[cfg(test)]
@@ -27,19 +28,17 @@ use std::collections::VecDeque;
 use self::car::STANDING;
 use self::fleet::{Fleet, Id};
 use self::junction::Intentions;
+use self::lights::Lights;
 use self::queue::Queue;
 use super::demand::{Departure, Draw};
 use super::model::Model;
-use super::roads::State;
-use super::signals::{Freedom, SECOND, Timing};
+use super::signals::Timing;
 use crate::error::Result;
-use crate::random::Random;
-use crate::simd::Tier;
 use crate::watch::Watch;
 
 /// What a run counted. Time lost is that not spent at a driver's own speed, or at a halt.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Tally {
+pub struct Statistics {
     pub arrived: u64,
     pub on_road: u64,
     /// Those due that never got in.
@@ -51,14 +50,13 @@ pub struct Tally {
     pub stops: Vec<u64>,
     pub vehicles: Vec<u64>,
     /// For each stretch: the times that a vehicle was lifted out of a jam.
-    pub lifted: Vec<u64>,
+    pub teleports: Vec<u64>,
     /// The seconds that vehicles spent on the road, which is what a run costs.
     pub work: u64,
 }
 
 pub(super) struct Run<'a> {
     model: &'a Model,
-    plan: &'a [Timing],
     /// Those not yet due.
     coming: &'a [Departure],
     time: u32,
@@ -69,59 +67,47 @@ pub(super) struct Run<'a> {
     picked: Vec<Id>,
     /// For each junction, a bit for each link that holds a vehicle.
     inside: Vec<u64>,
-    states: Vec<State>,
-    /// Each controller's offset, and the step at which it next switches.
-    offsets: Vec<i64>,
-    switches: Vec<u32>,
+    lights: Lights<'a>,
     intentions: Intentions,
     /// Those due and not yet in, and which lines hold any.
     lines: Vec<VecDeque<Departure>>,
     open_lines: Vec<usize>,
-    tally: Tally,
+    tally: Statistics,
 }
 
 impl<'a> Run<'a> {
     /// The plan has been checked against the model.
     pub fn new(model: &'a Model, plan: &'a [Timing], draw: &'a Draw) -> Self {
         let (roads, stretches) = (&model.roads, model.courses.stretches.len());
-        let mut random = Random::new(&[draw.drift]);
-        let offsets = model.controllers.iter().zip(plan).map(|(controller, timing)| {
-            let drift = random.uniform() * f64::from(controller.cycle(&timing.durations));
-            if controller.freedom == Freedom::Adrift { drift as i64 } else { timing.offset.into() }
-        });
         Self {
             model,
-            plan,
             coming: &draw.departures,
             time: draw.departures.first().map_or(0, |first| first.due as u32),
             end: model.clock.steps.saturating_sub(draw.early),
             queues: vec![Queue::default(); roads.tracks.len()],
-            fleet: Fleet::new(Tier::best()),
+            fleet: Fleet::new(model.tier),
             picked: Vec::new(),
             inside: vec![0; roads.junctions],
-            states: roads.links.iter().map(|link| link.state).collect(),
-            offsets: offsets.collect(),
-            switches: vec![0; plan.len()],
+            lights: Lights::new(model, plan, draw.drift),
             intentions: Intentions::new(roads.links.len()),
             lines: vec![VecDeque::new(); model.lines],
             open_lines: Vec::new(),
-            tally: Tally {
+            tally: Statistics {
                 edge_lost: vec![0.0; roads.edges.len()],
                 lost: vec![0.0; stretches],
                 stops: vec![0; stretches],
                 vehicles: vec![0; stretches],
-                lifted: vec![0; stretches],
-                ..Tally::default()
+                teleports: vec![0; stretches],
+                ..Statistics::default()
             },
         }
     }
 
     /// Runs to the end, and shows `observe` the state after each step.
-    pub fn finish(mut self, watch: &Watch, mut observe: impl FnMut(&Self)) -> Result<Tally> {
-        let mut shown = Vec::new();
+    pub fn finish(mut self, watch: &Watch, mut observe: impl FnMut(&Self)) -> Result<Statistics> {
         while self.time < self.end && !self.is_over() {
             watch.check()?;
-            self.switch(&mut shown);
+            self.lights.step(self.time);
             self.choose_speeds();
             self.advance();
             self.change_lanes();
@@ -154,24 +140,6 @@ impl<'a> Run<'a> {
 
     fn is_over(&self) -> bool {
         self.coming.is_empty() && self.open_lines.is_empty() && self.tally.on_road == 0
-    }
-
-    fn switch(&mut self, shown: &mut Vec<State>) {
-        let (model, second) = (self.model, i64::from(SECOND));
-        // A switch within a step takes effect when the step begins.
-        let now = model.clock.begin + (i64::from(self.time) + 1) * second - 1;
-        for (signal, timing) in self.plan.iter().enumerate() {
-            if self.switches[signal] <= self.time {
-                let controller = &model.controllers[signal];
-                let cycle = i64::from(controller.cycle(&timing.durations));
-                let into = (now - self.offsets[signal]).rem_euclid(cycle) as i32;
-                let lasts = controller.show(&timing.durations, into, shown);
-                self.switches[signal] = self.time + (lasts as u32).div_ceil(SECOND as u32);
-                for &(link, at) in &model.driven[signal] {
-                    self.states[link] = shown[at];
-                }
-            }
-        }
     }
 
     /// Enters what a vehicle lost on its leg in the tally.

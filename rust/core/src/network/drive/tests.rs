@@ -1,5 +1,7 @@
 use super::*;
+use crate::network::Freedom;
 use crate::network::tests::{plait, timing};
+use crate::simd::Tier;
 
 /// Each vehicle is in the queue of its track, once, and knows the one ahead of it.
 fn check_order(run: &Run) {
@@ -26,7 +28,8 @@ fn every_tier_keeps_the_queues_in_order_and_gives_one_tally() {
     let (model, plan) = (plait(400.0, 300, Freedom::All), [timing(0, 40, 15), timing(0, 9, 120)]);
     let (draw, mut most) = (model.demand.draw(&[0], 1.0), 0);
     let tallies = Tier::available().into_iter().map(|tier| {
-        let run = Run { fleet: Fleet::new(tier), ..Run::new(&model, &plan, &draw) };
+        let model = Model { tier, ..model.clone() };
+        let run = Run::new(&model, &plan, &draw);
         let observe = |run: &Run| {
             check_order(run);
             most = most.max(run.tally.on_road);
@@ -35,5 +38,5 @@ fn every_tier_keeps_the_queues_in_order_and_gives_one_tally() {
     });
     let tallies: Vec<_> = tallies.collect();
     assert!(tallies.iter().all(|tally| *tally == tallies[0]));
-    assert!(most > 64 && tallies[0].arrived > 0 && tallies[0].lifted.iter().sum::<u64>() > 0);
+    assert!(most > 64 && tallies[0].arrived > 0 && tallies[0].teleports.iter().sum::<u64>() > 0);
 }

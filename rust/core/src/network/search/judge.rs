@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::network::drive::{Run, Tally};
+use crate::network::drive::{Run, Statistics};
 use crate::network::model::Model;
 use crate::network::signals::{Plan, Timing};
 use crate::random::Random;
@@ -189,7 +189,7 @@ impl<'a> Judge<'a> {
         self.passages.iter().map(weight).enumerate().filter(|each| each.1 > 0.0).collect()
     }
 
-    fn tally(&self, plan: &[Timing], key: [u64; 2]) -> Result<Tally> {
+    fn tally(&self, plan: &[Timing], key: [u64; 2]) -> Result<Statistics> {
         let draw = self.model.demand.draw(&key, self.part);
         let mut steps = 0;
         let tally = Run::new(self.model, plan, &draw).finish(self.watch, |_| steps += 1)?;
@@ -205,7 +205,7 @@ impl<'a> Judge<'a> {
         let mut costs = vec![0.0; self.passages.len()];
         for (at, &passage) in self.passage_of.iter().enumerate() {
             // Nobody lifts a vehicle out of a real jam, so that must not pay.
-            let lifting = tally.lifted[at] as f64 * f64::from(self.model.clock.patience);
+            let lifting = tally.teleports[at] as f64 * f64::from(self.model.clock.time_to_teleport);
             costs[passage] += tally.lost[at] + lifting;
         }
         let few = STARVING.1 * f64::from(self.part);
