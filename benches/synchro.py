@@ -34,7 +34,7 @@ def simulate(path: Path, street: dict[str, int], seed: int) -> tuple[float, Turn
         options += ["--tripinfo-output=trips.xml", "--vehroute-output=routes.xml"]
         options += ["--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"]
         options += ["--vehroute-output.write-unfinished", "--vehroute-output.exit-times"]
-        run.run_all(run.find(), [run.Job(["-c", config.name, *options], config.parent)], 1)
+        run.run_all([run.find().job(["-c", config.name, *options], config.parent)], 1)
         turns = Turns()
         for _, route in iterparse(Path(name, "routes.xml")):
             times = map(float, route.get("exitTimes", "").split())

@@ -1,12 +1,12 @@
 """Better cycles, splits and offsets for a network.
 
-    run the given plan in SUMO; take its routes, and correct the model by it
+    run the given plan in SUMO; take its routes, and calibrate the model against it
     search in the model
-    run the best plan in SUMO; take those routes, and correct the model by both plans' runs
+    run the best plan in SUMO; take those routes, and calibrate against both plans' runs
     search on from the finalists
     run the new finalists in SUMO, and answer with the best if it beats the given plan
 
-Without SUMO the model routes the trips itself, and has the last word.
+Without SUMO the model routes the trips itself, and its own figures decide.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -20,7 +20,8 @@ from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
 from greenwave.network._controllers import SignalPlan
-from greenwave.network._evaluate import DRAWS, Evaluation, checked_seed, checked_spread, measure
+from greenwave.network._evaluate import DRAWS, checked_seed, checked_spread
+from greenwave.network._evaluation import Evaluation, measure
 from greenwave.network._model import SPREAD, Model, timings
 from greenwave.network._notes import listed
 from greenwave.network._plan import Plan
@@ -30,20 +31,27 @@ from greenwave.network._search.calibrate import calibrated
 from greenwave.network._sumo.trials import Trial, Trials, find_sumo, trials, with_their_routes
 
 # Work is counted in seconds driven by vehicles, so that the machine does not change the result.
-# This much is spent in the model, unless that is more runs than the signals need.
-_WORK, _RUNS_A_SIGNAL = 3e9, 2_500
-# The work of setting a run up, for each vehicle.
-_SETTING_UP = 12
-# And this much in SUMO, where a run costs some even if nobody drives, all work takes longer, and
-# each of the steps in a second counts.
-_SUMO_WORK, _SUMO_START, _SUMO_SLOWNESS = 12e6, 60e3, 60
-_SUMO_DRAWS = (2, 8)
-# The share of the model's work that is done before it is corrected.
+# All the figures below are our own choice. None comes from SUMO or from a paper.
+
+# The model's budget at an effort of 1, which keeps a search to a few minutes on two cores. A small
+# network stops sooner, after so many runs for each signal.
+_MODEL_WORK, _RUNS_A_SIGNAL = 3e9, 2_500
+# An estimate of the work of setting up one run of the model, for each vehicle.
+_SETUP_WORK = 12
+# SUMO's budget at an effort of 1, and an estimate of the work of starting it once.
+_SUMO_WORK, _SUMO_START_WORK = 12e6, 60e3
+# An estimate of how many times longer SUMO takes than the model for the same work.
+_SUMO_SLOWDOWN = 60
+# SUMO's budget is shared among this many plans. Each gets at least two draws, which a standard
+# error needs, and at most eight.
+_SUMO_PLANS, _SUMO_DRAWS = 5, (2, 8)
+# The share of the model's budget that is spent before the second calibration.
 _FIRST_SEARCH = 0.62
 # A plan must save this share of the time lost, and more than the standard error of its saving.
-_WORTHWHILE = 0.005
-_MODEL_DRAWS = 24
-_VERDICT_STREAM = 2
+_MIN_SAVING = 0.005
+# Without SUMO, the best plan is compared with the given one on this many fresh draws.
+_COMPARISON_DRAWS = 24
+_COMPARISON_STREAM = 2
 
 
 def optimize(
@@ -62,7 +70,7 @@ def optimize(
 ) -> Plan:
     """Search for the cycles, splits and offsets under which all traffic loses the least time.
 
-    Phases, their order and their clearances are kept. If nothing beats the given timing, so is it.
+    Phases, their order and their clearances are kept. So is the given plan, if nothing beats it.
 
     Parameters
     ----------
@@ -79,7 +87,8 @@ def optimize(
     effort
         Scales the work, and with it the time taken.
     sumo
-        Whether to correct the model by SUMO, and let that choose; by default, if it is installed.
+        Whether to calibrate the model against SUMO, and let SUMO choose among the finalists. By
+        default it is used if it is installed.
     seed
         Picks the traffic and the course of the search. One seed gives one plan.
     threads
@@ -137,21 +146,22 @@ class _Job:
         )
         best = self._search(routed, found, work * (1 - _FIRST_SEARCH), (62, 99))[0]
         before, after = (
-            each.run(timing, [_VERDICT_STREAM, self.seed], _MODEL_DRAWS, self.threads)["lost"].sum(
-                axis=1
-            )
-            for each, timing in [(model, self.given), (routed, best)]
+            each.run(plan, [_COMPARISON_STREAM, self.seed], _COMPARISON_DRAWS, self.threads)[
+                "lost"
+            ].sum(axis=1)
+            for each, plan in [(model, self.given), (routed, best)]
         )
         given = self._measure(model, self.given, [])
         return Plan(given, self._measure(routed, best, []) if _beats(after, before) else given, 0)
 
     def with_sumo(self, model: Model, tried: Trials) -> Plan:
         cost = self._cost(model)
+        # SUMO's work grows with the number of its steps in a second.
         in_sumo = cost / min(model.scenario.step, 1)
-        runs = self.effort * _SUMO_WORK / (in_sumo + _SUMO_START)
-        draws = int(np.clip(runs / 5, *_SUMO_DRAWS))
+        runs = self.effort * _SUMO_WORK / (in_sumo + _SUMO_START_WORK)
+        draws = int(np.clip(runs / _SUMO_PLANS, *_SUMO_DRAWS))
         # What SUMO needs beyond its share is taken from the search.
-        work = self._work(cost, max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWNESS)
+        work = self._work(cost, max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWDOWN)
         [given] = tried.of([self.given], draws)
         self.show(5)
         # The runs of actuated signals say nothing of how well fixed ones are modelled.
@@ -171,19 +181,19 @@ class _Job:
 
     def _cost(self, model: Model) -> float:
         """The work of one run."""
-        return float(model.run(self.given, [_VERDICT_STREAM], 2, self.threads)["work"].mean())
+        return float(model.run(self.given, [_COMPARISON_STREAM], 2, self.threads)["work"].mean())
 
     def _work(self, cost: float, taken: float = 0) -> float:
         """The work for the search, if a run costs `cost` and `taken` is needed elsewhere."""
         moving = sum(freedom != "kept" for freedom in self.bounds.freedoms)
-        cost += _SETTING_UP * self.scenario.vehicles
-        allowed = max(self.effort * _WORK - taken, self.effort * _WORK / 2)
+        cost += _SETUP_WORK * self.scenario.vehicles
+        allowed = max(self.effort * _MODEL_WORK - taken, self.effort * _MODEL_WORK / 2)
         return min(allowed, self.effort * _RUNS_A_SIGNAL * (moving + 1) * cost)
 
     def _search(
         self, model: Model, starts: list[SignalPlan], work: float, span: tuple[int, int]
     ) -> list[SignalPlan]:
-        """A few good timings, the best first. The progress bar moves over `span` meanwhile."""
+        """A few good plans, the best first. The progress bar moves over `span` meanwhile."""
         core = model.core(self.given, self.bounds.freedoms, self.bounds.min_green)
         found = core.search(
             timings(self.given),
@@ -199,8 +209,8 @@ class _Job:
             for plan in found
         ]
 
-    def _measure(self, model: Model, timing: SignalPlan, runs: Sequence[Trial]) -> Evaluation:
-        result = measure(self.scenario, model, timing, DRAWS, self.seed, self.threads)
+    def _measure(self, model: Model, plan: SignalPlan, runs: Sequence[Trial]) -> Evaluation:
+        result = measure(self.scenario, model, plan, DRAWS, self.seed, self.threads)
         return replace(result, sumo_time_lost=float(_lost(runs).mean()) if runs else None)
 
 
@@ -212,4 +222,4 @@ def _beats(after: np.ndarray, before: np.ndarray) -> bool:
     """Whether a plan is better than another, by their losses on the same draws."""
     saved = before - after
     error = saved.std(ddof=1) / len(saved) ** 0.5
-    return bool(saved.mean() > max(error, _WORTHWHILE * before.mean()))
+    return bool(saved.mean() > max(error, _MIN_SAVING * before.mean()))

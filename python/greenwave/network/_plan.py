@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.notebook import html_table
-from greenwave.network._evaluate import Evaluation, frame
+from greenwave.network._evaluation import Evaluation, frame
 from greenwave.network._scenario import Scenario
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ class Plan:
     Attributes
     ----------
     before, after
-        The `Evaluation` of the given timing and of the plan's, on the same traffic.
+        The `Evaluation` of the given plan and of the new one, on the same traffic.
     sumo_runs
         How many times SUMO ran each of the two: 0 if it was not used.
     """
@@ -31,12 +31,12 @@ class Plan:
 
     @property
     def improved(self) -> bool:
-        """False when nothing was found to beat the given timing, which was therefore kept."""
+        """False when nothing was found to beat the given plan, which was therefore kept."""
         return self.after._plan != self.before._plan
 
     @property
     def confirmed(self) -> bool:
-        """Whether SUMO had the last word."""
+        """Whether SUMO ran both plans, and its figures decided between them."""
         return self.sumo_runs > 0
 
     @property
@@ -73,9 +73,9 @@ class Plan:
     @property
     def _timing_rows(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [{"signal": each.name} for each in self.before._plan]
-        for when, timing in (("before", self.before._plan), ("after", self.after._plan)):
-            offsets = self.after.scenario._source.offsets(timing)
-            for row, each, offset in zip(rows, timing, offsets, strict=True):
+        for when, plan in (("before", self.before._plan), ("after", self.after._plan)):
+            offsets = self.after.scenario._source.offsets(plan)
+            for row, each, offset in zip(rows, plan, offsets, strict=True):
                 greens = tuple(phase.duration / 1000 for phase in each.phases if phase.name)
                 row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, offset / 1000
                 row[f"greens_{when}"] = greens

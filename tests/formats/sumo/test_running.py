@@ -1,7 +1,6 @@
 """Running SUMO on a copy of a scenario."""
 
 import sys
-from pathlib import Path
 
 import psutil
 import pytest
@@ -45,7 +44,10 @@ def test_sumo_home_comes_before_the_package(tmp_path, monkeypatch):
 
 def test_an_interruption_ends_the_runs_that_are_left(tmp_path):
     scripts = {"quick": "pass", "slow": "import time; time.sleep(60)"}
-    jobs = [run.Job(["-c", script], tmp_path / name) for name, script in scripts.items()]
+    jobs = [
+        run.Job(name, [sys.executable, "-c", script], tmp_path / name)
+        for name, script in scripts.items()
+    ]
     for job in jobs:
         job.folder.mkdir()
     before = psutil.Process().children()
@@ -54,5 +56,5 @@ def test_an_interruption_ends_the_runs_that_are_left(tmp_path):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run.run_all(run.Tool(Path(sys.executable), None), jobs, 2, interrupt)
+        run.run_all(jobs, 2, interrupt)
     assert psutil.Process().children() == before

@@ -56,7 +56,7 @@ def evaluations(results: list[Evaluation]) -> Blocks:
 def plan(plan: Plan) -> Blocks:
     yield _heading(plan.before.scenario)
     yield totals([plan.before, plan.after] if plan.improved else [plan.before])
-    yield verdict(plan)
+    yield conclusion(plan)
     rows = [["signal", "cycle (s)", "offset (s)", "greens (s)"]]
     for row in plan._timing_rows:
         rows.append([shortened(row["signal"])])
@@ -109,7 +109,7 @@ def totals(results: list[Evaluation]) -> list[list[str]]:
     return rows
 
 
-def verdict(plan: Plan) -> str:
+def conclusion(plan: Plan) -> str:
     before, after = (
         each.time_lost if each.sumo_time_lost is None else each.sumo_time_lost
         for each in (plan.before, plan.after)

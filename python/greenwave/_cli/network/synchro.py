@@ -122,7 +122,7 @@ def plan(plan: Plan) -> Blocks:
     results = [plan.before, plan.after] if plan.improved else [plan.before]
     yield heading(tables.source_of(plan.before))
     yield report.totals(results)
-    yield report.verdict(plan)
+    yield report.conclusion(plan)
     yield _delays(results, movements=False)
     yield _timings(results)
     if worst := _worst(plan):

@@ -113,7 +113,7 @@ def convert(tool: run.Tool, plain: Plain, programs: Iterable[Program]) -> Elemen
     with TemporaryDirectory(prefix="greenwave-") as name:
         for option, root in files.items():
             Path(name, f"{option}.xml").write_bytes(as_bytes(root))
-        run.run_all(tool, [run.Job(options, Path(name))], 1)
+        run.run_all([tool.job(options, Path(name))], 1)
         return parse(Path(name, "net.xml")).getroot()
 
 

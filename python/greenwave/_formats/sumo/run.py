@@ -5,15 +5,28 @@ import os
 import shutil
 import subprocess
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree.ElementTree import iterparse
 
 HOW_TO_INSTALL = 'install it with pip install "greenwave-traffic[sumo]", or set SUMO_HOME'
 
-_POLL = 0.02
-_MOST_LINES = 12
+_POLL_SECONDS = 0.02
+_MAX_QUOTED_LINES = 12
+
+
+@dataclass(frozen=True)
+class Job:
+    """A command line to run in `folder`, with `environment` added to ours.
+
+    What it prints goes to a file in that folder. Messages call it `name`.
+    """
+
+    name: str
+    command: Sequence[str | Path]
+    folder: Path
+    environment: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -23,13 +36,18 @@ class Tool:
     path: Path
     home: Path | None
 
+    @property
+    def environment(self) -> dict[str, str]:
+        """The variables by which the program finds its data."""
+        if self.home is None:
+            return {}
+        variables = {"SUMO_HOME": str(self.home)}
+        if "PROJ_DATA" not in os.environ and (self.home / "data/proj").is_dir():
+            variables["PROJ_DATA"] = str(self.home / "data/proj")
+        return variables
 
-@dataclass(frozen=True)
-class Job:
-    """One start of a tool, in `folder`. What it prints goes to a file there."""
-
-    arguments: Sequence[str]
-    folder: Path
+    def job(self, arguments: Sequence[str], folder: Path) -> Job:
+        return Job(self.path.name, [self.path, *arguments], folder, self.environment)
 
 
 def find(name: str = "sumo") -> Tool | None:
@@ -44,7 +62,7 @@ def find(name: str = "sumo") -> Tool | None:
 
 
 def run_all(
-    tool: Tool, jobs: Sequence[Job], at_once: int, finished: Callable[[], object] = lambda: None
+    jobs: Sequence[Job], at_once: int, finished: Callable[[], object] = lambda: None
 ) -> None:
     """Run the jobs. If one fails, or on Ctrl-C, the others are ended."""
     waiting = list(jobs)[::-1]
@@ -53,12 +71,12 @@ def run_all(
         while waiting or running:
             while waiting and len(running) < at_once:
                 job = waiting.pop()
-                running[_start(tool, job)] = job
-            time.sleep(_POLL)
+                running[_start(job)] = job
+            time.sleep(_POLL_SECONDS)
             for process in [each for each in running if each.poll() is not None]:
                 job = running.pop(process)
                 if process.returncode:
-                    raise ChildProcessError(_complaint(tool, job, process.returncode))
+                    raise ChildProcessError(_complaint(job, process.returncode))
                 finished()
     finally:
         for process in running:
@@ -66,28 +84,23 @@ def run_all(
             process.wait()
 
 
-def _start(tool: Tool, job: Job) -> "subprocess.Popen[bytes]":
-    environment = dict(os.environ)
-    if tool.home:
-        environment["SUMO_HOME"] = str(tool.home)
-        if (tool.home / "data/proj").is_dir():
-            environment.setdefault("PROJ_DATA", str(tool.home / "data/proj"))
+def _start(job: Job) -> "subprocess.Popen[bytes]":
     with (job.folder / "printed.txt").open("wb") as printed:
         return subprocess.Popen(
-            [tool.path, *job.arguments],
+            job.command,
             cwd=job.folder,
-            env=environment,
+            env={**os.environ, **job.environment},
             stdin=subprocess.DEVNULL,
             stdout=printed,
             stderr=subprocess.STDOUT,
         )
 
 
-def _complaint(tool: Tool, job: Job, status: int) -> str:
+def _complaint(job: Job, status: int) -> str:
     lines = (job.folder / "printed.txt").read_text("utf-8", "replace").strip().splitlines()
     errors = [at for at, line in enumerate(lines) if line.startswith("Error")]
-    said = lines[errors[0] :][:_MOST_LINES] if errors else lines[-_MOST_LINES:]
-    return "\n".join([f"{tool.path.name} failed with status {status}" + ":" * bool(said), *said])
+    said = lines[errors[0] :][:_MAX_QUOTED_LINES] if errors else lines[-_MAX_QUOTED_LINES:]
+    return "\n".join([f"{job.name} failed with status {status}" + ":" * bool(said), *said])
 
 
 def read_losses(path: Path) -> dict[str, tuple[float, float]]:

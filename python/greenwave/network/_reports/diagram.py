@@ -9,7 +9,7 @@ import numpy as np
 from greenwave._base import style
 from greenwave._base.labels import labels_for
 from greenwave._formats.utdf.movements import metres
-from greenwave.network._evaluate import Evaluation
+from greenwave.network._evaluation import Evaluation
 from greenwave.network._plan import Plan
 from greenwave.network._reports.street import Stop, band, chosen_street, places, stops
 from greenwave.network._reports.tables import evaluations, source_of

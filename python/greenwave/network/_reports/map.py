@@ -7,7 +7,7 @@ import numpy as np
 
 from greenwave._base import style
 from greenwave._base.checks import complaint
-from greenwave.network._evaluate import Evaluation, approach_of
+from greenwave.network._evaluation import Evaluation, approach_of
 from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from greenwave._base import style
 from greenwave._base.labels import labels_for
-from greenwave.network._evaluate import Evaluation
+from greenwave.network._evaluation import Evaluation
 from greenwave.network._plan import Plan
 from greenwave.network._reports.tables import evaluations, source_of, timing_rows
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base.checks import complaint
-from greenwave.network._evaluate import Evaluation, Loss, frame
+from greenwave.network._evaluation import Evaluation, Loss, frame
 from greenwave.network._plan import Plan
 from greenwave.network._sources.utdf.source import UtdfSource
 

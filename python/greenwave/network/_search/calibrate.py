@@ -1,9 +1,9 @@
-"""Correcting the model by what SUMO has shown.
+"""Calibrating the model against SUMO's runs.
 
-The model is given one knob for each approach to a signal or to a line where drivers give way: a
-factor on their time gaps along the edges that lead there, and so on how many get through. The knobs
-are turned until the time lost on those edges is as in SUMO. This is a least-squares fit that is
-drawn towards leaving them alone, so that SUMO's own scatter is not learnt.
+The model has one parameter for each approach to a signal or to a give-way line: a factor on the
+headways that drivers keep on the edges that lead there, and so on the approach's capacity. The
+factors are fitted until the time lost on those edges is as in SUMO. The fit is by least squares,
+with a prior that draws each factor towards 1, so that it does not follow SUMO's random scatter.
 """
 
 from collections import Counter, defaultdict
@@ -19,32 +19,37 @@ from greenwave.network._sumo.trials import Trial, with_their_routes
 
 Reals = NDArray[np.float64]
 
-# How far the logarithm of the factors is expected to be out: for all, and for one beyond that.
-_DOUBT_OF_ALL, _DOUBT_OF_ONE = 0.1, 0.08
-# The model is not expected to come nearer to SUMO than this share, however it is set.
-_FLOOR = 0.1
-_PROBE, _FARTHEST = 0.1, 0.4
-_TURNS, _DRAWS, _STREAM = 2, 4, 3
+# All of these are our own choice. None comes from SUMO or from a paper.
+# The prior's standard deviations for the logarithm of a factor: of a part that all approaches
+# share, and of each approach's own part.
+_COMMON_SD, _OWN_SD = 0.1, 0.08
+# The share of SUMO's figure by which the model may differ from it, whatever the factors.
+_MODEL_ERROR = 0.1
+# In the logarithm of a factor: the step of the finite difference, and the bound either way.
+_STEP, _MAX_LOG_FACTOR = 0.1, 0.4
+# Gauss-Newton iterations, and the model's draws for each figure in them.
+_ITERATIONS, _DRAWS = 2, 4
+_STREAM = 3
 
 
 def calibrated(
     model: Model, seen: Sequence[tuple[SignalPlan, Sequence[Trial]]], threads: int
 ) -> Model:
-    """The model, fitted to SUMO's runs of some timings, with the ways taken under the last."""
+    """The model, fitted to SUMO's runs of some plans, with the routes taken under the last."""
     routed = [(with_their_routes(model, runs), plan) for plan, runs in seen]
     model = routed[-1][0]
-    groups = _leading_to_lines(model)
+    groups = _edges_by_approach(model)
     if not groups:
         return model
 
-    def turned(model: Model, knobs: Reals) -> Model:
-        factors = zip(groups, np.exp(knobs).round(2).tolist(), strict=True)
+    def scaled(model: Model, log_factors: Reals) -> Model:
+        factors = zip(groups, np.exp(log_factors).round(2).tolist(), strict=True)
         return model.with_headways({edge: factor for edges, factor in factors for edge in edges})
 
-    def losses(knobs: Reals) -> Reals:
-        """By timing, draw and group."""
+    def losses(log_factors: Reals) -> Reals:
+        """The model's time lost, by plan, draw and approach."""
         runs = [
-            turned(each, knobs).run(plan, [_STREAM], _DRAWS, threads)["edge_lost"]
+            scaled(each, log_factors).run(plan, [_STREAM], _DRAWS, threads)["edge_lost"]
             for each, plan in routed
         ]
         return np.stack([np.array(runs)[..., edges].sum(axis=-1) for edges in groups], axis=-1)
@@ -56,29 +61,31 @@ def calibrated(
         )
         for _, runs in seen
     ]
-    wanted = np.array([each.mean(axis=0) for each in theirs])
+    targets = np.array([each.mean(axis=0) for each in theirs])
     scatter = np.array([each.var(axis=0) / max(len(each) - 1, 1) for each in theirs])
-    knobs = np.zeros(len(groups))
-    for _ in range(_TURNS):
-        ours = losses(knobs)
-        slopes = np.maximum(losses(knobs + _PROBE) - ours, 0).mean(axis=1) / _PROBE
-        errors = scatter + ours.var(axis=1) / (_DRAWS - 1) + (_FLOOR * wanted) ** 2 + 1
-        missing = wanted - ours.mean(axis=1) + slopes * knobs
-        knobs = _fitted((slopes * missing / errors).sum(axis=0), (slopes**2 / errors).sum(axis=0))
-    return turned(model, knobs)
+    log_factors = np.zeros(len(groups))
+    for _ in range(_ITERATIONS):
+        ours = losses(log_factors)
+        slopes = np.maximum(losses(log_factors + _STEP) - ours, 0).mean(axis=1) / _STEP
+        variances = scatter + ours.var(axis=1) / (_DRAWS - 1) + (_MODEL_ERROR * targets) ** 2 + 1
+        residuals = targets - ours.mean(axis=1) + slopes * log_factors
+        log_factors = _fitted(
+            (slopes * residuals / variances).sum(axis=0), (slopes**2 / variances).sum(axis=0)
+        )
+    return scaled(model, log_factors)
 
 
 def _fitted(pulls: Reals, weights: Reals) -> Reals:
-    """The likeliest knobs, where each alone would be ``pull / weight``."""
-    damping = 1 + weights * _DOUBT_OF_ONE**2
-    common = (pulls / damping).sum() / ((weights / damping).sum() + _DOUBT_OF_ALL**-2)
-    own = (pulls - weights * common) * _DOUBT_OF_ONE**2 / damping
-    knobs: Reals = np.clip(common + own, -_FARTHEST, _FARTHEST)
-    return knobs
+    """The posterior mode. Without the prior, each would be ``pull / weight``."""
+    damping = 1 + weights * _OWN_SD**2
+    common = (pulls / damping).sum() / ((weights / damping).sum() + _COMMON_SD**-2)
+    own = (pulls - weights * common) * _OWN_SD**2 / damping
+    log_factors: Reals = np.clip(common + own, -_MAX_LOG_FACTOR, _MAX_LOG_FACTOR)
+    return log_factors
 
 
-def _leading_to_lines(model: Model) -> list[list[int]]:
-    """For each approach, the edges of which most vehicles are next held there."""
+def _edges_by_approach(model: Model) -> list[list[int]]:
+    """For each approach, the edges on which most vehicles have it as their next stop line."""
     lines = [each for each in model.roads.connections if each.signal or each.yields]
     holding = {(each.start.edge, each.end.edge) for each in lines}
     votes: dict[str, Counter[str]] = defaultdict(Counter)

@@ -1,4 +1,4 @@
-"""Timings tried in SUMO, on draws of the traffic like the model's."""
+"""Plans tried in SUMO, on draws of the traffic like the model's."""
 
 import random
 import shutil
@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from greenwave._base.checks import complaint
-from greenwave._formats.sumo import run, stage
+from greenwave._formats.sumo import run, working_copy
 from greenwave._formats.sumo.programs import programs_file
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import RUN_ON, Model
@@ -26,7 +26,7 @@ _COUNT_BY_EDGE = """<additional>
 
 @dataclass(frozen=True)
 class Trial:
-    """One run: the mean time lost, the ways that vehicles took, and the seconds lost by edge.
+    """One run: the mean time lost, the routes that vehicles took, and the seconds lost by edge.
 
     As in the model, an edge is charged for the junction after it, and for the wait to enter on it.
     """
@@ -47,37 +47,37 @@ def find_sumo(wanted: object) -> run.Tool | None:
 
 
 class Trials:
-    """SUMO on a copy of a scenario in `folder`. A draw is the same traffic under any timing."""
+    """SUMO on a copy of a scenario in `folder`. A draw is the same traffic under any plan."""
 
     def __init__(
         self, tool: run.Tool, model: Model, source: Source, folder: Path, seed: int, threads: int
     ) -> None:
         self._tool, self._model, self._source = tool, model, source
         self._folder, self._seed, self._threads = folder, seed, threads
-        self._config = stage.stage_setting(model.scenario, folder)
+        self._config = working_copy.write_setting(model.scenario, folder)
         self._done: dict[tuple[SignalPlan, int], Trial] = {}
 
     def of(
         self, plans: Sequence[SignalPlan], draws: int, finished: Callable[[], object] = lambda: None
     ) -> list[list[Trial]]:
-        """Each timing's trials on the first draws. `finished` is called after each new one."""
+        """Each plan's trials on the first draws. `finished` is called after each new one."""
         wanted = dict.fromkeys((plan, draw) for plan in plans for draw in range(draws))
         new = [key for key in wanted if key not in self._done]
         jobs = [self._job(*key, self._folder / f"run{at}") for at, key in enumerate(new)]
-        run.run_all(self._tool, jobs, self._threads, finished)
+        run.run_all(jobs, self._threads, finished)
         for key, job in zip(new, jobs, strict=True):
             self._done[key] = self._read(job.folder)
             shutil.rmtree(job.folder)
         return [[self._done[plan, draw] for draw in range(draws)] for plan in plans]
 
     def _job(self, plan: SignalPlan, draw: int, folder: Path) -> run.Job:
-        scenario, chance = self._model.scenario, random.Random(f"signals {self._seed} {draw}")
-        drifted = tuple(
+        scenario, rng = self._model.scenario, random.Random(f"signals {self._seed} {draw}")
+        as_run = tuple(
             replace(each, offset=int(share * each.cycle)) if each.runs_free else each
-            for each, share in [(each, chance.random()) for each in plan]
+            for each, share in [(each, rng.random()) for each in plan]
         )
         folder.mkdir()
-        (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(drifted)))
+        (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(as_run)))
         (folder / "edges.add.xml").write_text(_COUNT_BY_EDGE)
         options = {
             "configuration-file": f"../{self._config.name}",
@@ -85,7 +85,7 @@ class Trials:
             "additional-files": "../setting.add.xml,plan.add.xml,edges.add.xml",
             "begin": scenario.begin,
             "end": scenario.end + RUN_ON,
-            "seed": int(chance.random() * 2**31),
+            "seed": int(rng.random() * 2**31),
             "tripinfo-output": "trips.xml",
             "tripinfo-output.write-unfinished": True,
             "tripinfo-output.write-undeparted": True,
@@ -98,23 +98,23 @@ class Trials:
             "no-step-log": True,
             "no-warnings": True,
         }
-        return run.Job([f"--{name}={value}" for name, value in options.items()], folder)
+        return self._tool.job([f"--{name}={value}" for name, value in options.items()], folder)
 
     def _traffic(self, draw: int) -> Path:
         path, scenario = self._folder / f"traffic{draw}.rou.xml", self._model.scenario
         if not path.exists():
-            chance, period = (
+            rng, period = (
                 random.Random(f"traffic {self._seed} {draw}"),
                 scenario.end - scenario.begin,
             )
             departures = []
             for vehicle in scenario.vehicles:
-                shift = window(scenario, vehicle, self._model.spread) * (2 * chance.random() - 1)
+                shift = window(scenario, vehicle, self._model.spread) * (2 * rng.random() - 1)
                 moved = abs(vehicle.due + shift - scenario.begin)
                 departures.append(
                     (vehicle, scenario.begin + max(min(moved, 2 * period - moved), 0))
                 )
-            stage.stage_traffic(scenario, departures, path)
+            working_copy.write_traffic(scenario, departures, path)
         return path
 
     def _read(self, folder: Path) -> Trial:
@@ -150,7 +150,7 @@ def trials(
 
 
 def with_their_routes(model: Model, runs: Sequence[Trial]) -> Model:
-    """The model in which each vehicle takes one of the ways that it took in SUMO."""
+    """The model in which each vehicle takes one of the routes that it took in SUMO."""
 
     @cache
     def drivable(route: Route, name: str) -> bool:

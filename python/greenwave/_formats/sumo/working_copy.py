@@ -31,14 +31,14 @@ _OF_FLOWS = {"begin", "end", "number", *RATES}
 _NOWHERE = "NUL"
 
 
-def stage_setting(scenario: SumoScenario, folder: Path) -> Path:
+def write_setting(scenario: SumoScenario, folder: Path) -> Path:
     """Write all but the traffic, and return the configuration."""
     net = scenario.config.files("net-file")[0]
     name = "net.xml.gz" if net.suffix == ".gz" else "net.xml"
     shutil.copyfile(net, folder / name)
     additional = Element("additional")
-    kept = [node for node in (*scenario.additional, *scenario.routed) if not _moves(node)]
-    additional.extend(_quiet(node) for node in kept if node.tag not in _ONLY_OUTPUT)
+    kept = [node for node in (*scenario.additional, *scenario.routed) if not _is_traffic(node)]
+    additional.extend(_without_outputs(node) for node in kept if node.tag not in _ONLY_OUTPUT)
     (folder / "setting.add.xml").write_bytes(as_bytes(additional))
 
     config = Element("configuration")
@@ -50,7 +50,7 @@ def stage_setting(scenario: SumoScenario, folder: Path) -> Path:
     return folder / "setting.sumocfg"
 
 
-def stage_traffic(
+def write_traffic(
     scenario: SumoScenario, departures: Sequence[tuple[Vehicle, float]], path: Path
 ) -> None:
     """Write these vehicles with these departures, and the scenario's walkers as they are."""
@@ -65,7 +65,7 @@ def stage_traffic(
     path.write_bytes(as_bytes(routes))
 
 
-def _moves(node: Node) -> bool:
+def _is_traffic(node: Node) -> bool:
     return node.tag in VEHICLE_TAGS or node.tag in _TRAVELLERS
 
 
@@ -78,7 +78,7 @@ def _vehicle(vehicle: Vehicle, due: float) -> Element:
     return element
 
 
-def _quiet(node: Node) -> Element:
+def _without_outputs(node: Node) -> Element:
     """A copy that writes no file, and that still finds those which it reads."""
     element = copy.deepcopy(node.element)
     for each in element.iter():

@@ -1,0 +1,167 @@
+"""What a scenario's traffic loses under one plan: in all, by signal and by approach."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from greenwave._base.notebook import html_table
+from greenwave._formats.sumo.net import Connection
+from greenwave.network._controllers import SignalPlan
+from greenwave.network._model import Model
+from greenwave.network._scenario import Scenario
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Key = TypeVar("Key", bound=Hashable)
+
+# Each use of the model has a random stream of its own, so that no two share a draw.
+_STREAM = 0
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What the vehicles of one part of the network lose. All are means over the draws."""
+
+    vehicles: float
+    time_lost: float
+    stops: float
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The result of `evaluate`. Its figures are means over the draws of the traffic.
+
+    Time lost is all that a vehicle takes beyond its own speed, with its wait to enter. In the
+    tables, it is charged to the next signal on the vehicle's route.
+
+    Attributes
+    ----------
+    scenario
+        What was evaluated.
+    time_lost, stops
+        Seconds and stops a vehicle, over all that are due.
+    unfinished
+        The vehicles that had not arrived half an hour after the end.
+    sumo_time_lost
+        The same measure in SUMO, or None if that was not run.
+    """
+
+    scenario: Scenario
+    time_lost: float
+    stops: float
+    unfinished: float
+    sumo_time_lost: float | None
+    _plan: SignalPlan = field(repr=False)
+    _model: Model = field(repr=False)
+    _counts: dict[str, Any] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Evaluation: {self.time_lost:.1f} s lost and {self.stops:.2f} stops a vehicle>"
+
+    def _repr_html_(self) -> str:
+        rows = [list(row.values()) for row in self._signal_rows]
+        return html_table(repr(self)[1:-1], [list(self._signal_rows[0]), *rows])
+
+    @property
+    def signals(self) -> "DataFrame":
+        """A row for each signal: its `cycle`, and the `vehicles`, `time_lost` and `stops` there."""
+        return frame(self._signal_rows, ["signal"])
+
+    @property
+    def approaches(self) -> "DataFrame":
+        """A row for each signal and edge into it that has traffic.
+
+        It has the `street`'s name, `vehicles`, `time_lost`, `stops`, and the `mean_queue` and
+        `longest_queue` in vehicles.
+        """
+        return frame(self._approach_rows, ["signal", "edge"])
+
+    def _losses(self, key: Callable[[Connection], Key]) -> dict[Key, Loss]:
+        """The losses before signals, summed over the movements that have the same key."""
+        stretches = defaultdict(list)
+        for at, end in enumerate(_ends(self._model, self._plan)):
+            if end is not None:
+                stretches[key(end)].append(at)
+        losses = {}
+        for name, chosen in stretches.items():
+            count, lost, stops = (
+                float(self._counts[each][:, chosen].sum(axis=1).mean())
+                for each in ("vehicles", "lost", "stops")
+            )
+            if count:
+                losses[name] = Loss(count, lost / count, stops / count)
+        return losses
+
+    @cached_property
+    def _signal_rows(self) -> list[dict[str, Any]]:
+        losses = self._losses(lambda end: approach_of(end)[0])
+        return [
+            {
+                "signal": each.name,
+                "cycle": each.cycle / 1000,
+                **vars(losses.get(each.name, Loss(0, 0, 0))),
+            }
+            for each in self._plan
+        ]
+
+    @cached_property
+    def _approach_rows(self) -> list[dict[str, Any]]:
+        groups = _groups(_ends(self._model, self._plan))[0]
+        order = {name: at for at, name in enumerate(self.scenario.signals)}
+        losses = sorted(
+            self._losses(approach_of).items(), key=lambda row: (order[row[0][0]], row[0])
+        )
+        return [
+            {
+                "signal": signal,
+                "edge": edge,
+                "street": self._model.scenario.net.edges[edge].name,
+                **vars(loss),
+                "mean_queue": float(self._counts["mean_queue"][:, groups[signal, edge]].mean()),
+                "longest_queue": float(
+                    self._counts["longest_queue"][:, groups[signal, edge]].mean()
+                ),
+            }
+            for (signal, edge), loss in losses
+        ]
+
+
+def measure(
+    scenario: Scenario, model: Model, plan: SignalPlan, draws: int, seed: int, threads: int
+) -> Evaluation:
+    """Run a plan in the model. The arguments have been checked."""
+    counts = model.run(plan, [_STREAM, seed], draws, threads, _groups(_ends(model, plan))[1])
+    lost, stops = (
+        float(counts[name].sum()) / draws / scenario.vehicles for name in ("lost", "stops")
+    )
+    unfinished = float(np.mean(counts["on_road"] + counts["waiting"]))
+    return Evaluation(scenario, lost, stops, unfinished, None, plan, model, counts)
+
+
+def approach_of(connection: Connection) -> tuple[str, str]:
+    """The signal of a connection, and the edge that leads to it."""
+    return connection.signal[0] if connection.signal else "", connection.start.edge
+
+
+def frame(rows: list[dict[str, Any]], index: list[str]) -> "DataFrame":
+    from pandas import DataFrame
+
+    return DataFrame(rows, columns=None if rows else index).set_index(index)
+
+
+def _ends(model: Model, plan: SignalPlan) -> list[Connection | None]:
+    """For each of the core's stretches, a connection of the movement that it leads to."""
+    ends = model.runner(plan).stretch_ends()
+    return [None if end is None else model.roads.connections[end] for end in ends]
+
+
+def _groups(ends: list[Connection | None]) -> tuple[dict[tuple[str, str] | None, int], list[int]]:
+    """A number for each approach, and each stretch's."""
+    numbers: dict[tuple[str, str] | None, int] = {}
+    approaches = [approach_of(end) if end else None for end in ends]
+    return numbers, [numbers.setdefault(each, len(numbers)) for each in approaches]
