@@ -42,7 +42,7 @@ def write_sumo(
     _traffic.check_directions(corridor, traffic)
     legs = zip(course(corridor, "forward"), course(corridor, "reverse")[::-1], strict=True)
     lights = [
-        straight.Light(
+        straight.Signal(
             name=there.signal.name,
             position=there.signal.position,
             speed_forward=there.signal.speed_forward,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from greenwave._base.text import printable
-from greenwave._formats.sumo.demand import VEHICLE_TAGS, is_cued
+from greenwave._formats.sumo.demand import VEHICLE_TAGS, is_triggered
 from greenwave._formats.sumo.scenario import SumoScenario
 
 _ELEMENTS = {
@@ -25,20 +25,20 @@ _OPTIONS = {
     "max-num-vehicles": "the limit on the number of vehicles",
     "load-state": "the saved state that the scenario starts from",
 }
-_MOST_LISTED, _LONGEST_NAME = 5, 40
+_MAX_LISTED, _MAX_NAME = 5, 40
 
 
 def listed(names: Iterable[str]) -> str:
     """A few names, and how many more there are."""
     shown = [shortened(name) for name in names]
-    more = len(shown) - _MOST_LISTED
-    return ", ".join(shown[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(shown) - _MAX_LISTED
+    return ", ".join(shown[:_MAX_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
+def shortened(name: str, max_length: int = _MAX_NAME) -> str:
     """A name that is fit to print, with its middle cut out if it is long."""
-    name, half = printable(name), (longest - 3) // 2
-    return name if len(name) <= longest else f"{name[:half]}...{name[-half:]}"
+    name, half = printable(name), (max_length - 3) // 2
+    return name if len(name) <= max_length else f"{name[:half]}...{name[-half:]}"
 
 
 def left_out(scenario: SumoScenario) -> Iterator[str]:
@@ -48,7 +48,7 @@ def left_out(scenario: SumoScenario) -> Iterator[str]:
     missing.update(
         "vehicles that wait for a cue"
         for node in nodes
-        if node.tag in VEHICLE_TAGS and is_cued(node)
+        if node.tag in VEHICLE_TAGS and is_triggered(node)
     )
     stops = [stop for vehicle in scenario.vehicles for stop in vehicle.stops]
     missing.update("parking" for stop in stops if stop.parked)
@@ -57,7 +57,7 @@ def left_out(scenario: SumoScenario) -> Iterator[str]:
     missing.update(what for name, what in _OPTIONS.items() if config.text(name) not in unset)
     if missing:
         yield f"the model leaves out {', '.join(missing)}"
-    models = {vehicle.kind.following for vehicle in scenario.vehicles} - {"Krauss"}
+    models = {vehicle.vehicle_type.car_follow_model for vehicle in scenario.vehicles} - {"Krauss"}
     if models:
         yield f"vehicles follow by Krauss's rule in the model, and not by {listed(sorted(models))}"
     if scenario.step != 1:

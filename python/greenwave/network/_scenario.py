@@ -17,9 +17,10 @@ from greenwave.network._sources.source import Source
 from greenwave.network._sources.sumo.source import SumoSource
 from greenwave.network._sources.utdf.source import UtdfSource, is_utdf
 
+# Our limit.
 MAX_SIGNALS = 1_000
 # The core keeps a bit for each class of vehicle.
-_MOST_CLASSES = 64
+_MAX_CLASSES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Scenario:
     end: float
     notes: tuple[str, ...]
     _source: Source = field(repr=False)
-    # Trips take the ways that are quickest on empty roads.
+    # Trips take the routes that are quickest on empty roads.
     _unrouted: Model = field(repr=False)
 
     def __repr__(self) -> str:
@@ -108,9 +109,9 @@ def assemble(path: Path, source: SumoSource | UtdfSource) -> Scenario:
     sumo, notes = source.scenario, list(source.notes())
     signals = tuple(each.name for each in source.given)
     _check_signals(path, sumo, source)
-    classes = sorted({vehicle.kind.vehicle_class for vehicle in sumo.vehicles})
-    if len(classes) > _MOST_CLASSES:
-        raise ValueError(f"{path} has more classes of vehicle than the limit of {_MOST_CLASSES}")
+    classes = sorted({vehicle.vehicle_type.vehicle_class for vehicle in sumo.vehicles})
+    if len(classes) > _MAX_CLASSES:
+        raise ValueError(f"{path} has more classes of vehicle than the limit of {_MAX_CLASSES}")
     roads = Roads(sumo.net, classes, signals)
     sumo, routes, dropped = _drivable(sumo, roads)
     if not sumo.vehicles:
@@ -151,12 +152,12 @@ def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
 
 
 def _drivable(sumo: SumoScenario, roads: Roads) -> tuple[SumoScenario, list[Route], list[str]]:
-    """The scenario, its vehicles' ways, and the vehicles with none that it says to ignore."""
+    """The scenario, its vehicles' routes, and the vehicles with none that it says to ignore."""
     vehicles, routes, dropped = [], [], []
     obstacles: dict[tuple[Route, str], str] = {}
     found = find_routes(roads, sumo.vehicles, [0.0] * len(roads.edges))
     for vehicle, route in zip(sumo.vehicles, found, strict=True):
-        key = route, vehicle.kind.vehicle_class
+        key = route, vehicle.vehicle_type.vehicle_class
         if not route:
             ends = " to ".join(repr(edges[0]) for edges in vehicle.waypoints)
             obstacles[key] = f"has no way through for a {key[1]} vehicle from {ends}"

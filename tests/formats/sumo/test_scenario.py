@@ -61,10 +61,10 @@ def test_distributions_are_dealt_in_their_shares(tmp_path):
         </routeDistribution>
         <flow id="f" type="types" route="ways" begin="0" end="400" period="1"/>"""
     vehicles = read_scenario(town(tmp_path, traffic)).vehicles
-    counts = Counter((each.kind.id, len(each.edges)) for each in vehicles)
+    counts = Counter((each.vehicle_type.id, len(each.edges)) for each in vehicles)
     expected = {("a", 1): 240, ("a", 4): 60, ("b", 1): 80, ("b", 4): 20}
     assert counts == pytest.approx(expected, abs=3)
-    bus = next(each.kind for each in vehicles if each.kind.id == "b")
+    bus = next(each.vehicle_type for each in vehicles if each.vehicle_type.id == "b")
     assert (bus.length, bus.accel, bus.factor[1]) == (18, 1.2, 0)
 
 

@@ -186,8 +186,8 @@ def test_stop_signs(load, either):
 
 def test_the_difference_between_neighbours_enters_or_leaves_between_them(load, no_sumo):
     journeys = load(maple_avenue()).built.journeys
-    entering = Counter(each.edges[0] for each in journeys if each.enters)
-    leaving = Counter(each.edges[-1] for each in journeys if each.leaves)
+    entering = Counter(each.edges[0] for each in journeys if each.depart_pos)
+    leaving = Counter(each.edges[-1] for each in journeys if each.arrival_pos)
     assert entering == {"1-2.1": 10, "5-6.1": 10}
     assert leaving == {"2-3": 5, "3-4.1": 15, "6-5": 10, "4-3": 5, "3-2.1": 10}
 

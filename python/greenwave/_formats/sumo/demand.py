@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from greenwave._base.checks import POSITIVE, SHARE
-from greenwave._formats.sumo.catalogue import Catalogue, Stop
+from greenwave._formats.sumo.definitions import Definitions, Stop
 from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node, as_number
-from greenwave._formats.sumo.vehicle_types import Kind
+from greenwave._formats.sumo.vehicle_types import VehicleType
 
+# Our limit.
 MAX_VEHICLES = 500_000
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
 RATES = ("period", "vehsPerHour", "perHour", "probability")
 
+# SUMO ends a flow after this many seconds, if neither it nor the configuration has an end.
 _DAY = 86_400
-_CUED = ("triggered", "containerTriggered", "split")
+_TRIGGERS = ("triggered", "containerTriggered", "split")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,14 +26,15 @@ class Vehicle:
     """One vehicle, from the element `node`.
 
     It is due at `due`; or, in a random flow, at any time within `window` of that. It has the
-    `edges` of a route, or else `waypoints`: the edges among which it starts, passes and ends.
+    `edges` of a route, or else `waypoints`: its origin, each via and its destination,
+    each as the edges of which any will do.
     """
 
     id: str
     node: Node
     due: float
     window: float
-    kind: Kind
+    vehicle_type: VehicleType
     edges: tuple[str, ...]
     waypoints: tuple[tuple[str, ...], ...]
     stops: tuple[Stop, ...]
@@ -50,19 +53,19 @@ def flattened(nodes: Iterable[Node]) -> Iterator[Node]:
             yield Node(node.path, element)
 
 
-def is_cued(node: Node) -> bool:
-    """Whether a vehicle waits for a passenger or a load, and not for a time."""
-    return node.text("begin" if node.tag == "flow" else "depart", "") in _CUED
+def is_triggered(node: Node) -> bool:
+    """Whether a vehicle departs when a person or a container enters it, and not at a time."""
+    return node.text("begin" if node.tag == "flow" else "depart", "") in _TRIGGERS
 
 
 def read_vehicles(
-    nodes: Iterable[Node], catalogue: Catalogue, begin: float, end: float, scale: float
+    nodes: Iterable[Node], definitions: Definitions, begin: float, end: float, scale: float
 ) -> list[Vehicle]:
     """Those due from `begin` up to `end`, in order, and `scale` times as many as the files have."""
     vehicles: list[Vehicle] = []
     owed, names = 0.5, set()
     for node in nodes:
-        if node.tag not in VEHICLE_TAGS or is_cued(node):
+        if node.tag not in VEHICLE_TAGS or is_triggered(node):
             continue
         name, flow = node.text("id"), node.tag == "flow"
         if (name, flow) in names:
@@ -71,22 +74,22 @@ def read_vehicles(
         times, window = _flow(node, begin, end, scale) if flow else _single(node, begin, end)
         if not times:
             continue
-        routes, stops = catalogue.routes(node), catalogue.stops(node, node)
-        waypoints = () if routes else _waypoints(node, catalogue, stops)
+        routes, stops = definitions.routes(node), definitions.stops(node, node)
+        waypoints = () if routes else _waypoints(node, definitions, stops)
         if not flow:
             copies, owed = divmod(owed + scale, 1)
             times *= int(copies)
         if len(vehicles) + len(times) > MAX_VEHICLES:
             raise node.fault(f"brings the traffic past the limit of {MAX_VEHICLES:,} vehicles")
         for number, due in enumerate(times):
-            route = routes.deal() if routes else None
+            route = routes.choose() if routes else None
             vehicles.append(
                 Vehicle(
                     f"{name}.{number}" if flow or number else name,
                     node,
                     due,
                     window,
-                    catalogue.kind(node),
+                    definitions.vehicle_type(node),
                     route.edges if route else (),
                     waypoints,
                     route.stops + stops if route else stops,
@@ -142,10 +145,10 @@ def _rate(flow: Node) -> tuple[float | None, bool]:
 
 
 def _waypoints(
-    trip: Node, catalogue: Catalogue, stops: tuple[Stop, ...]
+    trip: Node, definitions: Definitions, stops: tuple[Stop, ...]
 ) -> tuple[tuple[str, ...], ...]:
-    passed = catalogue.edges(trip, trip.text("via", "")) or [stop.lane.edge for stop in stops]
-    first, last = catalogue.ends(trip, "from"), catalogue.ends(trip, "to")
+    passed = definitions.edges(trip, trip.text("via", "")) or [stop.lane.edge for stop in stops]
+    first, last = definitions.ends(trip, "from"), definitions.ends(trip, "to")
     if not stops and not (first and last):
         raise trip.fault("needs a route, or an edge to start from and one to go to")
     return tuple(filter(None, [first, *((edge,) for edge in passed), last]))

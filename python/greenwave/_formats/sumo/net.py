@@ -9,10 +9,10 @@ from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node
 
 Shape = tuple[tuple[float, float], ...]
 
-# How near a driver must come to a line to see whether the way is free, unless the file says.
-_SIGHT = 4.5
-# SUMO lets a lane be closed by a limit of 0, and netconvert rounds lengths down to it.
-_LEAST = 0.1
+# SUMO's default for a connection: from this many metres before the line, a driver sees the foes.
+_VISIBILITY = 4.5
+# A lane's speed or length may be 0 in a file. The model divides by both, so we raise them to this.
+_MIN_POSITIVE = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,11 @@ class Edge:
 
 @dataclass(frozen=True)
 class Connection:
-    """A way from one lane to another.
+    """A link from one lane to another, across a junction.
 
-    `inside` holds its lanes within the junction: two if a vehicle may wait there for a gap.
-    `index` is its number at the junction, by which `yields` and `foes` name others.
+    `inside` holds its internal lanes: two if a vehicle may wait within the junction for a gap.
+    `index` is that of its ``<request>``, whose response is `yields` and whose foes are `foes`.
+    `signal` is the id of its signal, and its linkIndex there.
     """
 
     start: Lane
@@ -58,7 +59,7 @@ class Connection:
     yields: frozenset[int]
     foes: frozenset[int]
     keep_clear: bool
-    sight: float
+    visibility: float
 
     def allows(self, vehicle_class: str) -> bool:
         return all(lane.allows(vehicle_class) for lane in (self.start, *self.inside, self.end))
@@ -149,8 +150,8 @@ def _lane(lane: Any) -> Lane:
         lane.getID(),
         lane.getEdge().getID(),
         lane.getIndex(),
-        max(lane.getLength(), _LEAST),
-        max(lane.getSpeed(), _LEAST),
+        max(lane.getLength(), _MIN_POSITIVE),
+        max(lane.getSpeed(), _MIN_POSITIVE),
         frozenset(lane.getPermissions()),
         tuple(lane.getShape()),
     )
@@ -207,9 +208,9 @@ class _Details:
             yields,
             foes,
             node.flag("keepClear", True) and bool(foes),
-            node.number("visibility", _SIGHT, POSITIVE)
+            node.number("visibility", _VISIBILITY, POSITIVE)
             if node.number("visibility", 1) > 0
-            else _SIGHT,
+            else _VISIBILITY,
         )
 
     def _order(self, junction: str) -> list[Any]:

@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 from greenwave._base.checks import FINITE, Range
 from greenwave._base.files import reason, reworded
 
+# Our limit on one file, once it is unpacked.
 MAX_BYTES = 500_000_000
 NOT_NEGATIVE = Range(0)
 

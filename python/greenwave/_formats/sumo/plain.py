@@ -1,35 +1,38 @@
-"""A network as netconvert takes it, and the files of a scenario that is built on one."""
+"""A network in netconvert's plain XML, and the network and route files that are built on one."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from xml.etree.ElementTree import Element, SubElement, fromstring, indent, parse
+from xml.etree.ElementTree import Element, parse
 
-from greenwave._base.text import printable
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.nodes import as_bytes
-from greenwave._formats.sumo.programs import Program, programs_file
+from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.writing import add, add_programs, add_routed, as_shape, indented
 
+# Metres. It is our choice, between the usual 11 and 12 ft of American streets.
 LANE_WIDTH = 3.5
-# How far from the line a driver who must give way at a signal can see that the way is free.
-SIGHT = 30.0
+# From this many metres before the stop line, a driver who must yield at a signal sees the foes.
+# It is our choice: at SUMO's default of 4.5 m, every permitted turn would almost stop.
+VISIBILITY = 30.0
 
-_GAP = 2.5
-# With this much dawdling and a time gap of 1 s, SUMO's cars leave a queue at about this rate.
+# SUMO's default minGap.
+_MIN_GAP = 2.5
+# Measured in SUMO: with this sigma and a tau of 1 s, about this many cars leave a queue in an hour.
 _SIGMA, _FLOW = 0.4, 1_900
 
 
 @dataclass(frozen=True)
 class Junction:
-    """`kind` is SUMO's type of node, and the rest is in metres.
+    """`type` is SUMO's type of node, and the rest is in metres.
 
     `radius` is that of its corners, and `size` is about how far its stop lines are from `place`.
     """
 
     id: str
     place: complex
-    kind: str
+    type: str
     size: float = 0.0
     signal: str = ""
     radius: float | None = None
@@ -37,7 +40,7 @@ class Junction:
 
 @dataclass(frozen=True)
 class Edge:
-    """Its lanes lie to the right of `course`. With no `length`, it is as long as it is drawn."""
+    """Its lanes lie to the right of `shape`. With no `length`, it is as long as it is drawn."""
 
     id: str
     start: str
@@ -46,13 +49,13 @@ class Edge:
     speed: float
     priority: int
     name: str
-    course: tuple[complex, ...]
+    shape: tuple[complex, ...]
     length: float | None
 
 
 @dataclass(frozen=True)
-class Link:
-    """A way from a lane to a lane. Lanes count from the right. `index` is its place in a state."""
+class Connection:
+    """Lanes count from the right. `index` is the linkIndex at its signal."""
 
     start: str
     start_lane: int
@@ -63,42 +66,28 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Plain:
+class PlainNetwork:
     junctions: Sequence[Junction]
     edges: Sequence[Edge]
-    links: Sequence[Link]
+    links: Sequence[Connection]
 
 
 @dataclass(frozen=True, slots=True)
-class Journey:
-    """A vehicle. It may enter part of the way along its first edge, and leave along its last.
+class Vehicle:
+    """A vehicle with its route. With no `lane`, it departs in the best.
 
-    With no `lane`, it enters in the best.
+    `depart_pos` is in metres along its first edge, and `arrival_pos` along its last.
     """
 
     depart: float
     edges: tuple[str, ...]
     heavy: bool
     lane: int | None
-    enters: float | None
-    leaves: float | None
+    depart_pos: float | None
+    arrival_pos: float | None
 
 
-def add(parent: Element, tag: str, **values: str | float | None) -> Element:
-    """A child element. A closing underscore is cut from a name, and None is left out."""
-    texts = {
-        name.rstrip("_"): f"{value:.2f}" if isinstance(value, float) else printable(str(value))
-        for name, value in values.items()
-        if value is not None
-    }
-    return SubElement(parent, tag, texts)
-
-
-def shape(points: Iterable[complex]) -> str:
-    return " ".join(f"{point.real:.2f},{point.imag:.2f}" for point in points)
-
-
-def convert(tool: run.Tool, plain: Plain, programs: Iterable[Program]) -> Element:
+def convert(tool: run.Tool, plain: PlainNetwork, programs: Iterable[Program]) -> Element:
     """The network that netconvert builds. Who gives way depends on what `programs` show at once."""
     files = {
         "node-files": _nodes(plain),
@@ -121,13 +110,12 @@ def net_file(net: Element, programs: Iterable[Program]) -> bytes:
     """A network with these programs in place of its own."""
     timed = Element("net", net.attrib)
     timed.extend(each for each in net if each.tag in ("location", "type", "edge"))
-    timed.extend(fromstring(programs_file(programs)))
+    add_programs(timed, programs)
     timed.extend(each for each in net if each.tag not in ("location", "type", "edge", "tlLogic"))
-    indent(timed, "    ")
-    return as_bytes(timed)
+    return indented(timed)
 
 
-def settle(net: Element, pairs: Iterable[tuple[str, int, int]]) -> None:
+def remove_yields(net: Element, pairs: Iterable[tuple[str, int, int]]) -> None:
     """At each junction, have the first of two links no longer give way to the second."""
     requests = {
         (junction.get("id"), int(request.attrib["index"])): request
@@ -140,44 +128,36 @@ def settle(net: Element, pairs: Iterable[tuple[str, int, int]]) -> None:
         requests[junction, first].set("response", "".join(bits))
 
 
-def routes_file(journeys: Iterable[Journey], car: float, truck: float, flow: float) -> bytes:
+def routes_file(vehicles: Iterable[Vehicle], car: float, truck: float, flow: float) -> bytes:
     """`car` and `truck` are the metres that each takes up in a queue.
 
-    About `flow` cars leave a lane's queue in an hour of green, up to 1,900.
+    About `flow` cars leave a lane's queue in an hour of green: the saturation flow, up to 1,900.
     """
     routes = Element("routes")
-    drivers = {"minGap": _GAP, "sigma": _SIGMA, "tau": 1 + max(3_600 / flow - 3_600 / _FLOW, 0.0)}
-    add(routes, "vType", id="car", vClass="passenger", length=car - _GAP, **drivers)
-    add(routes, "vType", id="truck", vClass="truck", length=truck - _GAP, **drivers)
-    for number, each in enumerate(journeys):
-        vehicle = add(
+    drivers = {
+        "minGap": _MIN_GAP,
+        "sigma": _SIGMA,
+        "tau": 1 + max(3_600 / flow - 3_600 / _FLOW, 0.0),
+    }
+    add(routes, "vType", id="car", vClass="passenger", length=car - _MIN_GAP, **drivers)
+    add(routes, "vType", id="truck", vClass="truck", length=truck - _MIN_GAP, **drivers)
+    for number, each in enumerate(vehicles):
+        add_routed(
             routes,
             "vehicle",
+            each.edges,
             id=number,
             type="truck" if each.heavy else "car",
             depart=each.depart,
             departLane="best" if each.lane is None else each.lane,
             departSpeed="max",
-            departPos=each.enters,
-            arrivalPos=each.leaves,
+            departPos=each.depart_pos,
+            arrivalPos=each.arrival_pos,
         )
-        add(vehicle, "route", edges=" ".join(each.edges))
-        vehicle.tail = "\n"
     return as_bytes(routes)
 
 
-def config_file(net: str, routes: str, end: int) -> bytes:
-    config = Element("configuration")
-    files, time = SubElement(config, "input"), SubElement(config, "time")
-    add(files, "net-file", value=net)
-    add(files, "route-files", value=routes)
-    add(time, "begin", value=0)
-    add(time, "end", value=end)
-    indent(config, "    ")
-    return as_bytes(config)
-
-
-def _nodes(plain: Plain) -> Element:
+def _nodes(plain: PlainNetwork) -> Element:
     root = Element("nodes")
     for each in plain.junctions:
         x, y = each.place.real, each.place.imag
@@ -187,14 +167,14 @@ def _nodes(plain: Plain) -> Element:
             id=each.id,
             x=x,
             y=y,
-            type=each.kind,
+            type=each.type,
             tl=each.signal or None,
             radius=each.radius,
         )
     return root
 
 
-def _edges(plain: Plain) -> Element:
+def _edges(plain: PlainNetwork) -> Element:
     root = Element("edges")
     for each in plain.edges:
         add(
@@ -207,32 +187,32 @@ def _edges(plain: Plain) -> Element:
             speed=each.speed,
             priority=each.priority,
             name=each.name or None,
-            shape=shape(each.course),
+            shape=as_shape(each.shape),
             length=each.length,
         )
     return root
 
 
-def _link(root: Element, link: Link, **more: str | float | None) -> None:
+def _add_connection(root: Element, link: Connection, **more: str | float | None) -> None:
     lanes = {"fromLane": link.start_lane, "toLane": link.end_lane}
     add(root, "connection", from_=link.start, to=link.end, **lanes, **more)
 
 
-def _connections(plain: Plain) -> Element:
+def _connections(plain: PlainNetwork) -> Element:
     """An edge that leads nowhere is named alone, so that netconvert guesses nothing."""
     root, leading = Element("connections"), {link.start for link in plain.links}
     for link in plain.links:
-        _link(root, link, visibility=SIGHT if link.signal else None)
+        _add_connection(root, link, visibility=VISIBILITY if link.signal else None)
     for edge in plain.edges:
         if edge.id not in leading:
             add(root, "connection", from_=edge.id)
     return root
 
 
-def _signals(plain: Plain, programs: Iterable[Program]) -> Element:
+def _signals(plain: PlainNetwork, programs: Iterable[Program]) -> Element:
     root = Element("tlLogics")
-    root.extend(fromstring(programs_file(programs)))
+    add_programs(root, programs)
     for link in plain.links:
         if link.signal:
-            _link(root, link, tl=link.signal, linkIndex=link.index)
+            _add_connection(root, link, tl=link.signal, linkIndex=link.index)
     return root

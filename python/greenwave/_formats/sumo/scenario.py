@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from greenwave._base.checks import Range
-from greenwave._formats.sumo.catalogue import Catalogue
 from greenwave._formats.sumo.config import Config, read_config
+from greenwave._formats.sumo.definitions import Definitions
 from greenwave._formats.sumo.demand import Vehicle, flattened, read_vehicles
 from greenwave._formats.sumo.net import Net, read_net
 from greenwave._formats.sumo.nodes import Node, contents, load
 from greenwave._formats.sumo.programs import Program, read_programs
 
-LONGEST_PERIOD = 2 * 86_400
+# Our limit, in seconds.
+MAX_PERIOD = 2 * 86_400
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +48,7 @@ class SumoScenario:
     def files(self) -> list[Path]:
         """Every file that was read."""
         named = [
-            self.config.files(kind) for kind in ("net-file", "route-files", "additional-files")
+            self.config.files(option) for option in ("net-file", "route-files", "additional-files")
         ]
         included = {node.path for node in (*self.additional, *self.routed)}
         return [self.config.path, *(path for paths in named for path in paths), *included]
@@ -68,15 +69,15 @@ def read_scenario(path: Path) -> SumoScenario:
     programs = read_more_programs(additional, programs, begin)
     nodes = [*additional, *routed]
     scale = config.number("scale", 1, Range(0, 1_000))
-    catalogue = Catalogue(config, net, nodes)
-    vehicles = read_vehicles(nodes, catalogue, begin, end if end >= 0 else math.inf, scale)
+    definitions = Definitions(config, net, nodes)
+    vehicles = read_vehicles(nodes, definitions, begin, end if end >= 0 else math.inf, scale)
     last = max((vehicle.due + vehicle.window for vehicle in vehicles), default=begin)
-    if last - begin > LONGEST_PERIOD:
+    if last - begin > MAX_PERIOD:
         raise ValueError(
             f"{path}: its traffic goes on for {(last - begin) / 3_600:,.0f} hours after <begin>, "
-            f"and the limit is {LONGEST_PERIOD // 3_600}; set <begin> and <end>"
+            f"and the limit is {MAX_PERIOD // 3_600}; set <begin> and <end>"
         )
-    if not 0 <= end <= begin + LONGEST_PERIOD:
+    if not 0 <= end <= begin + MAX_PERIOD:
         end = math.floor(last) + 1
     return SumoScenario(config, net, programs, vehicles, begin, end, additional, routed)
 

@@ -15,29 +15,32 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from numpy.typing import NDArray
 
-from greenwave._formats.sumo.plain import LANE_WIDTH, SIGHT, Junction, Link, Plain, add, shape
+from greenwave._formats.sumo.plain import LANE_WIDTH, VISIBILITY, Connection, Junction, PlainNetwork
 from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.writing import add, as_shape
 
 Points = NDArray[np.complex128]
 
-# The sideways acceleration that limits the speed of a turn, as in netconvert.
-_GRIP = 5.5
-# One who turns left at a signal waits for a gap at this one of a curve's points.
+# The sideways acceleration that limits the speed of a turn: netconvert's default, in m/s^2.
+_LATERAL_ACCEL = 5.5
+# A curve has this many points, and a left turn at a signal waits for a gap at this one of them.
+# Both are our choice.
 _POINTS, _WAIT = 9, 3
-_SHORTEST = 0.1
-# SUMO's letters for the way that a link turns. The earlier goes first.
+# netconvert's shortest lane, in metres.
+_MIN_LENGTH = 0.1
+# SUMO's letters for a connection's direction. Of two on equal roads, the earlier has priority.
 _TURNS = "srlt"
 
 
 @dataclass(frozen=True, eq=False)
 class _Path:
-    """A link, with the lanes that it joins. `rank` is the priority of its road."""
+    """A connection, with the shapes of the lanes that it joins and the priority of its road."""
 
-    link: Link
+    link: Connection
     before: Points
     after: Points
     speed: float
-    rank: int
+    priority: int
 
     @cached_property
     def _headings(self) -> list[complex]:
@@ -63,19 +66,19 @@ class _Path:
         return np.asarray(np.dot(corners, weights))
 
     @property
-    def standing(self) -> tuple[int, int, str, int]:
-        """Lower goes first."""
-        return -self.rank, _TURNS.index(self.turn), self.link.start, self.link.start_lane
+    def precedence(self) -> tuple[int, int, str, int]:
+        """Of two paths that conflict, the one with the lower value has right of way."""
+        return -self.priority, _TURNS.index(self.turn), self.link.start, self.link.start_lane
 
 
-def sketch(plain: Plain, programs: Iterable[Program]) -> Element:
+def sketch(plain: PlainNetwork, programs: Iterable[Program]) -> Element:
     """The network. Who gives way at a signal depends on what `programs` show at once."""
     net, junctions = Element("net", version="1.20"), {each.id: each for each in plain.junctions}
     lanes: dict[tuple[str, int], Points] = {}
     arriving: dict[str, list[tuple[str, int]]] = defaultdict(list)
     for edge in plain.edges:
         course = _cut_back(
-            np.array(edge.course), junctions[edge.start].size, junctions[edge.end].size
+            np.array(edge.shape), junctions[edge.start].size, junctions[edge.end].size
         )
         element = add(net, "edge", id=edge.id, from_=edge.start, to=edge.end, name=edge.name)
         right = -1j * np.exp(1j * np.angle(np.gradient(course)))
@@ -102,7 +105,7 @@ def _junction(
 ) -> None:
     where = {"x": junction.place.real, "y": junction.place.imag}
     element = add(
-        net, "junction", id=junction.id, type=junction.kind, incLanes=incoming, intLanes="", **where
+        net, "junction", id=junction.id, type=junction.type, incLanes=incoming, intLanes="", **where
     )
     for at, path in enumerate(paths):
         foes = [_meet(path, other, junction.place) for other in paths]
@@ -110,9 +113,11 @@ def _junction(
             foe and _gives_way(path, other, states) for foe, other in zip(foes, paths, strict=True)
         ]
         add(element, "request", index=at, response=_bits(yields), foes=_bits(foes))
-        if junction.kind == "allway_stop":
+        if junction.type == "allway_stop":
             state = "w"
-        elif junction.kind == "priority_stop" and path.rank < max(each.rank for each in paths):
+        elif junction.type == "priority_stop" and path.priority < max(
+            each.priority for each in paths
+        ):
             state = "s"
         else:
             state = "m" if any(yields) else "M"
@@ -127,9 +132,11 @@ def _connect(net: Element, name: str, path: _Path, state: str) -> None:
     names = [f"{name}{'+' * at}" for at in range(len(parts))]
     for inner, part in zip(names, parts, strict=True):
         edge = add(net, "edge", id=inner, function="internal")
-        _lane(edge, 0, part, min(path.speed, math.sqrt(_GRIP * radius)), _length(part))
+        _lane(edge, 0, part, min(path.speed, math.sqrt(_LATERAL_ACCEL * radius)), _length(part))
     signal: dict[str, Any] = (
-        {"tl": link.signal, "linkIndex": link.index, "visibility": SIGHT} if link.signal else {}
+        {"tl": link.signal, "linkIndex": link.index, "visibility": VISIBILITY}
+        if link.signal
+        else {}
     )
     starts = [(link.start, link.start_lane, signal), *((inner, 0, {}) for inner in names)]
     for (start, lane, more), via in zip(starts, [*names, None], strict=True):
@@ -144,7 +151,7 @@ def _connect(net: Element, name: str, path: _Path, state: str) -> None:
 
 def _lane(edge: Element, index: int, points: Points, speed: float, length: float) -> None:
     name = f"{edge.attrib['id']}_{index}"
-    add(edge, "lane", id=name, index=index, speed=speed, length=length, shape=shape(points))
+    add(edge, "lane", id=name, index=index, speed=speed, length=length, shape=as_shape(points))
 
 
 def _meet(one: _Path, other: _Path, centre: complex) -> bool:
@@ -160,7 +167,7 @@ def _gives_way(one: _Path, other: _Path, states: list[str]) -> bool:
     shown = {state[one.link.index] + state[other.link.index] for state in states}
     if shown & {"gG", "sG", "sg"}:
         return True
-    return other.standing < one.standing and (not states or bool(shown & {"gg", "ss"}))
+    return other.precedence < one.precedence and (not states or bool(shown & {"gg", "ss"}))
 
 
 def _bits(flags: list[bool]) -> str:
@@ -168,7 +175,7 @@ def _bits(flags: list[bool]) -> str:
 
 
 def _length(points: Points) -> float:
-    return max(float(abs(np.diff(points)).sum()), _SHORTEST)
+    return max(float(abs(np.diff(points)).sum()), _MIN_LENGTH)
 
 
 def _cut_back(points: Points, start: float, end: float) -> Points:

@@ -1,26 +1,40 @@
 """Writing a scenario for one straight road with a lane in each of its directions."""
 
-from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element
 
 from greenwave._base import files
 from greenwave._base.clock import Span, merged
 from greenwave._base.files import StrPath
 from greenwave._base.text import printable
+from greenwave._formats.sumo.programs import Phase, Program
+from greenwave._formats.sumo.writing import (
+    Value,
+    add,
+    add_programs,
+    add_routed,
+    as_shape,
+    config_file,
+    indented,
+    write_all,
+)
 from greenwave._formats.table.numbers import spell
 
 _NETWORK, _ROUTES, _CONFIGURATION = "corridor.net.xml", "corridor.rou.xml", "corridor.sumocfg"
+# Metres of road before the first signal and after the last: our choice, to hold a long queue.
 _APPROACH = 600.0
-_YELLOW = 3000
-_STEP = 1000
+# Milliseconds: netconvert's yellow at 50 km/h, and SUMO's default step.
+_YELLOW, _STEP = 3000, 1000
+# Half of netconvert's default lane width, in metres.
 _HALF_LANE = 1.6
+# Speeds and lengths are written to this many places, so that travel times stay the corridor's own.
+_DECIMALS = 6
 
 
 @dataclass(frozen=True)
-class Light:
+class Signal:
     """A signal and the block before it, in metres, metres a second and milliseconds."""
 
     name: str
@@ -33,24 +47,26 @@ class Light:
 
 def write(
     folder: StrPath,
-    signals: list[Light],
+    signals: list[Signal],
     cycle: int,
     volume: tuple[float, float],
     duration: float,
     seed: int,
 ) -> Path:
     """Write the three files, and return the configuration. `volume` arrives at random, hourly."""
-    documents = {
-        _NETWORK: _network(signals, cycle),
-        _ROUTES: _routes(len(signals), volume, duration),
-        _CONFIGURATION: _configuration(seed),
+    contents = {
+        _NETWORK: indented(_network(signals, cycle)),
+        _ROUTES: indented(_routes(len(signals), volume, duration)),
+        _CONFIGURATION: config_file(
+            _NETWORK,
+            _ROUTES,
+            processing={"time-to-teleport": -1},
+            report={"duration-log.statistics": "true", "no-step-log": "true"},
+            random_number={"seed": seed % 2**31},
+        ),
     }
     target = scenario_folder(folder)
-    with ExitStack() as drafts:
-        for name, document in documents.items():
-            indent(document)
-            text = tostring(document, encoding="UTF-8", xml_declaration=True)
-            drafts.enter_context(files.atomic(target / name)).write_bytes(text + b"\n")
+    write_all(target, contents)
     return target / _CONFIGURATION
 
 
@@ -62,15 +78,7 @@ def scenario_folder(folder: StrPath) -> Path:
     return target
 
 
-def _add(parent: Element, tag: str, **values: str | float) -> Element:
-    texts = {
-        key.rstrip("_"): value if isinstance(value, str) else spell(round(value, 6))
-        for key, value in values.items()
-    }
-    return SubElement(parent, tag, texts)
-
-
-def _network(signals: list[Light], cycle: int) -> Element:
+def _network(signals: list[Signal], cycle: int) -> Element:
     """Signals s1, s2... lie on the x axis. Edge forward0 ends at s1, and reverse0 starts there."""
     nodes = ["start", *(f"s{row + 1}" for row in range(len(signals))), "end"]
     inner = [_APPROACH + signal.position - signals[0].position for signal in signals]
@@ -78,52 +86,57 @@ def _network(signals: list[Light], cycle: int) -> Element:
     count = len(signals[0].greens)
     net = Element("net", version="1.20")
     box = f"0,0,{places[-1]:.2f},0"
-    _add(net, "location", netOffset="0,0", convBoundary=box, origBoundary=box, projParameter="!")
+    add(net, "location", netOffset="0,0", convBoundary=box, origBoundary=box, projParameter="!")
 
     for block, signal in enumerate([*signals, signals[-1]]):
-        ways = (
-            ("forward", block, block + 1, signal.speed_forward, -_HALF_LANE),
-            ("reverse", block + 1, block, signal.speed_reverse, _HALF_LANE),
+        directions = (
+            (f"forward{block}", block, block + 1, signal.speed_forward, -_HALF_LANE),
+            (f"reverse{block}", block + 1, block, signal.speed_reverse, _HALF_LANE),
         )
-        for way, tail, head, speed, side in ways[:count]:
-            edge = _add(
-                net, "edge", id=f"{way}{block}", from_=nodes[tail], to=nodes[head], priority=1
-            )
-            shape = f"{places[tail]:.2f},{side} {places[head]:.2f},{side}"
+        for name, tail, head, speed, side in directions[:count]:
+            edge = add(net, "edge", id=name, from_=nodes[tail], to=nodes[head], priority=1)
+            shape = as_shape(complex(places[end], side) for end in (tail, head))
             length = abs(places[head] - places[tail])
-            _add(
-                edge, "lane", id=f"{way}{block}_0", index=0, speed=speed, length=length, shape=shape
-            )
+            lane: dict[str, Value] = {"speed": speed, "length": length, "shape": shape}
+            add(edge, "lane", _DECIMALS, id=f"{name}_0", index=0, **lane)
 
-    for node, signal in zip(nodes[1:-1], signals, strict=True):
-        offset = signal.offset / 1000
-        logic = _add(net, "tlLogic", id=node, type="static", programID="0", offset=offset)
-        for length, state in _phases(signal.greens, cycle):
-            _add(logic, "phase", duration=length / 1000, state=state)
+    programs = [
+        Program(node, "0", signal.offset / 1000, _phases(signal.greens, cycle))
+        for node, signal in zip(nodes[1:-1], signals, strict=True)
+    ]
+    add_programs(net, programs)
 
     for at, (node, x) in enumerate(zip(nodes, places, strict=True)):
         lanes = [f"forward{at - 1}_0"] * (node != "start")
         lanes += [f"reverse{at}_0"] * (node != "end" and count == 2)
-        kind = "dead_end" if node in ("start", "end") else "traffic_light"
-        junction = _add(
-            net, "junction", id=node, type=kind, x=x, y=0, incLanes=" ".join(lanes), intLanes=""
+        junction_type = "dead_end" if node in ("start", "end") else "traffic_light"
+        junction = add(
+            net,
+            "junction",
+            _DECIMALS,
+            id=node,
+            type=junction_type,
+            x=x,
+            y=0,
+            incLanes=" ".join(lanes),
+            intLanes="",
         )
-        junction.set("shape", f"{x:.2f},{2 * _HALF_LANE} {x:.2f},{-2 * _HALF_LANE}")
-        if kind == "traffic_light":
+        junction.set("shape", as_shape(complex(x, 2 * side * _HALF_LANE) for side in (1, -1)))
+        if junction_type == "traffic_light":
             junction.set("name", printable(signals[at - 1].name))
             for index in range(count):
-                _add(junction, "request", index=index, response="0" * count, foes="0" * count)
+                add(junction, "request", index=index, response="0" * count, foes="0" * count)
 
     for at, node in enumerate(nodes[1:-1]):
-        ways_through = ((f"forward{at}", f"forward{at + 1}"), (f"reverse{at + 1}", f"reverse{at}"))
-        for index, (into, out) in enumerate(ways_through[:count]):
-            link = _add(net, "connection", from_=into, to=out, fromLane=0, toLane=0)
+        turns = ((f"forward{at}", f"forward{at + 1}"), (f"reverse{at + 1}", f"reverse{at}"))
+        for index, (into, out) in enumerate(turns[:count]):
+            link = add(net, "connection", from_=into, to=out, fromLane=0, toLane=0)
             link.attrib.update(tl=node, linkIndex=str(index), dir="s", state="O")
     return net
 
 
-def _phases(greens: list[list[Span]], cycle: int) -> list[tuple[int, str]]:
-    """The length and the lights of each phase. The first begins with the signal's own cycle."""
+def _phases(greens: list[list[Span]], cycle: int) -> tuple[Phase, ...]:
+    """A program's phases. The first begins with the signal's own cycle."""
     greens = [merged((_whole_steps(span, cycle) for span in spans), cycle) for spans in greens]
 
     def light(spans: list[Span], time: int) -> str:
@@ -133,10 +146,10 @@ def _phases(greens: list[list[Span]], cycle: int) -> list[tuple[int, str]]:
         return "r"
 
     changes = {time % cycle for spans in greens for a, b in spans for time in (a, b, b + _YELLOW)}
-    return [
-        (end - start, "".join(light(spans, start) for spans in greens))
+    return tuple(
+        Phase((end - start) / 1000, "".join(light(spans, start) for spans in greens))
         for start, end in pairwise(sorted({0, cycle} | changes))
-    ]
+    )
 
 
 def _whole_steps(green: Span, cycle: int) -> Span:
@@ -153,26 +166,17 @@ def _whole_steps(green: Span, cycle: int) -> Span:
 
 def _routes(signals: int, volumes: tuple[float, float], duration: float) -> Element:
     routes = Element("routes")
-    for way, order, volume in zip(("forward", "reverse"), (1, -1), volumes, strict=True):
+    for direction, order, volume in zip(("forward", "reverse"), (1, -1), volumes, strict=True):
         if volume:
-            rate = f"exp({volume / 3600:.6g})"
-            flow = _add(routes, "flow", id=way, begin=0, end=duration, period=rate)
-            flow.set("departSpeed", "max")
-            edges = [f"{way}{block}" for block in range(signals + 1)]
-            _add(flow, "route", edges=" ".join(edges[::order]))
+            edges = [f"{direction}{block}" for block in range(signals + 1)]
+            add_routed(
+                routes,
+                "flow",
+                edges[::order],
+                id=direction,
+                begin=0,
+                end=spell(round(duration, _DECIMALS)),
+                period=f"exp({volume / 3600:.6g})",
+                departSpeed="max",
+            )
     return routes
-
-
-def _configuration(seed: int) -> Element:
-    configuration = Element("configuration")
-    sections: dict[str, dict[str, str | float]] = {
-        "input": {"net-file": _NETWORK, "route-files": _ROUTES},
-        "processing": {"time-to-teleport": -1},
-        "report": {"duration-log.statistics": "true", "no-step-log": "true"},
-        "random_number": {"seed": seed % 2**31},
-    }
-    for title, options in sections.items():
-        section = SubElement(configuration, title)
-        for option, value in options.items():
-            _add(section, option, value=value)
-    return configuration

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from greenwave._base.checks import SHARE, Range
 from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node, as_number
 
-# Length, gap, accel, decel, top speed, sigma, and the deviation of drivers' speeds.
+# SUMO's defaults for each vClass: length, minGap, accel, decel, maxSpeed, sigma and speedDev.
 _CAR = (5.0, 2.5, 2.6, 4.5, 55.56, 0.5, 0.0)
 _DEFAULTS = {
     **dict.fromkeys(
@@ -33,7 +33,8 @@ _DEFAULTS = {
     "rail_electric": (200.0, 5.0, 0.5, 1.3, 61.11, 0.0, 0.0),
     "ship": (17.0, 2.5, 0.1, 0.15, 4.12, 0.0, 0.1),
 }
-_OWN_SPEEDS = {"bicycle": 20 / 3.6, "scooter": 20 / 3.6, "pedestrian": 5 / 3.6}
+# SUMO's desiredMaxSpeed for the classes that have one.
+_DESIRED_SPEEDS = {"bicycle": 20 / 3.6, "scooter": 20 / 3.6, "pedestrian": 5 / 3.6}
 BUILT_IN = {
     "DEFAULT_VEHTYPE": "passenger",
     "DEFAULT_BIKETYPE": "bicycle",
@@ -41,13 +42,14 @@ BUILT_IN = {
     "DEFAULT_RAILTYPE": "rail",
     "DEFAULT_PEDTYPE": "pedestrian",
 }
+# Our ranges, which keep the model's arithmetic finite.
 _SIZE = Range(0.001, 1e6)
 _FACTOR = Range(0.01, 100)
 
 
 @dataclass(frozen=True)
-class Kind:
-    """`factor` is drivers' speed over the limit: its mean, deviation, least and most."""
+class VehicleType:
+    """A ``<vType>``. `factor` is its speedFactor: the mean, the deviation, the min and the max."""
 
     id: str
     vehicle_class: str
@@ -60,11 +62,11 @@ class Kind:
     top_speed: float
     own_speed: float
     factor: tuple[float, float, float, float]
-    following: str
+    car_follow_model: str
 
 
-def read_kind(node: Node, following: str, deviation: float) -> Kind:
-    """`following` and `deviation` are the configuration's defaults; a negative one is none."""
+def read_vehicle_type(node: Node, car_follow_model: str, deviation: float) -> VehicleType:
+    """The last two are the configuration's defaults. A negative `deviation` is none."""
     attributes = dict(node.element.attrib)
     for inner in node.children():
         if inner.tag.startswith("carFollowing-"):
@@ -73,8 +75,8 @@ def read_kind(node: Node, following: str, deviation: float) -> Kind:
     name = node.text("vClass", "passenger")
     length, gap, accel, decel, top_speed, sigma, usual = _DEFAULTS.get(name, _CAR)
     top_speed = node.number("maxSpeed", top_speed, _SIZE)
-    own_speed = 1e4 if "maxSpeed" in node else _OWN_SPEEDS.get(name, 1e4)
-    return Kind(
+    own_speed = 1e4 if "maxSpeed" in node else _DESIRED_SPEEDS.get(name, 1e4)
+    return VehicleType(
         node.text("id"),
         name,
         node.number("length", length, _SIZE),
@@ -86,7 +88,7 @@ def read_kind(node: Node, following: str, deviation: float) -> Kind:
         top_speed,
         node.number("desiredMaxSpeed", own_speed, _SIZE),
         _factor(node, usual if deviation < 0 else deviation),
-        node.text("carFollowModel", following),
+        node.text("carFollowModel", car_follow_model),
     )
 
 
@@ -94,8 +96,8 @@ def _factor(node: Node, deviation: float) -> tuple[float, float, float, float]:
     text = node.text("speedFactor", "1").replace(" ", "")
     spread = re.fullmatch(r"normc?\((.*)\)", text)
     given = [as_number(each) for each in (spread[1].split(",") if spread else [text])][:4]
-    mean, deviation, least, most = [*given, *(1.0, deviation, 0.2, 2.0)[len(given) :]]
+    mean, deviation, low, high = [*given, *(1.0, deviation, 0.2, 2.0)[len(given) :]]
     if any(map(math.isnan, given)) or not _FACTOR.holds(mean) or not NOT_NEGATIVE.holds(deviation):
         raise node.fault(f"needs a positive number or normc(...) for speedFactor, and has {text!r}")
-    least, most = max(min(least, mean), _FACTOR.low), min(max(most, mean), _FACTOR.high)
-    return mean, node.number("speedDev", deviation, NOT_NEGATIVE), least, most
+    low, high = max(min(low, mean), _FACTOR.low), min(max(high, mean), _FACTOR.high)
+    return mean, node.number("speedDev", deviation, NOT_NEGATIVE), low, high

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
-from greenwave._formats.sumo.demand import RATES, VEHICLE_TAGS, Vehicle, is_cued
+from greenwave._formats.sumo.demand import RATES, VEHICLE_TAGS, Vehicle, is_triggered
 from greenwave._formats.sumo.nodes import Node, as_bytes, as_number
 from greenwave._formats.sumo.scenario import SumoScenario
 
@@ -56,7 +56,7 @@ def write_traffic(
     """Write these vehicles with these departures, and the scenario's walkers as they are."""
     timed = [(due, _vehicle(vehicle, due)) for vehicle, due in departures]
     for node in (*scenario.additional, *scenario.routed):
-        if node.tag in _TRAVELLERS or (node.tag in VEHICLE_TAGS and is_cued(node)):
+        if node.tag in _TRAVELLERS or (node.tag in VEHICLE_TAGS and is_triggered(node)):
             name = "depart" if "depart" in node else "begin"
             is_time = ":" in node.text(name, "") or as_number(node.text(name, "")) >= 0
             timed.append((node.time(name) if is_time else scenario.begin, node.element))
@@ -72,7 +72,7 @@ def _is_traffic(node: Node) -> bool:
 def _vehicle(vehicle: Vehicle, due: float) -> Element:
     given = vehicle.node.element
     attributes = {name: value for name, value in given.items() if name not in _OF_FLOWS}
-    attributes |= {"id": vehicle.id, "depart": f"{due:.2f}", "type": vehicle.kind.id}
+    attributes |= {"id": vehicle.id, "depart": f"{due:.2f}", "type": vehicle.vehicle_type.id}
     element = Element("vehicle" if vehicle.edges else "trip", attributes)
     element.extend(given)
     return element

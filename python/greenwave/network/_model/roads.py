@@ -88,7 +88,7 @@ class Roads:
                     min(lane.speed for lane in each.inside or [each.end]),
                     self._classes(each),
                     each.inside[0].length if len(each.inside) > 1 else 0.0,
-                    each.sight,
+                    each.visibility,
                     each.keep_clear,
                     each.state[:1] or "M",
                     (signals[name], index) if name in signals else None,

@@ -10,18 +10,20 @@ Route = tuple[str, ...]
 
 
 def find_routes(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[float]) -> list[Route]:
-    """Each vehicle's edges, or none if it has no way through. Edges take `delays` seconds more."""
-    errands = {(each.waypoints, each.kind.vehicle_class) for each in vehicles if not each.edges}
+    """Each vehicle's edges, or none if it has no route. Edges take `delays` seconds more."""
+    trips = {
+        (each.waypoints, each.vehicle_type.vehicle_class) for each in vehicles if not each.edges
+    }
     wanted = sorted(
         {
             (name, first, last)
-            for waypoints, name in errands
+            for waypoints, name in trips
             for firsts, lasts in pairwise(waypoints)
             for first, last in product(firsts, lasts)
         }
     )
-    journeys = [(roads.numbers[a], roads.numbers[b], roads.bits[name]) for name, a, b in wanted]
-    found = dict(zip(wanted, roads.core({}).quickest(delays, journeys), strict=True))
+    queries = [(roads.numbers[a], roads.numbers[b], roads.bits[name]) for name, a, b in wanted]
+    found = dict(zip(wanted, roads.core({}).quickest(delays, queries), strict=True))
 
     def length(route: list[int]) -> float:
         return sum(roads.edges[edge].lanes[0].length for edge in route)
@@ -36,12 +38,14 @@ def find_routes(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[floa
             firsts = (roads.edges[route[-1]].id,)
         return tuple(roads.edges[edge].id for edge in route)
 
-    routes = {errand: joined(*errand) for errand in errands}
-    return [each.edges or routes[each.waypoints, each.kind.vehicle_class] for each in vehicles]
+    routes = {trip: joined(*trip) for trip in trips}
+    return [
+        each.edges or routes[each.waypoints, each.vehicle_type.vehicle_class] for each in vehicles
+    ]
 
 
 def obstacle(roads: Roads, route: Route, name: str) -> str:
-    """What keeps a vehicle of the class `name` from driving a way, if anything."""
+    """What keeps a vehicle of the class `name` from driving a route, if anything."""
     lanes = roads.edges[roads.numbers[route[0]]].lanes
     if not any(lane.allows(name) for lane in lanes):
         return f"starts on {route[0]!r}, where no lane allows a {name} vehicle"

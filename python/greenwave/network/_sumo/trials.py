@@ -160,7 +160,9 @@ def with_their_routes(model: Model, runs: Sequence[Trial]) -> Model:
     routes = []
     for at, vehicle in enumerate(model.scenario.vehicles):
         taken = [
-            run.routes[at] for run in runs if drivable(run.routes[at], vehicle.kind.vehicle_class)
+            run.routes[at]
+            for run in runs
+            if drivable(run.routes[at], vehicle.vehicle_type.vehicle_class)
         ]
         routes.append((taken[:1] if len(set(taken)) == 1 else taken) or model.routes[at])
     return replace(model, routes=routes)

@@ -1,16 +1,14 @@
 """An area's SUMO scenario: its network, its programs and its traffic."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from statistics import mode
 from xml.etree.ElementTree import Element
 
-from greenwave._base import files
 from greenwave._base.checks import Range
-from greenwave._formats.sumo import plain, run
+from greenwave._formats.sumo import plain, run, writing
 from greenwave._formats.sumo.net import Net, read_net
 from greenwave._formats.sumo.nodes import Node
 from greenwave._formats.sumo.programs import Program
@@ -49,7 +47,7 @@ class Build:
         return list(map(self.lights, self.layout.area.plans.values()))
 
     @cached_property
-    def journeys(self) -> list[plain.Journey]:
+    def journeys(self) -> list[plain.Vehicle]:
         lengths = {name: edge.lanes[0].length for name, edge in self.net.edges.items()}
         return traffic.journeys(self.layout, lengths, self.seed)
 
@@ -61,11 +59,9 @@ class Build:
         contents = {
             NET: plain.net_file(self.root, programs),
             ROUTES: plain.routes_file(self.journeys, car, truck, max(mode(flows), _LEAST_FLOW)),
-            CONFIG: plain.config_file(NET, ROUTES, traffic.HOUR),
+            CONFIG: writing.config_file(NET, ROUTES, time={"begin": 0, "end": traffic.HOUR}),
         }
-        with ExitStack() as drafts:
-            for name, data in contents.items():
-                drafts.enter_context(files.atomic(folder / name)).write_bytes(data)
+        writing.write_all(folder, contents)
         return folder / CONFIG
 
     def _space(self, record: str, default: float) -> float:
@@ -98,7 +94,7 @@ def build(layout: Layout, netconvert: run.Tool | None, seed: int) -> Build:
     if (safer := showcases()) != shown:
         root = convert(layout.plain, safer)
         net = read_net(Node(layout.area.file.path, root))
-    plain.settle(root, [*_stalemates(net, safer), *_needless(net)])
+    plain.remove_yields(root, [*_stalemates(net, safer), *_needless(net)])
     return Build(layout, root, net, foes, seed)
 
 

@@ -34,7 +34,7 @@ class Head:
 
     movement: Movement
     host: Movement
-    link: plain.Link
+    link: plain.Connection
 
 
 class Layout:
@@ -55,13 +55,13 @@ class Layout:
         self.heads: dict[int, list[Head]] = {node: [] for node in area.plans}
         self._junctions = list(map(self._junction, sorted(area.places)))
         self._edges: list[plain.Edge] = []
-        self._links: list[plain.Link] = []
+        self._links: list[plain.Connection] = []
         for link in area.links:
             self._lay(link)
         for link, approach in area.approaches.items():
             for movement in approach:
                 self._connect(link, movement)
-        self.plain = plain.Plain(self._junctions, self._edges, self._links)
+        self.plain = plain.PlainNetwork(self._junctions, self._edges, self._links)
 
     @cached_property
     def movements(self) -> dict[tuple[str, str], Movement]:
@@ -215,7 +215,7 @@ class Layout:
             if at:
                 self._junctions.append(plain.Junction(ends[at], course[0], "priority"))
         for (start, end), pairs in zip(pairwise(names), lanes.joins(found), strict=True):
-            self._links += [plain.Link(start, a, end, b) for a, b in pairs]
+            self._links += [plain.Connection(start, a, end, b) for a, b in pairs]
 
     def _connect(self, link: Link, movement: Movement) -> None:
         beyond = movement.node, movement.after
@@ -235,7 +235,7 @@ class Layout:
         for start, end in lanes.across(self.used_by(movement), lane, len(first.lanes), fan):
             ways = self.edges[link][-1], start, self.edges[beyond][0], end
             if plan is None:
-                self._links.append(plain.Link(*ways))
+                self._links.append(plain.Connection(*ways))
                 continue
-            self._links.append(plain.Link(*ways, str(plan), len(self.heads[plan])))
+            self._links.append(plain.Connection(*ways, str(plan), len(self.heads[plan])))
             self.heads[plan].append(Head(movement, self._lanes[link][start].owner, self._links[-1]))

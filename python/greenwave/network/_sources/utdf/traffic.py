@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from greenwave._formats.sumo.demand import MAX_VEHICLES
-from greenwave._formats.sumo.plain import Journey
+from greenwave._formats.sumo.plain import Vehicle
 from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.places import Link
 from greenwave.network._sources.utdf.layout import Layout
@@ -45,7 +45,7 @@ def overloaded(layout: Layout) -> list[int]:
     ]
 
 
-def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Journey]:
+def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Vehicle]:
     """The vehicles in order of departure. `lengths` gives those of the edges."""
     chance, found = random.Random(f"counts {seed}"), []
     choked = set(overloaded(layout))
@@ -59,7 +59,7 @@ def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Journ
         # SUMO would seek the best lane for each of thousands who wait, in every step.
         waits = walk.first.node in choked and walk.links[0][1] == walk.first.node
         found.append(
-            Journey(
+            Vehicle(
                 int(chance.random() * HOUR * 100) / 100,
                 edges,
                 chance.random() < walk.first.heavy,
