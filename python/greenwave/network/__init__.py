@@ -1,8 +1,9 @@
 """Cycles, splits and offsets for a real network.
 
 `read` a SUMO scenario or a Synchro (UTDF) file, `evaluate` its timing, `optimize` it, and `draw`
-where time is lost. Results are in seconds. A UTDF file's also come `by_movement`, `by_signal` and
-`by_phase`, and as a `timing_sheet` and a `diagram`; `import_utdf` makes it a SUMO scenario.
+where time is lost. Results are in seconds. They also come `by_movement`, `by_signal` and
+`by_phase`, and as a `timing_sheet`. A UTDF file has a `diagram` too, and `import_utdf` makes it a
+SUMO scenario.
 """
 
 from greenwave.network._evaluate import Evaluation, evaluate

@@ -92,7 +92,7 @@ def read(
     return assemble(path, source_for(path, start=start, end=end, unlock=unlock, **options))
 
 
-def source_for(path: Path, **options: Any) -> SumoSource | UtdfSource:
+def source_for(path: Path, **options: Any) -> Source:
     """The first half of `read`, which for a UTDF file is the quick one."""
     if is_utdf(path):
         return UtdfSource(path, **options)
@@ -104,7 +104,7 @@ def source_for(path: Path, **options: Any) -> SumoSource | UtdfSource:
     return SumoSource(read_scenario(path))
 
 
-def assemble(path: Path, source: SumoSource | UtdfSource) -> Scenario:
+def assemble(path: Path, source: Source) -> Scenario:
     """Check a scenario, and warn of the source's notes and of what the model leaves out."""
     sumo, notes = source.scenario, list(source.notes())
     signals = tuple(each.name for each in source.given)

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.collections import PolyCollection
 
 from greenwave import network
-from greenwave.network._reports.street import band, stops
+from greenwave.network._reports.street import band, through_signals
 from greenwave.network._reports.tables import level_of_service
 from towns import TWO_PHASES, crossroads, maple_avenue
 
@@ -55,7 +55,8 @@ def test_phases_are_listed_as_the_file_times_them(evaluate):
 
 def test_a_band_leads_from_green_to_green_at_the_posted_speed(evaluate):
     result = evaluate(maple_avenue())
-    first, second = stops(result.scenario._source, result._plan, [1, 2], False, (0, 90))
+    street = result.scenario._source.inventory.street((1, 2))
+    (first, second), _ = through_signals(street, result._plan, (0, 90))
     assert (0, 31) in first.greens
     assert (12, 41) in second.greens
     drive = 1_100 / (35 * 5_280 / 3_600)
@@ -81,7 +82,7 @@ def test_names_of_close_signals_do_not_touch_and_stay_text(evaluate):
     town.put("Links", 2, "EB", {"Distance": 200})
     figure = network.diagram(evaluate(town))
     figure.draw_without_rendering()
-    texts = figure.axes[0].texts
+    texts = figure.axes[0].get_yticklabels()
     assert texts[2].get_text() == r"$\oops$  4"
     heights = [each.get_transform().transform(each.get_position())[1] for each in texts]
     assert min(b - a for a, b in pairwise(heights)) > 8 * figure.dpi / 72

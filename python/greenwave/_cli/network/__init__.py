@@ -58,7 +58,7 @@ def import_(
             {"config": str(config), "signals": signals, "vehicles": vehicles, "command": command}
         )
         return
-    print(synchro.heading(source))
+    print(synchro.heading(source.inventory, vehicles))
     print_saved(config)
     print(f"Run it with: {shlex.join(command)}")
 
@@ -90,7 +90,7 @@ def evaluate(
     """Measure time lost, stops and queues, in all and by signal and approach or movement."""
     path = as_path("path", scenario)
     source = source_for(path, start=start, end=end, encoding=encoding, units=units, sheet=sheet)
-    pictures = synchro.pictures(source, plot, timing_sheet, diagram, along)
+    pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along)
     city = assemble(path, source)
     results = [
         network.evaluate(
@@ -101,7 +101,7 @@ def evaluate(
     if plot is not None:
         save_figure(maps(results, file_figure), plot)
     pictures.save(results)
-    shown = synchro if isinstance(source, UtdfSource) else report
+    shown = synchro if source.inventory.has_counts else report
     if as_json:
         print_json(shown.evaluations_data(results))
     else:
@@ -155,7 +155,7 @@ def optimize(
         path, start=start, end=end, unlock=unlock, encoding=encoding, units=units, sheet=sheet
     )
     source.check_retiming()
-    pictures = synchro.pictures(source, plot, timing_sheet, diagram, along)
+    pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along)
     city = assemble(path, source)
     if out is not None:
         plan_path(city, out)
@@ -178,7 +178,7 @@ def optimize(
     if plot is not None:
         save_figure(maps([plan.before, plan.after], file_figure), plot)
     pictures.save([plan.before, plan.after])
-    shown = synchro if isinstance(source, UtdfSource) else report
+    shown = synchro if source.inventory.has_counts else report
     if as_json:
         print_json(shown.plan_data(plan) | {"command": command or None})
         return

@@ -1,4 +1,7 @@
-"""What the ``network`` commands have for UTDF files: flags, tables and pictures."""
+"""What the ``network`` commands have for UTDF files: flags, and tables by node and movement.
+
+The timing sheet and the diagram are here too.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +14,11 @@ from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
 from greenwave._cli.network import report
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
+from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Street, street_ends
 from greenwave.network._notes import shortened
 from greenwave.network._reports import tables
 from greenwave.network._reports.diagram import draw_diagram
 from greenwave.network._reports.sheet import draw_sheet
-from greenwave.network._reports.street import chosen_street
-from greenwave.network._sources.utdf.source import UtdfSource, street_ends
 
 
 def _option(*names: str, help: str, **more: Any) -> Any:
@@ -32,7 +34,7 @@ End = Annotated[
 Unlock = Annotated[bool, _option("--unlock", help="retime signals under Lock Timings too.")]
 TimingSheet = Annotated[
     Path | None,
-    _option(metavar="FILE", help="draw cycles, offsets and splits: .png, .pdf or .svg."),
+    typer.Option(metavar="FILE", help="Draw cycles, offsets and splits: .png, .pdf or .svg."),
 ]
 Diagram = Annotated[
     Path | None, _option(metavar="FILE", help="draw a street's time-space diagram.")
@@ -61,17 +63,17 @@ class Pictures:
 
     sheet: Path | None
     diagram: Path | None
-    street: list[int]
+    street: Street | None
 
     def save(self, results: list[Evaluation]) -> None:
         if self.sheet is not None:
             save_figure(draw_sheet(results, file_figure), self.sheet)
-        if self.diagram is not None:
+        if self.diagram is not None and self.street is not None:
             save_figure(draw_diagram(results, self.street, file_figure), self.diagram)
 
 
 def pictures(
-    source: object,
+    inventory: Inventory,
     plot: Path | None,
     sheet: Path | None,
     diagram: Path | None,
@@ -83,11 +85,7 @@ def pictures(
         raise ValueError("--plot, --timing-sheet and --diagram each need a file of their own")
     if along and not diagram:
         raise ValueError("--along names the street of --diagram, which was not given")
-    if not isinstance(source, UtdfSource):
-        if sheet or diagram:
-            raise ValueError("--timing-sheet and --diagram are for UTDF files")
-        return Pictures(None, None, [])
-    street = chosen_street(source.area, along and street_ends(*along)) if diagram else []
+    street = inventory.street(along and street_ends(*along)) if diagram else None
     return Pictures(sheet, diagram, street)
 
 
@@ -113,14 +111,14 @@ def plan_data(plan: Plan) -> dict[str, Any]:
 
 def evaluations(results: list[Evaluation]) -> Blocks:
     """One result, or the given plan's and another's."""
-    yield heading(tables.source_of(results[0]))
+    yield heading(tables.inventory_of(results[0]), results[0].scenario.vehicles)
     yield report.totals(results)
     yield _delays(results, movements=True)
 
 
 def plan(plan: Plan) -> Blocks:
     results = [plan.before, plan.after] if plan.improved else [plan.before]
-    yield heading(tables.source_of(plan.before))
+    yield heading(tables.inventory_of(plan.before), plan.before.scenario.vehicles)
     yield report.totals(results)
     yield report.conclusion(plan)
     yield _delays(results, movements=False)
@@ -141,13 +139,16 @@ def _data(result: Evaluation) -> dict[str, Any]:
 
 
 def _kept(result: Evaluation) -> dict[str, Any]:
-    source = tables.source_of(result)
-    return {"locked": source.locked, "running_free": source.free}
+    left_alone = tables.inventory_of(result).left_alone
+    return {
+        key: [node for node, why in left_alone.items() if why == reason]
+        for key, reason in (("locked", LOCKED), ("running_free", RUNS_FREE))
+    }
 
 
-def heading(source: UtdfSource) -> str:
-    count, controllers = len(source.area.signals), len(source.area.plans)
-    vehicles = len(source.built.journeys)
+def heading(inventory: Inventory, vehicles: int) -> str:
+    places = inventory.intersections
+    count, controllers = len(places), len({each.controller for each in places})
     shared = f" on {controllers:,} controller" + "s" * (controllers > 1)
     signals = f"{count:,} signal" + "s" * (count > 1) + shared * (controllers < count)
     return f"{signals}, {vehicles:,} vehicle{'s' * (vehicles > 1)} in an hour"
@@ -168,7 +169,7 @@ def _delays(results: list[Evaluation], movements: bool) -> list[list[str]]:
         }
         for each in results
     ]
-    order = list(tables.source_of(results[0]).area.signals)
+    order = [each.node for each in tables.inventory_of(results[0]).intersections]
     rows = [
         [
             "node, movement" if movements else "node",

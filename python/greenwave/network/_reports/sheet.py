@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 from greenwave._base import style
 from greenwave._base.labels import labels_for
 from greenwave.network._evaluation import Evaluation
+from greenwave.network._notes import listed, shortened
 from greenwave.network._plan import Plan
-from greenwave.network._reports.tables import evaluations, source_of, timing_rows
+from greenwave.network._reports.tables import evaluations, timing_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Inches: a line, the room round a controller's lines, the heading, the foot, and the margin.
-_LINE, _PADDING, _HEAD, _FOOT, _MARGIN = 0.165, 0.09, 0.95, 0.5, 0.25
+_LINE, _PADDING, _HEADING, _FOOT, _MARGIN = 0.165, 0.09, 0.95, 0.5, 0.25
 # The widths of the columns: the node, its streets at least, before or after, and each figure.
 _NODE, _STREETS, _WHEN, _FIGURE = 0.6, 2.2, 0.35, 0.5
 _POINTS, _LONGEST_NAME = 8, 50
@@ -25,7 +26,7 @@ _CAUTION = (
 
 
 def timing_sheet(result: Evaluation | Plan) -> "Figure":
-    """For a UTDF file, set out each signal's cycle, offset and splits as a table for a report.
+    """Set out each signal's cycle, offset and splits as a table for a report.
 
     A `Plan` gives two lines for each, before and after, with the changes in bold.
     """
@@ -33,15 +34,19 @@ def timing_sheet(result: Evaluation | Plan) -> "Figure":
 
 
 def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]) -> "Figure":
-    source, rows = source_of(results[0]), timing_rows(results)
-    titles = [source.area.title(row["nodes"][0]) for row in rows]
-    (*names, title), families = labels_for([*titles, source.file.path.name], _LONGEST_NAME)
+    rows = timing_rows(results)
+    texts = [results[0].scenario.path.name]
+    for row in rows:
+        texts += [shortened(str(row["node"])), row["name"], _remark(row)]
+    (title, *texts), families = labels_for(texts, _LONGEST_NAME)
+    nodes, names, remarks = texts[::3], texts[1::3], texts[2::3]
     phases = sorted({phase for row in rows for each in row["timings"] for phase in each["splits"]})
-    left = _MARGIN + _NODE + max(_STREETS, *(_inches(each, families) + 0.15 for each in names))
+    streets = _MARGIN + max([_NODE, *(_inches(each, families) + 0.3 for each in nodes)])
+    left = streets + max([_STREETS, *(_inches(each, families) + 0.15 for each in names + remarks)])
     rights = [left + _WHEN + _FIGURE * (at + 1) for at in range(2 + len(phases))]
-    two_lines = len(results) > 1 or any(map(_remark, rows))
+    two_lines = len(results) > 1 or any(remarks)
     tall = _LINE * (1 + two_lines) + _PADDING
-    width, bottom = rights[-1] + _MARGIN, _HEAD + tall * len(rows)
+    width, bottom = rights[-1] + _MARGIN, _HEADING + tall * len(rows)
     figure = make((width, bottom + _FOOT))
     figure.set_layout_engine("none")
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(bottom + _FOOT, 0))
@@ -55,25 +60,25 @@ def draw_sheet(results: list[Evaluation], make: Callable[[style.Size], "Figure"]
         ax.plot([start - 0.05, rights[-1] + 0.05], [y, y], color=style.BLACK, linewidth=weight)
 
     put(_MARGIN, 0.27, f"Timing sheet: {title}", size=11, weight="bold")
-    put((rights[1] + rights[-1] + 0.2) / 2, _HEAD - 0.34, "Split of phase", ha="center")
-    put(_MARGIN, _HEAD - 0.12, "Node")
-    put(_MARGIN + _NODE, _HEAD - 0.12, "Streets")
+    put((rights[1] + rights[-1] + 0.2) / 2, _HEADING - 0.34, "Split of phase", ha="center")
+    put(_MARGIN, _HEADING - 0.12, "Node")
+    put(streets, _HEADING - 0.12, "Streets")
     for x, heading in zip(rights, ["Cycle", "Offset", *map(str, phases)], strict=True):
-        put(x, _HEAD - 0.12, heading, ha="right")
-    for y in (_HEAD - 0.46, _HEAD, bottom):
+        put(x, _HEADING - 0.12, heading, ha="right")
+    for y in (_HEADING - 0.46, _HEADING, bottom):
         rule(y)
-    rule(_HEAD - 0.24, rights[1] + 0.2, 0.4)
+    rule(_HEADING - 0.24, rights[1] + 0.2, 0.4)
 
-    for at, (row, name) in enumerate(zip(rows, names, strict=True)):
-        top = _HEAD + at * tall
+    for at, row in enumerate(rows):
+        top = _HEADING + at * tall
         lines = [top + (_PADDING + _LINE) / 2 + _LINE * line for line in range(2)]
         if at % 2:
             edges = [_MARGIN - 0.05, rights[-1] + 0.05]
             ax.fill_between(edges, top, top + tall, color=_BAND, linewidth=0, zorder=0)
-        put(_MARGIN, lines[0], str(row["node"]), weight="bold")
-        put(_MARGIN + _NODE, lines[0], name)
-        if remark := _remark(row):
-            put(_MARGIN + _NODE, lines[1], remark, color=_GREY, style="italic")
+        put(_MARGIN, lines[0], nodes[at], weight="bold")
+        put(streets, lines[0], names[at])
+        if remark := remarks[at]:
+            put(streets, lines[1], remark, color=_GREY, style="italic")
         figures = [
             [each["cycle"], each["offset"], *map(each["splits"].get, phases)]
             for each in row["timings"]
@@ -100,5 +105,6 @@ def _inches(text: str, families: list[str]) -> float:
 
 def _remark(row: dict[str, Any]) -> str:
     others = [str(each) for each in row["nodes"] if each != row["node"]]
-    shared = f"also drives {', '.join(others)}" if others else ""
+    verb = "also drives" if row["node"] in row["nodes"] else "drives"
+    shared = f"{verb} {listed(others)}" if others else ""
     return "; ".join(filter(None, [row["kept"], shared]))

@@ -1,48 +1,49 @@
-"""Results under a UTDF file's own names."""
+"""Tables of results by intersection, movement and phase, under the scenario's own names."""
 
 from bisect import bisect_left
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base.checks import complaint
 from greenwave.network._evaluation import Evaluation, Loss, frame
+from greenwave.network._inventory import Inventory
 from greenwave.network._plan import Plan
-from greenwave.network._sources.utdf.source import UtdfSource
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Rows = list[dict[str, Any]]
 
-# The most seconds of delay at a signal for each of the letters A to E.
+# The Highway Capacity Manual's maximum delay at a signal, in seconds, for the levels A to E.
 _LEVELS = (10, 20, 35, 55, 80)
 
 
 def by_movement(result: Evaluation) -> "DataFrame":
-    """For a UTDF file, a row for each `node` with a signal and each `movement` with traffic there.
+    """A row for each `node` with a signal and each `movement` with traffic there.
 
-    It has the `street` that the movement comes from, the file's `volume`, and the `vehicles`,
-    `delay`, `stops` and level of service, `los`, as simulated.
+    It has the `street` that the movement comes from, its `volume` an hour, and the `vehicles`,
+    `delay`, `stops` and level of service, `los`, as simulated. A UTDF file gives its own counts as
+    volumes. In a SUMO scenario a node is a junction, and movements are named by the compass.
     """
     return frame(movement_rows(_evaluation(result)), ["node", "movement"])
 
 
 def by_signal(result: Evaluation) -> "DataFrame":
-    """For a UTDF file, a row for each `node` with a signal: its `name`, and as `by_movement`."""
+    """A row for each `node` with a signal: its `name`, and the figures of `by_movement`."""
     return frame(signal_rows(_evaluation(result)), ["node"])
 
 
 def by_phase(result: Evaluation) -> "DataFrame":
-    """For a UTDF file, a row for each controller's `node` and `phase`, in seconds.
+    """A row for each controller's `node` and `phase`, in seconds.
 
-    It has the `cycle` and the `offset`, and the phase's `start`, `split` and `green`.
+    It has the `cycle` and the `offset`, and the phase's `start`, `split` and `green`. In a SUMO
+    scenario `node` is the signal's id, and `phase` is the index of the green in its program.
     """
-    source = source_of(_evaluation(result))
     rows = [
-        {"node": plan.node, "phase": each.number}
-        | {name: getattr(plan, name) / 1000 for name in ("cycle", "offset")}
+        {"node": timing.controller, "phase": each.phase}
+        | {name: getattr(timing, name) / 1000 for name in ("cycle", "offset")}
         | {name: getattr(each, name) / 1000 for name in ("start", "split", "green")}
-        for plan in source.plans(result._plan)
-        for each in plan.phases
+        for timing in inventory_of(_evaluation(result)).timings(result._plan)
+        for each in timing.splits
     ]
     return frame(rows, ["node", "phase"])
 
@@ -53,65 +54,53 @@ def level_of_service(delay: float) -> str:
 
 
 def movement_rows(result: Evaluation) -> Rows:
-    source = source_of(result)
-    area, movements = source.area, source.built.layout.movements
-    losses = result._losses(lambda end: movements[end.start.edge, end.end.edge])
+    losses = result._losses(lambda end: (end.start.edge, end.end.edge))
     return [
-        {
-            "node": node,
-            "movement": each.name,
-            "street": area.links[each.before, node].name,
-            "volume": each.volume,
-            **_figures(losses[each]),
-        }
-        for node in area.signals
-        for each in area.movements[node]
-        if each in losses
+        {"node": place.node, "movement": each.name, "street": each.street}
+        | _figures(result, losses[each.edges], [each.volume])
+        for place in inventory_of(result).intersections
+        for each in place.movements
+        if each.edges in losses
     ]
 
 
 def signal_rows(result: Evaluation) -> Rows:
-    area, losses = source_of(result).area, result._losses(lambda end: int(end.junction))
+    losses = result._losses(lambda end: end.junction)
     return [
-        {
-            "node": node,
-            "name": area.title(node),
-            "volume": sum(each.volume for each in area.movements[node]),
-            **_figures(losses[node]),
-        }
-        for node in area.signals
-        if node in losses
+        {"node": place.node, "name": place.name}
+        | _figures(result, losses[str(place.node)], [each.volume for each in place.movements])
+        for place in inventory_of(result).intersections
+        if str(place.node) in losses
     ]
 
 
 def timing_rows(results: list[Evaluation]) -> Rows:
     """A row for each controller in the order of its nodes, with a `timings` for each result."""
-    source = source_of(results[0])
-    both = zip(*(source.plans(each._plan) for each in results), strict=True)
-    plans = {each[0].node: each for each in both}
-    kept = dict.fromkeys(source.locked, "locked") | dict.fromkeys(source.free, "runs free")
+    inventory = inventory_of(results[0])
+    both = zip(*(inventory.timings(each._plan) for each in results), strict=True)
+    timings, left_alone = {each[0].controller: each for each in both}, inventory.left_alone
+    places = inventory.intersections
     return [
         {
-            "node": node,
-            "nodes": [each for each, owner in source.area.signals.items() if owner == node],
-            "kept": kept.get(node),
+            "node": controller,
+            "nodes": [each.node for each in places if each.controller == controller],
+            "name": next(each.name for each in places if each.controller == controller),
+            "kept": left_alone.get(controller),
             "timings": [
                 {
-                    "cycle": plan.cycle / 1000,
-                    "offset": plan.offset / 1000,
-                    "splits": {each.number: each.split / 1000 for each in plan.phases},
+                    "cycle": timing.cycle / 1000,
+                    "offset": timing.offset / 1000,
+                    "splits": {each.phase: each.split / 1000 for each in timing.splits},
                 }
-                for plan in plans[node]
+                for timing in timings[controller]
             ],
         }
-        for node in dict.fromkeys(source.area.signals.values())
+        for controller in dict.fromkeys(each.controller for each in places)
     ]
 
 
-def source_of(result: Evaluation) -> UtdfSource:
-    if not isinstance(source := result.scenario._source, UtdfSource):
-        raise ValueError(f"this needs a UTDF file, and {result.scenario.path} is a SUMO scenario")
-    return source
+def inventory_of(result: Evaluation) -> Inventory:
+    return result.scenario._source.inventory
 
 
 def evaluations(result: object) -> list[Evaluation]:
@@ -129,8 +118,11 @@ def _evaluation(result: object) -> Evaluation:
     return result
 
 
-def _figures(loss: Loss) -> dict[str, Any]:
+def _figures(result: Evaluation, loss: Loss, counts: list[int | None]) -> dict[str, Any]:
+    """Without counts, the volume is that of the vehicles which were simulated."""
+    hours = max(result.scenario.end - result.scenario.begin, 1) / 3600
     return {
+        "volume": round(loss.vehicles / hours) if None in counts else sum(filter(None, counts)),
         "vehicles": loss.vehicles,
         "delay": loss.time_lost,
         "stops": loss.stops,

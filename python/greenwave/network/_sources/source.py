@@ -1,17 +1,24 @@
 """What differs between the kinds of file that a scenario may come from.
 
 The model and SUMO always see a SUMO scenario. A source says how its signals are built, and reads
-and writes plans in the form that its users know.
+and writes plans in the form that its users know. Reports see only its inventory.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
 from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave.network._controllers import SignalPlan
+from greenwave.network._inventory import Inventory
 
 
 class Source(Protocol):
+    @property
+    def scenario(self) -> SumoScenario:
+        """The roads and the traffic, as the model and SUMO get them."""
+
     @property
     def given(self) -> SignalPlan:
         """The signals as the scenario times them."""
@@ -23,6 +30,13 @@ class Source(Protocol):
     @property
     def suffixes(self) -> tuple[str, ...]:
         """The endings that the name of a plan may have."""
+
+    @property
+    def inventory(self) -> Inventory:
+        """The intersections, timings and streets under the file's own names, for reports."""
+
+    def notes(self) -> Iterator[str]:
+        """What the user is told when the file is read: what is left out, or left alone."""
 
     def check_retiming(self) -> None:
         """Refuse, in the file's own terms, a scenario that cannot be retimed."""

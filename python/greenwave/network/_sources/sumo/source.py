@@ -15,7 +15,9 @@ from greenwave._formats.sumo.nodes import contents, load
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_more_programs
 from greenwave.network._controllers import Controller, Phase, SignalPlan
+from greenwave.network._inventory import Inventory
 from greenwave.network._notes import listed
+from greenwave.network._sources.sumo.inventory import SumoInventory
 
 # A green with no minDur lasts for this many seconds at least, unless it is shorter already.
 USUAL_GREEN = 5.0
@@ -43,6 +45,10 @@ class SumoSource:
     @property
     def files(self) -> list[Path]:
         return self.scenario.files
+
+    @property
+    def inventory(self) -> Inventory:
+        return SumoInventory(self.scenario.net, self.given)
 
     def notes(self) -> Iterator[str]:
         """What is said of the programs when the scenario is read."""

@@ -6,5 +6,5 @@ rings, lights      what each lane is shown, and when
 traffic   vehicles from the turning counts
 build     the SUMO scenario
 source    the way in for the model, and the way back to the file
-tables, sheet, diagram      results under the file's own names
+inventory      its intersections, timings and streets, for reports
 """

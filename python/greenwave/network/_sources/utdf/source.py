@@ -19,9 +19,11 @@ from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.rewrite import rewritten
 from greenwave._formats.utdf.roads import Roads
 from greenwave.network._controllers import SignalPlan
+from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Label, street_ends
 from greenwave.network._notes import listed
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.build import FILES, Build, build
+from greenwave.network._sources.utdf.inventory import UtdfInventory
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.traffic import overloaded
 
@@ -60,10 +62,14 @@ class UtdfSource:
         self._read: dict[SignalPlan, list[Timeplan]] = {}
 
     @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.area)
+
+    @cached_property
     def built(self) -> Build:
         """A network that SUMO may be given must come from netconvert."""
         netconvert = _netconvert() if run.find() else run.find("netconvert")
-        return build(Layout(self.area), netconvert, self._seed)
+        return build(self.layout, netconvert, self._seed)
 
     @cached_property
     def scenario(self) -> SumoScenario:
@@ -75,6 +81,12 @@ class UtdfSource:
     @cached_property
     def given(self) -> SignalPlan:
         return tuple(each.controller(self._unlock) for each in self.built.given)
+
+    @property
+    def inventory(self) -> Inventory:
+        left_alone: dict[Label, str] = dict.fromkeys(self.locked, LOCKED)
+        left_alone.update(dict.fromkeys(self.free, RUNS_FREE))
+        return UtdfInventory(self.layout, left_alone, self.plans)
 
     @property
     def free(self) -> list[int]:
@@ -207,15 +219,6 @@ def import_utdf(
     path = as_path("path", path)
     source = UtdfSource(path, start, end, True, encoding, units, sheet, seed)
     return source.write(folder)
-
-
-def street_ends(start: object, end: object) -> tuple[int, int] | None:
-    """The arguments `start` and `end`."""
-    if start is None and end is None:
-        return None
-    if start is None or end is None:
-        raise ValueError("give both --from and --to (start= and end= in Python), or neither")
-    return whole("start", start, 1, 10**9), whole("end", end, 1, 10**9)
 
 
 def _netconvert() -> run.Tool:

@@ -1,0 +1,129 @@
+"""What reports need to know of a scenario, under the names that its own files use.
+
+Each source fills in these records, and reports read nothing else of it. Times are whole
+milliseconds, and lengths are metres.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from greenwave._base.checks import whole
+from greenwave.network._controllers import SignalPlan
+
+# What a file calls an intersection or a controller: a node's number in UTDF, or an id in SUMO.
+Label = int | str
+# Two of the reasons for which a controller is left alone.
+LOCKED, RUNS_FREE = "locked", "runs free"
+
+
+@dataclass(frozen=True)
+class Movement:
+    """One way through an intersection, with a `name` such as NBL.
+
+    It comes from `street`, and joins two `edges` of the SUMO network. Its `volume` is the count in
+    vehicles an hour, or None if the scenario has no counts.
+    """
+
+    name: str
+    street: str
+    edges: tuple[str, str]
+    volume: int | None
+
+
+@dataclass(frozen=True)
+class Intersection:
+    """A node with a signal. Its `name` is that of the streets which meet there."""
+
+    node: Label
+    name: str
+    controller: Label
+    movements: tuple[Movement, ...]
+
+
+@dataclass(frozen=True)
+class Split:
+    """A phase's share of the cycle: its green, which begins at `start`, and its clearance.
+
+    `start` is on the common clock, modulo the cycle.
+    """
+
+    phase: int
+    start: int
+    green: int
+    split: int
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One controller's timing. Its `offset` counts to the reference that the file has for it."""
+
+    controller: Label
+    cycle: int
+    offset: int
+    splits: tuple[Split, ...]
+
+
+@dataclass(frozen=True)
+class StopLine:
+    """Where one direction's through traffic meets a signal, `seconds` of driving after the first.
+
+    `link` is the movement's place in the states that the controller shows.
+    """
+
+    node: Label
+    seconds: float
+    controller: Label
+    link: int
+
+
+@dataclass(frozen=True)
+class Street:
+    """A road through two signals or more.
+
+    Attributes
+    ----------
+    positions, cross_streets
+        For each node with a signal, in order: its distance from the first, and the name of the
+        road that crosses there.
+    directions
+        The stop lines in driving order: away from the first node, and back to it. There are none
+        in a direction that cannot be driven.
+    """
+
+    name: str
+    positions: dict[Label, float]
+    cross_streets: dict[Label, str]
+    directions: tuple[list[StopLine], list[StopLine]]
+
+
+class Inventory(Protocol):
+    @property
+    def has_counts(self) -> bool:
+        """Whether the traffic is given as an hour's turning counts."""
+
+    @property
+    def length_unit(self) -> str:
+        """The unit of the file's lengths: "m" or "ft"."""
+
+    @property
+    def intersections(self) -> list[Intersection]:
+        """Those whose signals are modelled, in the file's order."""
+
+    @property
+    def left_alone(self) -> dict[Label, str]:
+        """The controllers that are never retimed, each with the reason in a word or two."""
+
+    def timings(self, plan: SignalPlan) -> list[Timing]:
+        """Each controller's timing, in the plan's order."""
+
+    def street(self, ends: tuple[int, int] | None) -> Street:
+        """The street between two nodes, or else the main one. A ValueError says why if none is."""
+
+
+def street_ends(start: object, end: object) -> tuple[int, int] | None:
+    """The arguments `start` and `end`."""
+    if start is None and end is None:
+        return None
+    if start is None or end is None:
+        raise ValueError("give both --from and --to (start= and end= in Python), or neither")
+    return whole("start", start, 1, 10**9), whole("end", end, 1, 10**9)

@@ -1,0 +1,95 @@
+"""A SUMO scenario's intersections and timings, as reports take them."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from greenwave._formats.sumo.net import Connection, Net
+from greenwave.network._controllers import Controller, SignalPlan
+from greenwave.network._inventory import Intersection, Label, Movement, Split, Street, Timing
+
+_HEADINGS = ("EB", "NB", "WB", "SB")
+# SUMO's letters for the way that a connection turns, from left to right across an approach.
+_TURNS = {"t": "U", "T": "U", "l": "L", "L": "L", "s": "T", "R": "R", "r": "R"}
+_MAX_STREETS_IN_NAME = 3
+
+
+@dataclass(frozen=True)
+class SumoInventory:
+    net: Net
+    given: SignalPlan
+    has_counts = False
+    length_unit = "m"
+
+    @property
+    def left_alone(self) -> dict[Label, str]:
+        return {each.name: "left alone" for each in self.given if each.kept}
+
+    @property
+    def intersections(self) -> list[Intersection]:
+        junctions: dict[str, dict[str, list[Connection]]] = {
+            each.name: defaultdict(list) for each in self.given
+        }
+        for each in self.net.connections:
+            if each.signal and each.signal[0] in junctions:
+                junctions[each.signal[0]][each.junction].append(each)
+        return [
+            self._intersection(junction, controller, connections)
+            for controller, driven in junctions.items()
+            for junction, connections in driven.items()
+        ]
+
+    def timings(self, plan: SignalPlan) -> list[Timing]:
+        return [Timing(each.name, each.cycle, each.offset, _splits(each)) for each in plan]
+
+    def street(self, ends: tuple[int, int] | None) -> Street:
+        raise ValueError(
+            "a time-space diagram needs a street, and a SUMO scenario does not say which of its "
+            "edges make one: diagrams are for UTDF files"
+        )
+
+    def _intersection(
+        self, junction: str, controller: str, connections: list[Connection]
+    ) -> Intersection:
+        """A movement is named by its heading and its turn. A second NBL at a node is NBL2."""
+        names = {
+            (each.start.edge, each.end.edge): _heading(each) + _TURNS.get(each.direction, "T")
+            for each in sorted(connections, key=_left_to_right)
+        }
+        movements, uses = [], Counter[str]()
+        for edges, name in names.items():
+            uses[name] += 1
+            numbered = f"{name}{uses[name]}" if uses[name] > 1 else name
+            movements.append(Movement(numbered, self.net.edges[edges[0]].name, edges, None))
+        streets = list(dict.fromkeys(each.street for each in movements if each.street))
+        title = " & ".join(streets[:_MAX_STREETS_IN_NAME])
+        return Intersection(junction, title, controller, tuple(movements))
+
+
+def _heading(connection: Connection) -> str:
+    """The point of the compass towards which vehicles face at the stop line."""
+    if len(connection.start.shape) < 2:
+        return ""
+    (x, y), (line_x, line_y) = connection.start.shape[-2:]
+    return _HEADINGS[round(math.atan2(line_y - y, line_x - x) / (math.tau / 4)) % 4]
+
+
+def _left_to_right(connection: Connection) -> tuple[str, str, int]:
+    return _heading(connection), connection.start.edge, "".join(_TURNS).find(connection.direction)
+
+
+def _splits(controller: Controller) -> tuple[Split, ...]:
+    """A phase has the index of its green in the program, and lasts up to the next green."""
+    greens = [
+        pair for pair in zip(controller.phases, controller.starts, strict=True) if pair[0].name
+    ]
+    cycle = controller.cycle
+    return tuple(
+        Split(
+            int(phase.name),
+            (controller.offset + start) % cycle,
+            phase.duration,
+            (then - start) % cycle or cycle,
+        )
+        for (phase, start), (_, then) in zip(greens, greens[1:] + greens[:1], strict=True)
+    )
