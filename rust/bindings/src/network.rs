@@ -38,7 +38,7 @@ record!(LinkFields => Link {
     speed: f32,
     classes: u64,
     wait: f32,
-    sight: f32,
+    visibility: f32,
     keep_clear: bool,
     state: char => State::of(state),
     signal: Option<(usize, usize)>,

@@ -12,8 +12,10 @@ from greenwave._formats.sumo.net import Connection
 Conflict = tuple[int, float | None, float | None]
 
 # Paths are compared at points this many metres apart, or at this many points if they are long.
-_STEP, _MOST_POINTS = 0.5, 200
-# Paths cross if they come this near, and have parted once they are this far apart.
+# Both are our own choice, to bound the work.
+_STEP, _MAX_POINTS = 0.5, 200
+# Paths cross if they come this near, and have parted once they are this far apart. The first is
+# a little over the step, and the second is SUMO's DIVERGENCE_MIN_WIDTH.
 _CROSSING, _PARTED = 0.6, 2.5
 
 
@@ -45,5 +47,5 @@ def _path(link: Connection) -> tuple[NDArray[np.float64], NDArray[np.complex128]
     corners = np.array([complex(*point) for lane in link.inside for point in lane.shape] or [0j])
     drawn = np.append(0, abs(np.diff(corners)).cumsum())
     length = sum(lane.length for lane in link.inside)
-    shares = np.linspace(0, 1, min(int(length / _STEP) + 2, _MOST_POINTS))
+    shares = np.linspace(0, 1, min(int(length / _STEP) + 2, _MAX_POINTS))
     return shares * length, np.interp(shares * drawn[-1], drawn, corners)

@@ -9,7 +9,7 @@ from greenwave._formats.sumo.net import Connection, Lane, Net
 from greenwave.network._model.conflicts import Conflict, conflicts
 
 
-class _Lane(NamedTuple):
+class _CoreLane(NamedTuple):
     edge: int
     length: float
     speed: float
@@ -18,7 +18,7 @@ class _Lane(NamedTuple):
     roundabout: bool
 
 
-class _Link(NamedTuple):
+class _CoreLink(NamedTuple):
     start: int
     end: int
     junction: int
@@ -26,7 +26,7 @@ class _Link(NamedTuple):
     speed: float
     classes: int
     wait: float
-    sight: float
+    visibility: float
     keep_clear: bool
     state: str
     signal: tuple[int, int] | None
@@ -46,7 +46,7 @@ class Roads:
         self.bits = {name: 1 << number for number, name in enumerate(classes)}
         self.connections = [each for each in net.connections if self._classes(each)]
         self._lanes = [
-            _Lane(number, lane.length, lane.speed, self._classes(lane), 1.0, edge.roundabout)
+            _CoreLane(number, lane.length, lane.speed, self._classes(lane), 1.0, edge.roundabout)
             for number, edge in enumerate(self.edges)
             for lane in edge.lanes
         ]
@@ -67,10 +67,10 @@ class Roads:
         """Whether a vehicle can pass from one edge to another."""
         return bool(self._turns.get((edge, following), 0) & self.bits[vehicle_class])
 
-    def _classes(self, way: Lane | Connection) -> int:
-        return sum(bit for name, bit in self.bits.items() if way.allows(name))
+    def _classes(self, part: Lane | Connection) -> int:
+        return sum(bit for name, bit in self.bits.items() if part.allows(name))
 
-    def _make_links(self, net: Net, signals: dict[str, int]) -> list[_Link]:
+    def _make_links(self, net: Net, signals: dict[str, int]) -> list[_CoreLink]:
         lanes = {name: number for number, name in enumerate(net.lanes)}
         junctions: dict[str, dict[int, Connection]] = defaultdict(dict)
         for number, each in enumerate(self.connections):
@@ -80,7 +80,7 @@ class Roads:
             found = dict(conflicts(members))
             for number, each in members.items():
                 name, index = each.signal or ("", 0)
-                links[number] = _Link(
+                links[number] = _CoreLink(
                     lanes[each.start.id],
                     lanes[each.end.id],
                     junction,

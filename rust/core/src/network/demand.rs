@@ -32,7 +32,7 @@ pub struct Stop {
     pub duration: f32,
 }
 
-/// A way through the network for one class of vehicle.
+/// A path through the network for one class of vehicle.
 #[derive(Debug, Clone)]
 pub struct Route {
     pub edges: Vec<usize>,
@@ -105,7 +105,7 @@ pub(super) struct Departure {
 pub(super) struct Draw {
     /// In order of time.
     pub(super) departures: Vec<Departure>,
-    /// Seeds the offsets of signals that are adrift.
+    /// Seeds the offsets of signals that run free.
     pub(super) drift: u64,
     /// By how many seconds its last departures come before the scenario's end.
     pub(super) early: u32,

@@ -1,24 +1,24 @@
 //! A real network: vehicles that follow, turn, give way and change lane, and a search for the
 //! cycles, splits and offsets under which they lose the least time.
 
-mod course;
 mod demand;
 mod drive;
 mod measure;
 mod model;
 mod roads;
+mod route_lanes;
 mod router;
 mod search;
 mod signals;
 #[cfg(test)]
 mod tests;
 
-pub use course::Stretch;
 pub use demand::{Demand, Route, StartLane, StartSpeed, Stop, Trip, VehicleType};
 pub use drive::Statistics;
 pub use measure::{Queues, measure};
 pub use model::{Clock, Model};
 pub use roads::{Conflict, Lane, Link, Roads, State};
+pub use route_lanes::Stretch;
 pub use router::{Journey, quickest};
 pub use search::{Task, search};
 pub use signals::{Controller, Freedom, Phase, Plan, Timing};

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::course::{Courses, Stretch};
-use super::demand::{Demand, StartLane, Trip, VehicleType};
+use super::demand::{Demand, Departure, StartLane, Trip, VehicleType};
 use super::roads::Roads;
+use super::route_lanes::{RouteLanes, Stretch};
 use super::signals::{Controller, Timing};
 use crate::error::{Result, require};
 use crate::simd::Tier;
@@ -16,19 +16,19 @@ pub struct Clock {
     pub begin: i64,
     /// A run ends after this many seconds, or when all have arrived.
     pub steps: u32,
-    /// A vehicle that has stood for longer at the head of a lane is lifted out of the jam.
+    /// A vehicle that has stood for longer at the head of a lane is teleported out of the jam.
     pub time_to_teleport: u32,
 }
 
 /// How a trip gets onto one of its routes.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Entry {
-    /// The place of the first edge's first lane.
-    pub place: usize,
+    /// The `RouteLane` of the first edge's first lane.
+    pub first: usize,
     /// A bit for each lane of that edge that it may start on.
     pub lanes: u64,
-    /// Vehicles that wait for the same lanes form one line.
-    pub line: usize,
+    /// Vehicles that wait for the same lanes form one backlog.
+    pub backlog: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -39,11 +39,11 @@ pub struct Model {
     pub(super) clock: Clock,
     /// The instruction set that drives the fleet. Each gives the same results.
     pub(super) tier: Tier,
-    pub(super) courses: Courses,
+    pub(super) route_lanes: RouteLanes,
     /// For each trip, an entry for each of its routes.
-    pub(super) entries: Vec<Vec<Entry>>,
-    pub(super) lines: usize,
-    /// For each controller, its links and their places in its states.
+    entries: Vec<Vec<Entry>>,
+    pub(super) backlogs: usize,
+    /// For each controller, its links and their leg in its states.
     pub(super) driven: Vec<Vec<(usize, usize)>>,
 }
 
@@ -70,35 +70,35 @@ impl Model {
                 driven[signal].push((number, at));
             }
         }
-        let mut courses = Courses::default();
-        demand.routes.iter().try_for_each(|route| courses.add(&roads, route))?;
+        let mut route_lanes = RouteLanes::default();
+        demand.routes.iter().try_for_each(|route| route_lanes.add(&roads, route))?;
 
-        let mut lines = HashMap::new();
+        let mut backlogs = HashMap::new();
         let mut entries_of = |trip: &Trip| {
             let known = trip.routes.iter().all(|&route| route < demand.routes.len());
             let whole =
                 known && !trip.routes.is_empty() && trip.vehicle_type < demand.vehicle_types.len();
             require(whole, "a trip needs a type and a route")?;
             let entry = |&route: &usize| {
-                let (place, edge) = (courses.starts[route], demand.routes[route].edges[0]);
-                let places = &courses.places[place..][..roads.edges[edge].len().min(64)];
-                let farthest = places.iter().filter(|each| each.open).map(|each| each.reach);
+                let (first, edge) = (route_lanes.starts[route], demand.routes[route].edges[0]);
+                let leg = &route_lanes.lanes[first..][..roads.edges[edge].len().min(64)];
+                let farthest = leg.iter().filter(|each| each.allowed).map(|each| each.reach);
                 let farthest = farthest.fold(f32::MIN, f32::max) - 0.5;
                 let suits = |at: &usize| match trip.lane {
                     StartLane::Given(lane) => *at == lane,
-                    StartLane::Best => places[*at].open && places[*at].reach >= farthest,
-                    StartLane::Any => places[*at].open,
+                    StartLane::Best => leg[*at].allowed && leg[*at].reach >= farthest,
+                    StartLane::Any => leg[*at].allowed,
                 };
-                let lanes = (0..places.len()).filter(suits).fold(0, |mask, at| mask | 1 << at);
+                let lanes = (0..leg.len()).filter(suits).fold(0, |mask, at| mask | 1 << at);
                 require(lanes != 0, "a trip has no lane to start on")?;
-                let count = lines.len();
-                Ok(Entry { place, lanes, line: *lines.entry((edge, lanes)).or_insert(count) })
+                let count = backlogs.len();
+                Ok(Entry { first, lanes, backlog: *backlogs.entry((edge, lanes)).or_insert(count) })
             };
             trip.routes.iter().map(entry).collect::<Result<Vec<_>>>()
         };
         let entries = demand.trips.iter().map(&mut entries_of).collect::<Result<_>>()?;
-        let lines = lines.len();
-        Ok(Self { roads, controllers, demand, clock, tier, courses, entries, lines, driven })
+        let backlogs = backlogs.len();
+        Ok(Self { roads, controllers, demand, clock, tier, route_lanes, entries, backlogs, driven })
     }
 
     pub fn demand(&self) -> &Demand {
@@ -107,7 +107,12 @@ impl Model {
 
     /// The stretches by which a [`Statistics`](super::Statistics) counts.
     pub fn stretches(&self) -> &[Stretch] {
-        &self.courses.stretches
+        &self.route_lanes.stretches
+    }
+
+    #[inline]
+    pub(super) fn entry(&self, departure: &Departure) -> Entry {
+        self.entries[departure.trip as usize][departure.option as usize]
     }
 
     pub(super) fn check_plan(&self, plan: &[Timing]) -> Result<()> {

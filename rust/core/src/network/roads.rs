@@ -55,10 +55,11 @@ pub struct Link {
     pub length: f32,
     pub speed: f32,
     pub classes: u64,
-    /// How far in a vehicle may go to wait for a gap. With 0 it waits at the line.
+    /// How far in a vehicle may go to wait for a gap: to SUMO's internal junction. With 0 it waits
+    /// at the stop line.
     pub wait: f32,
     /// How near a driver must come to see whether the way is free.
-    pub sight: f32,
+    pub visibility: f32,
     /// Whether drivers stay out unless there is room beyond.
     pub keep_clear: bool,
     /// Its state where no signal sets one.
@@ -97,12 +98,12 @@ pub(super) struct Track {
     pub headway: f32,
     /// For a link: its junction, and whether nothing ever holds a driver at its line.
     pub junction: u32,
-    pub plain: bool,
+    pub always_open: bool,
     pub keep_clear: bool,
     /// How far in drivers may wait, or a negative number.
     pub wait: f32,
     /// For a link: whether any other gives way to it.
-    pub watched: bool,
+    pub has_priority: bool,
     /// For a link: a bit for each link in conflict with it, by [`bit`].
     pub foes: u64,
     /// For a link: whether no other of its junction has its bit.
@@ -171,23 +172,23 @@ impl Roads {
             headway: lanes[link.start].headway,
             junction: link.junction as u32,
             keep_clear: link.keep_clear,
-            plain: link.signal.is_none() && link.state == State::Go && !link.keep_clear,
+            always_open: link.signal.is_none() && link.state == State::Go && !link.keep_clear,
             wait: if link.wait > 0.0 { link.wait } else { -1.0 },
-            watched: false,
+            has_priority: false,
             foes: link.conflicts.iter().fold(0, |mask, each| mask | bit(each.link())),
             own_bit: bit(number) & shared[link.junction] == 0,
         });
         let mut tracks: Vec<_> = of_lanes.chain(of_links).collect();
         for other in links.iter().flat_map(|link| &link.yields) {
             let track = &mut tracks[lanes.len() + other];
-            (track.watched, track.plain) = (true, false);
+            (track.has_priority, track.always_open) = (true, false);
         }
         Ok(Self { lanes, links, tracks, junctions, edges, into, out_of })
     }
 
     /// The track of a link.
     #[inline]
-    pub(super) fn across(&self, link: usize) -> usize {
+    pub(super) fn track_of(&self, link: usize) -> usize {
         self.lanes.len() + link
     }
 

@@ -49,7 +49,7 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
         speed: 14.0,
         classes: 1,
         wait: 0.0,
-        sight: 4.5,
+        visibility: 4.5,
         keep_clear: true,
         state: State::Go,
         signal: Some((number / 2, number % 2)),

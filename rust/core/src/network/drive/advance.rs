@@ -1,125 +1,135 @@
 //! Moving everyone by one second, and on from track to track.
 
-use super::Run;
-use super::car::{STANDING, max};
+use super::car::{HALTING_SPEED, max};
 use super::fleet::{Car, Id, pick};
-use crate::network::course::Exit;
+use super::statistics::Statistics;
+use super::traffic::Traffic;
 use crate::network::roads::State;
+use crate::network::route_lanes::Exit;
 
-/// The share by which a driver's pace nears a lower speed in each step.
-const PACE_FADES: f32 = 0.1;
+/// The share by which a driver's look-ahead speed nears a lower speed in each step. It is one less
+/// SUMO's `LOOK_AHEAD_SPEED_MEMORY`.
+const LOOK_AHEAD_SPEED_DECAY: f32 = 0.1;
 
-impl Run<'_> {
-    pub(super) fn advance(&mut self) {
-        let (time, time_to_teleport) = (self.time, self.model.clock.time_to_teleport);
-        self.tally.work += self.tally.on_road;
-        self.fleet.sift(
-            &mut self.picked,
-            #[inline(always)]
-            move |car| {
-                car.drive(time);
-                (car.position() > car.end()) | (car.is_first() & (car.waited() > time_to_teleport))
-            },
-        );
-        // The last come first, since one that arrives gives its row to the last.
-        while let Some(id) = self.picked.pop() {
-            let track = self.remove(id);
-            if self.fleet.car(id).waited() > time_to_teleport {
-                self.teleport(id);
-            } else {
-                self.pass_on(track, id);
-            }
+pub fn advance(
+    traffic: &mut Traffic,
+    states: &[State],
+    statistics: &mut Statistics,
+    time: u32,
+    time_to_teleport: u32,
+    leaving: &mut Vec<Id>,
+) {
+    statistics.work += traffic.fleet.len() as u64;
+    traffic.fleet.select(
+        leaving,
+        #[inline(always)]
+        move |car| {
+            drive(car, time);
+            let stuck = car.is_first() & (car.waiting_time() > time_to_teleport);
+            (car.position() > car.end()) | stuck
+        },
+    );
+    // The last come first, since one that arrives gives its row to the last.
+    while let Some(id) = leaving.pop() {
+        let track = traffic.remove(id);
+        let car = traffic.fleet.car(id);
+        let onto = if car.waiting_time() > time_to_teleport {
+            teleport(traffic, statistics, car)
+        } else {
+            pass_on(traffic, states, statistics, car, track, time)
+        };
+        if let Some(track) = onto {
+            traffic.add(track, id);
+        } else {
+            statistics.record(car, traffic.route_lane(car), true);
+            statistics.arrived += 1;
+            traffic.release(id);
         }
-    }
-
-    /// Takes a vehicle that is past the end of its track, or of its leg, to where it now is.
-    fn pass_on(&mut self, mut track: usize, id: Id) {
-        let (roads, places) = (&self.model.roads, &self.model.courses.places);
-        while let car = self.fleet.car(id)
-            && car.position() > car.end()
-        {
-            let place = &places[car.place() as usize];
-            match place.exit {
-                Exit::Link(link) if track < roads.lanes.len() => {
-                    car.set_position(car.position() - car.end());
-                    track = roads.across(link as usize);
-                    car.join(&roads.tracks[track]);
-                    let minor = self.lights.states()[link as usize] != State::Go;
-                    car.set_entered(2 * self.time + u32::from(minor));
-                    continue;
-                }
-                Exit::Link(_) => car.set_position(car.position() - car.end()),
-                Exit::Stop(seconds) => {
-                    car.set_dwell(car.dwell().saturating_add(seconds.into()));
-                    car.set_courtesy(0.0);
-                }
-                Exit::Arrive => return self.arrive(id),
-                Exit::None => {
-                    car.set_position(car.end());
-                    break;
-                }
-            }
-            self.book(id, false);
-            let next = &places[place.next as usize];
-            track = next.lane as usize;
-            self.fleet.car(id).put(place.next, next, &roads.tracks[track]);
-        }
-        self.add(track, id);
-    }
-
-    /// Sets a vehicle down on the next edge of its route that has room, as SUMO does.
-    fn teleport(&mut self, id: Id) {
-        let (roads, places) = (&self.model.roads, &self.model.courses.places);
-        let car = self.fleet.car(id);
-        let mut place = &places[car.place() as usize];
-        self.tally.teleports[place.stretch as usize] += 1;
-        car.set_waited(0);
-        car.take_speed(0.0);
-        while place.exit != Exit::Arrive {
-            self.book(id, false);
-            let (car, next) = (self.fleet.car(id), &places[place.next as usize]);
-            let lane = next.lane as usize;
-            car.put(place.next, next, &roads.tracks[lane]);
-            let room = self.last(lane).map_or(next.end, Car::back);
-            if next.open && room >= car.space() && next.end >= car.length() {
-                car.set_position(car.length());
-                return self.add(lane, id);
-            }
-            place = next;
-        }
-        self.arrive(id);
-    }
-
-    fn arrive(&mut self, id: Id) {
-        self.book(id, true);
-        self.release(id);
-        self.tally.on_road -= 1;
-        self.tally.arrived += 1;
     }
 }
 
-impl Car<'_> {
-    #[inline(always)]
-    fn drive(self, time: u32) {
-        let short = self.position() <= self.wait();
-        self.set_entered(pick(short, 2 * time + 1, self.entered()));
+/// Moves one vehicle. This is vector code.
+#[inline(always)]
+fn drive(car: Car, time: u32) {
+    let short = car.position() <= car.wait();
+    car.set_entry_order(pick(short, 2 * time + 1, car.entry_order()));
 
-        let held = self.is_held(time);
-        let safe = self.safe_evenly(self.next(), self.room(), pick(held, 1.0, self.tau()));
-        self.set_hindered((safe < self.next()) & !held);
+    let held = car.is_held(time);
+    let safe = car.safe_branchless(car.next_speed(), car.room(), pick(held, 1.0, car.tau()));
+    car.set_hindered((safe < car.next_speed()) & !held);
 
-        let (before, speed, dwell) = (self.speed(), self.dawdle(safe), self.dwell());
-        let (stands, still) = (speed < STANDING, (speed == 0.0) & (before == 0.0));
-        let halts = still & (dwell > 0);
-        self.set_stops(self.stops() + u32::from(stands & (self.waited() == 0) & (dwell == 0)));
-        self.set_waited(pick(stands & !halts, self.waited() + 1, 0));
-        self.set_dwell(dwell - u32::from(halts));
-        self.set_lost(self.lost() + pick(halts, 0.0, 1.0 - speed / self.limit()));
-        let pace = self.pace() + PACE_FADES * (speed - self.pace());
-        self.set_pace(max(pace, pick(still, STANDING, speed)));
-        self.set_rising(speed > before);
-        self.take_speed(speed);
-        self.set_position(self.position() + speed);
-        self.set_courtesy(pick(self.dwell() > 0, 0.0, f32::MAX));
+    let (before, speed, dwell) = (car.speed(), car.dawdle(safe), car.dwell());
+    let (halting, still) = (speed < HALTING_SPEED, (speed == 0.0) & (before == 0.0));
+    let at_stop = still & (dwell > 0);
+    car.set_stops(car.stops() + u32::from(halting & (car.waiting_time() == 0) & (dwell == 0)));
+    car.set_waiting_time(pick(halting & !at_stop, car.waiting_time() + 1, 0));
+    car.set_dwell(dwell - u32::from(at_stop));
+    car.set_lost(car.lost() + pick(at_stop, 0.0, 1.0 - speed / car.limit()));
+    let decayed =
+        car.look_ahead_speed() + LOOK_AHEAD_SPEED_DECAY * (speed - car.look_ahead_speed());
+    car.set_look_ahead_speed(max(decayed, pick(still, HALTING_SPEED, speed)));
+    car.set_accelerating(speed > before);
+    car.take_speed(speed);
+    car.set_position(car.position() + speed);
+    car.set_advised_speed(pick(car.dwell() > 0, 0.0, f32::MAX));
+}
+
+/// Takes a vehicle that is past the end of its track, or of its leg, to where it now is.
+/// Returns that track, unless the vehicle has arrived.
+#[inline(always)]
+fn pass_on(
+    traffic: &Traffic,
+    states: &[State],
+    statistics: &mut Statistics,
+    car: Car,
+    mut track: usize,
+    time: u32,
+) -> Option<usize> {
+    let roads = traffic.roads;
+    while car.position() > car.end() {
+        let route_lane = traffic.route_lane(car);
+        match route_lane.exit {
+            Exit::Link(link) if track < roads.lanes.len() => {
+                car.set_position(car.position() - car.end());
+                track = roads.track_of(link as usize);
+                car.enter_track(&roads.tracks[track]);
+                car.set_entry_order(2 * time + u32::from(states[link as usize] != State::Go));
+                continue;
+            }
+            Exit::Link(_) => car.set_position(car.position() - car.end()),
+            Exit::Stop(seconds) => {
+                car.set_dwell(car.dwell().saturating_add(seconds.into()));
+                car.set_advised_speed(0.0);
+            }
+            Exit::Arrive => return None,
+            Exit::None => {
+                car.set_position(car.end());
+                break;
+            }
+        }
+        statistics.record(car, route_lane, false);
+        track = traffic.assign(car, route_lane.next);
     }
+    Some(track)
+}
+
+/// Sets a vehicle down on the next edge of its route that has room, as SUMO does. Returns the
+/// lane, unless there is none before the route's end.
+#[cold]
+fn teleport(traffic: &Traffic, statistics: &mut Statistics, car: Car) -> Option<usize> {
+    let mut route_lane = traffic.route_lane(car);
+    statistics.teleports[route_lane.stretch as usize] += 1;
+    car.set_waiting_time(0);
+    car.take_speed(0.0);
+    while route_lane.exit != Exit::Arrive {
+        statistics.record(car, route_lane, false);
+        let lane = traffic.assign(car, route_lane.next);
+        route_lane = traffic.after(route_lane);
+        let room = traffic.last(lane).map_or(route_lane.end, Car::back);
+        if route_lane.allowed && room >= car.space() && route_lane.end >= car.length() {
+            car.set_position(car.length());
+            return Some(lane);
+        }
+    }
+    None
 }

@@ -1,30 +1,48 @@
-//! Changing lane: to follow the route, to make way, to get on faster, and to keep to the kerb.
+//! Changing lane: to follow the route (a *strategic* change), to make way for another (a
+//! *cooperative* one), to gain speed, and to keep right.
 //!
 //! A change takes no time, and needs a safe gap ahead and behind. The reasons and their weights
-//! are those of SUMO's default rule, from Erdmann, "SUMO's Lane-Changing Model".
+//! are those of SUMO's default model, LC2013, from Erdmann, "SUMO's Lane-Changing Model".
 
-use super::Run;
 use super::car::{max, min};
+use super::cooperate::{open_gap, swap_partner};
 use super::fleet::{Car, Id, pick};
-use crate::network::course::{Exit, Place};
+use super::neighbours::{follower, leader, leader_at};
+use super::traffic::Traffic;
+use crate::network::roads::State;
+use crate::network::route_lanes::{Exit, LEFT, RIGHT, RouteLane, beside};
 
-pub const RIGHT: usize = 0;
-pub const LEFT: usize = 1;
-/// A driver makes for the lane of the route this many seconds ahead, for each lane to cross.
-const NOTICE: [f32; 2] = [10.0, 20.0];
-/// The gain in speed, as a share and summed over seconds, for which a driver moves over.
-const WORTHWHILE: [f32; 2] = [2.0, 0.2];
-/// Nobody moves over for speed unless they can stay there for this many seconds.
-const STAY: f32 = 20.0;
-/// Nor do they leave the best lane for one that ends within this many metres.
-const TURN_LANE: f32 = 200.0;
-/// One who has stood for this many seconds seldom finds a better lane.
+/// A driver makes for the lane of the route this many seconds ahead, for each lane to cross to the
+/// right or left. These are SUMO's `LOOK_FORWARD`, and that times the default `lcLookaheadLeft`.
+const LOOK_AHEAD_TIME: [f32; 2] = [10.0, 20.0];
+/// The gain in speed, as a share and summed over seconds, for which a driver moves right or left.
+/// These are SUMO's thresholds at the default `lcSpeedGain` and `lcSpeedGainRight`.
+const SPEED_GAIN_THRESHOLD: [f32; 2] = [2.0, 0.2];
+/// That share is of this speed at least. It is SUMO's `RELGAIN_NORMALIZATION_MIN_SPEED`.
+const SPEED_GAIN_BASE: f32 = 10.0;
+/// Nobody moves over for speed unless they can stay there for this many seconds. It is the default
+/// of SUMO's `lcSpeedGainRemainTime`.
+const REMAIN_TIME: f32 = 20.0;
+/// Nor do they leave the best lane for one that ends within this many metres. It is SUMO's
+/// `TURN_LANE_DIST`.
+const TURN_LANE_LENGTH: f32 = 200.0;
+/// Nobody keeps right if that lane is slower by more than this. It is 5 km/h, as in LC2013.
+const KEEP_RIGHT_SLOWER: f32 = 1.4;
+/// The right lane counts as wholly free if it stays so for this many seconds for each m/s of the
+/// driver's speed, as in LC2013.
+const KEEP_RIGHT_ACCEPTANCE: f32 = 7.0;
+/// A driver returns to such a lane after this many seconds. It is SUMO's `KEEP_RIGHT_TIME`.
+const KEEP_RIGHT_TIME: f32 = 5.0;
+
+// SUMO's drivers review their lanes in every step. The rest are our own choice, to save work.
+
+/// The seconds between reviews when driving: off the best lane, behind a slower leader, or freely.
+const REVIEW_WHEN_DRIVING: [u32; 3] = [2, 5, 12];
+/// The same when standing: at first, and after a long wait in the best lane.
+const REVIEW_WHEN_STANDING: [u32; 2] = [6, 20];
+/// A wait of more seconds than this is long.
 const LONG_WAIT: u32 = 8;
-/// A driver weighs the lanes once in so many seconds: off the best lane, held up, or driving freely,
-const DRIVING_PAUSES: [u32; 3] = [2, 5, 12];
-/// and standing, at first and after a long wait in the best lane.
-const STANDING_PAUSES: [u32; 2] = [6, 20];
-/// Traffic is heeded for this many edges ahead.
+/// The traffic in a lane is counted for this many edges ahead.
 const EDGES_AHEAD: usize = 8;
 
 /// A move to one side, and any vehicle that moves the other way in exchange.
@@ -33,228 +51,217 @@ struct Change {
     swap: Option<Id>,
 }
 
-impl Run<'_> {
-    pub(super) fn change_lanes(&mut self) {
-        let time = self.time;
-        self.fleet.sift(&mut self.picked, move |car| car.wakes_at() <= time);
-        for at in 0..self.picked.len() {
-            let id = self.picked[at];
-            let car = self.fleet.car(id);
-            let change = self.consider(car);
-            car.set_wakes_at(pick(car.urgent(), 0, car.ponders_at()));
-            let Some(Change { side, swap }) = change else { continue };
-            self.remove(id);
-            if let Some(partner) = swap {
-                self.remove(partner);
-                let (car, other) = (self.fleet.car(id), self.fleet.car(partner));
-                let position = car.position();
-                car.set_position(other.position());
-                other.set_position(position);
-                self.move_over(partner, 1 - side);
-            }
-            self.move_over(id, side);
+pub fn change_lanes(traffic: &mut Traffic, states: &[State], time: u32, awake: &mut Vec<Id>) {
+    traffic.fleet.select(awake, move |car| car.wakes_at() <= time);
+    for &id in awake.iter() {
+        let car = traffic.fleet.car(id);
+        let change = choose(traffic, states, car, time);
+        car.set_wakes_at(pick(car.urgent(), 0, car.review_at()));
+        let Some(Change { side, swap }) = change else { continue };
+        traffic.remove(id);
+        if let Some(partner) = swap {
+            traffic.remove(partner);
+            let (car, other) = (traffic.fleet.car(id), traffic.fleet.car(partner));
+            let position = car.position();
+            car.set_position(other.position());
+            other.set_position(position);
+            move_over(traffic, partner, 1 - side);
         }
-    }
-
-    /// The change that a vehicle wants and can make, if any.
-    fn consider(&self, car: Car) -> Option<Change> {
-        let (making_way, fresh) = (car.in_the_way(), car.fresh());
-        let (ponders, seconds) = (fresh | (car.ponders_at() <= self.time), car.ponders_every());
-        car.set_ponders_at(pick(ponders, self.time + seconds, car.ponders_at()));
-        car.set_in_the_way(None);
-        car.set_fresh(false);
-        if car.dwell() > 0 || car.next() < 0.0 {
-            return None;
-        }
-        if car.wish() != 0 && ponders {
-            car.set_urgent(self.must_change(car));
-        }
-        if car.urgent() {
-            return self.insist(car, usize::from(car.wish() > 0));
-        }
-        let if_safe = |side| {
-            let slot = self.rank_at(self.next_to(car, side).lane as usize, car.position());
-            self.is_safe(car, side, slot).then_some(Change { side, swap: None })
-        };
-        if let Some(side) = making_way.map(usize::from).filter(|&side| car.options()[side])
-            && self.may_leave(car, side)
-        {
-            return if_safe(side);
-        }
-        if !ponders || fresh {
-            return None;
-        }
-        [RIGHT, LEFT].into_iter().filter(|&side| self.is_an_option(car, side)).find_map(|side| {
-            let (mut urge, seconds) = ([car.urge_right(), car.urge_left()], seconds as f32);
-            urge[side] = self.grounds(car, side).map_or(0.0, |more| urge[side] + more * seconds);
-            car.set_urges(urge);
-            if urge[side] > 1.0 && self.may_leave(car, side) { if_safe(side) } else { None }
-        })
-    }
-
-    /// A change that must be made: at once, by a swap, or else after making room for it.
-    #[inline(never)]
-    fn insist(&self, car: Car, side: usize) -> Option<Change> {
-        let target = self.next_to(car, side).lane as usize;
-        let slot = self.rank_at(target, car.position());
-        if self.is_safe(car, side, slot) {
-            return Some(Change { side, swap: None });
-        }
-        if let Some(other) = self.facing(car, target, slot) {
-            return Some(Change { side, swap: Some(other.id()) });
-        }
-        self.press(car, side, slot);
-        None
-    }
-
-    /// The place on one side of a vehicle's own.
-    #[inline(always)]
-    pub(super) fn next_to(&self, car: Car, side: usize) -> &Place {
-        &self.model.courses.places[beside(car.place() as usize, side)]
-    }
-
-    /// Whether the lane on one side is worth a thought.
-    #[inline(always)]
-    fn is_an_option(&self, car: Car, side: usize) -> bool {
-        car.options()[side] && {
-            let other = self.next_to(car, side);
-            let room =
-                other.reach - car.position() > 2.0 * notice(car, side) && other.reach >= TURN_LANE;
-            other.wish.abs() <= car.wish().abs() || room || self.halted_before(car).is_some()
-        }
-    }
-
-    /// The vehicle ahead, if that is at a halt.
-    #[inline(always)]
-    fn halted_before(&self, car: Car) -> Option<Car<'_>> {
-        self.ahead_of(car).filter(|leader| leader.dwell() > 0)
-    }
-
-    /// Whether a driver who is not in the best lane is running out of room to get there.
-    fn must_change(&self, car: Car) -> bool {
-        let places = &self.model.courses.places;
-        let best = &places[(car.place() as usize).wrapping_add_signed(car.wish().into())];
-        let needed = f32::from(car.wish().abs()) * notice(car, usize::from(car.wish() > 0));
-        self.is_crowded(best, car, places[car.place() as usize].reach - car.position() - needed)
-    }
-
-    /// Whether a driver could move to one side, and still get back in time.
-    fn may_leave(&self, car: Car, side: usize) -> bool {
-        let (own, other) =
-            (&self.model.courses.places[car.place() as usize], self.next_to(car, side));
-        let left = other.reach - car.position();
-        if other.wish.abs() <= own.wish.abs() {
-            return true;
-        }
-        if let Some(halted) = self.halted_before(car) {
-            return left > halted.position() - car.position() + 2.0 * car.space();
-        }
-        let spare = left - (f32::from(car.wish().abs()) + 2.0) * notice(car, side);
-        other.reach >= TURN_LANE
-            && !self.is_crowded(own, car, spare)
-            && !self.is_crowded(other, car, spare)
-    }
-
-    /// Whether those ahead of a vehicle, in a lane and where that leads, fill more than `room`.
-    fn is_crowded<'a>(&'a self, mut place: &'a Place, car: Car, mut room: f32) -> bool {
-        if room < 0.0 {
-            return true;
-        }
-        let queue = &self.queues[place.lane as usize];
-        let ahead = self.rank_at(place.lane as usize, car.position());
-        room -= queue.load * ahead as f32 / queue.ids.len().max(1) as f32;
-        for _ in 0..EDGES_AHEAD {
-            if room < 0.0 || !matches!(place.exit, Exit::Link(_)) {
-                break;
-            }
-            place = &self.model.courses.places[place.next as usize];
-            room -= self.queues[place.lane as usize].load;
-        }
-        room < 0.0
-    }
-
-    /// The grounds that one second gives for moving to one side, unless that would be worse.
-    #[inline(always)]
-    fn grounds(&self, car: Car, side: usize) -> Option<f32> {
-        let (own, place) =
-            (&self.model.courses.places[car.place() as usize], self.next_to(car, side));
-        if place.circling {
-            let emptier =
-                self.queues[place.lane as usize].load < self.queues[own.lane as usize].load;
-            return (side == LEFT && emptier).then_some(1.0);
-        }
-        if side == LEFT && !car.hindered() {
-            return None;
-        }
-        let own = car.hindered().then(|| self.leader(own, self.ahead_of(car), car));
-        let other = self.leader_at(place, self.rank_at(place.lane as usize, car.position()), car);
-        let leaders = [own.flatten(), other];
-        // While a leader is speeding up, only the next second can be foreseen.
-        let rising = leaders.iter().flatten().any(|(leader, _)| leader.rising());
-        let top = if rising { min(car.limit(), car.speed() + car.accel()) } else { car.limit() };
-        let [here, there] = leaders.map(|leader| {
-            leader.map_or(car.limit(), |(leader, distance)| car.following(top, distance, leader))
-        });
-        let lasting = place.reach > STAY * car.speed();
-        let gain = if lasting { (there - here) / max(there, 10.0) / WORTHWHILE[side] } else { 0.0 };
-        if side == LEFT || there < here - 1.4 {
-            return (gain > 0.0).then_some(gain);
-        }
-        // The longer the lane at the kerb stays free, the sooner a driver returns to it.
-        let mut free = max(place.reach - car.braking(car.limit()) - car.limit(), 0.0) / car.limit();
-        if let Some((leader, distance)) = other.filter(|(leader, _)| leader.speed() < car.limit()) {
-            let spare = distance - car.gap() - car.secure_gap(car.limit(), leader.speed());
-            free = min(free, max(spare, 0.0) / (car.limit() - leader.speed()));
-        }
-        Some(max(gain, 0.0) + min(free / (7.0 * max(car.speed(), 1.0)), 1.0) / 5.0)
-    }
-
-    /// Whether a vehicle may move to one side, where it would have the rank `slot`.
-    fn is_safe(&self, car: Car, side: usize, slot: usize) -> bool {
-        let place = self.next_to(car, side);
-        let ahead = |(leader, distance)| car.is_safe_behind(distance, leader);
-        let behind = |(follower, distance): (Car, f32)| follower.is_safe_behind(distance, car);
-        self.leader_at(place, slot, car).is_none_or(ahead)
-            && self.follower(place.lane as usize, slot, car.back()).is_none_or(behind)
-    }
-
-    /// Puts a vehicle that is off its lane on the next one.
-    fn move_over(&mut self, id: Id, side: usize) {
-        let car = self.fleet.car(id);
-        let number = beside(car.place() as usize, side);
-        let place = &self.model.courses.places[number];
-        car.put(number as u32, place, &self.model.roads.tracks[place.lane as usize]);
-        car.set_urges([0.0; 2]);
-        car.set_pace(car.speed());
-        car.set_next(-1.0); // it changes no more in this step
-        self.add(place.lane as usize, id);
+        move_over(traffic, id, side);
     }
 }
 
-impl Car<'_> {
-    pub(super) fn set_urges(self, [right, left]: [f32; 2]) {
-        self.set_urge_right(right);
-        self.set_urge_left(left);
-    }
+/// Puts a vehicle that has been taken off its lane on the next one.
+fn move_over(traffic: &mut Traffic, id: Id, side: usize) {
+    let car = traffic.fleet.car(id);
+    let lane = traffic.assign(car, beside(car.route_lane(), side));
+    car.set_incentives([0.0; 2]);
+    car.set_look_ahead_speed(car.speed());
+    car.set_next_speed(-1.0); // marks it, so that it changes no more in this step
+    traffic.add(lane, id);
+}
 
-    /// The seconds between the times at which it weighs its lanes.
-    #[inline(always)]
-    fn ponders_every(self) -> u32 {
-        let ([astray, hindered, free], [short, long]) = (DRIVING_PAUSES, STANDING_PAUSES);
-        let settled = (self.waited() > LONG_WAIT) & (self.wish() == 0);
-        let driving = pick(self.wish() != 0, astray, pick(self.hindered(), hindered, free));
-        pick(self.waited() == 0, driving, pick(settled, long, short))
+/// The change that a driver wants and can make, if any.
+#[inline(always)]
+fn choose(traffic: &Traffic, states: &[State], car: Car, time: u32) -> Option<Change> {
+    let (blocks_change, new_to_lane) = (car.blocks_change(), car.new_to_lane());
+    let (reviews, seconds) = (new_to_lane | (car.review_at() <= time), review_period(car));
+    car.set_review_at(pick(reviews, time + seconds, car.review_at()));
+    car.set_blocks_change(None);
+    car.set_new_to_lane(false);
+    if car.dwell() > 0 || car.next_speed() < 0.0 {
+        return None;
+    }
+    if car.best_offset() != 0 && reviews {
+        car.set_urgent(is_urgent(traffic, car));
+    }
+    if car.urgent() {
+        return strategic_change(traffic, states, car);
+    }
+    let if_safe = |side| {
+        let target = next_to(traffic, car, side);
+        let rank = traffic.rank_at(target.lane as usize, car.position());
+        is_safe(traffic, states, car, target, rank).then_some(Change { side, swap: None })
+    };
+    if let Some(side) = blocks_change.map(usize::from).filter(|&side| car.may_change()[side])
+        && can_return_in_time(traffic, car, side)
+    {
+        return if_safe(side);
+    }
+    if !reviews || new_to_lane {
+        return None;
+    }
+    [RIGHT, LEFT].into_iter().filter(|&side| is_worth_a_look(traffic, car, side)).find_map(|side| {
+        let (mut sums, seconds) = (car.incentives(), seconds as f32);
+        sums[side] = incentive(traffic, car, side).map_or(0.0, |more| sums[side] + more * seconds);
+        car.set_incentives(sums);
+        let wanted = sums[side] > 1.0 && can_return_in_time(traffic, car, side);
+        if wanted { if_safe(side) } else { None }
+    })
+}
+
+/// A change that the route needs now. If it is not safe and no swap offers, a gap is opened for it.
+#[inline(never)]
+fn strategic_change(traffic: &Traffic, states: &[State], car: Car) -> Option<Change> {
+    let side = usize::from(car.best_offset() > 0);
+    let target = next_to(traffic, car, side);
+    let rank = traffic.rank_at(target.lane as usize, car.position());
+    if is_safe(traffic, states, car, target, rank) {
+        return Some(Change { side, swap: None });
+    }
+    if let Some(other) = swap_partner(traffic, car, target.lane as usize, rank) {
+        return Some(Change { side, swap: Some(other.id()) });
+    }
+    open_gap(traffic, states, car, side, target, rank);
+    None
+}
+
+/// Whether a vehicle may move into the lane `target`, where it would have this rank.
+fn is_safe(traffic: &Traffic, states: &[State], car: Car, target: &RouteLane, rank: usize) -> bool {
+    let ahead = |(leader, distance)| car.is_safe_behind(distance, leader);
+    let behind = |(follower, distance): (Car, f32)| follower.is_safe_behind(distance, car);
+    leader_at(traffic, target, rank, car).is_none_or(ahead)
+        && follower(traffic, states, target.lane as usize, rank, car.back()).is_none_or(behind)
+}
+
+/// Whether a driver who is not in the best lane is running out of room to get there.
+fn is_urgent(traffic: &Traffic, car: Car) -> bool {
+    let offset = car.best_offset();
+    let best = &traffic.route_lanes[(car.route_lane() as usize).wrapping_add_signed(offset.into())];
+    let needed = f32::from(offset.abs()) * look_ahead_distance(car, usize::from(offset > 0));
+    is_crowded(traffic, best, car, traffic.route_lane(car).reach - car.position() - needed)
+}
+
+/// A quick test that rules out most of the lanes from which a driver could not return in time.
+#[inline(always)]
+fn is_worth_a_look(traffic: &Traffic, car: Car, side: usize) -> bool {
+    car.may_change()[side] && {
+        let other = next_to(traffic, car, side);
+        let long = other.reach - car.position() > 2.0 * look_ahead_distance(car, side)
+            && other.reach >= TURN_LANE_LENGTH;
+        other.best_offset.abs() <= car.best_offset().abs()
+            || long
+            || stopped_leader(traffic, car).is_some()
     }
 }
 
-/// The lane, or the place, on one side of this one.
-#[inline]
-fn beside(number: usize, side: usize) -> usize {
-    number + 2 * side - 1
+/// Whether a driver could move to one side, and still get back to the best lane in time.
+fn can_return_in_time(traffic: &Traffic, car: Car, side: usize) -> bool {
+    let (own, other) = (traffic.route_lane(car), next_to(traffic, car, side));
+    let remaining = other.reach - car.position();
+    if other.best_offset.abs() <= own.best_offset.abs() {
+        return true;
+    }
+    if let Some(stopped) = stopped_leader(traffic, car) {
+        return remaining > stopped.position() - car.position() + 2.0 * car.space();
+    }
+    let changes = f32::from(car.best_offset().abs()) + 2.0;
+    let spare = remaining - changes * look_ahead_distance(car, side);
+    other.reach >= TURN_LANE_LENGTH
+        && !is_crowded(traffic, own, car, spare)
+        && !is_crowded(traffic, other, car, spare)
+}
+
+/// Whether those ahead of a vehicle, in a lane and where that leads, fill more than `room`.
+fn is_crowded(traffic: &Traffic, start: &RouteLane, car: Car, mut room: f32) -> bool {
+    if room < 0.0 {
+        return true;
+    }
+    let (mut route_lane, lane) = (start, start.lane as usize);
+    let ahead = traffic.rank_at(lane, car.position());
+    room -= traffic.load(lane) * ahead as f32 / traffic.count(lane).max(1) as f32;
+    for _ in 0..EDGES_AHEAD {
+        if room < 0.0 || !matches!(route_lane.exit, Exit::Link(_)) {
+            break;
+        }
+        route_lane = traffic.after(route_lane);
+        room -= traffic.load(route_lane.lane as usize);
+    }
+    room < 0.0
+}
+
+/// What one second adds to a driver's incentive to move to one side, for speed or to keep right.
+/// There is none if the move would be for the worse.
+#[inline(always)]
+fn incentive(traffic: &Traffic, car: Car, side: usize) -> Option<f32> {
+    let (own, target) = (traffic.route_lane(car), next_to(traffic, car, side));
+    if target.circling {
+        let emptier = traffic.load(target.lane as usize) < traffic.load(own.lane as usize);
+        return (side == LEFT && emptier).then_some(1.0);
+    }
+    if side == LEFT && !car.hindered() {
+        return None;
+    }
+    let own = car.hindered().then(|| leader(traffic, own, traffic.ahead_of(car), car));
+    let rank = traffic.rank_at(target.lane as usize, car.position());
+    let other = leader_at(traffic, target, rank, car);
+    let leaders = [own.flatten(), other];
+    // While a leader is speeding up, only the next second can be foreseen.
+    let accelerating = leaders.iter().flatten().any(|(leader, _)| leader.accelerating());
+    let top = if accelerating { min(car.limit(), car.speed() + car.accel()) } else { car.limit() };
+    let [here, there] = leaders.map(|leader| {
+        leader.map_or(car.limit(), |(leader, distance)| car.follow_speed(top, distance, leader))
+    });
+    let lasting = target.reach > REMAIN_TIME * car.speed();
+    let share = (there - here) / max(there, SPEED_GAIN_BASE);
+    let gain = if lasting { share / SPEED_GAIN_THRESHOLD[side] } else { 0.0 };
+    if side == LEFT || there < here - KEEP_RIGHT_SLOWER {
+        return (gain > 0.0).then_some(gain);
+    }
+    // The longer the right lane stays free, the sooner a driver returns to it.
+    let mut free =
+        max(target.reach - car.braking_distance(car.limit()) - car.limit(), 0.0) / car.limit();
+    if let Some((leader, distance)) = other.filter(|(leader, _)| leader.speed() < car.limit()) {
+        let spare = distance - car.min_gap() - car.secure_gap(car.limit(), leader.speed());
+        free = min(free, max(spare, 0.0) / (car.limit() - leader.speed()));
+    }
+    let acceptable = KEEP_RIGHT_ACCEPTANCE * max(car.speed(), 1.0);
+    Some(max(gain, 0.0) + min(free / acceptable, 1.0) / KEEP_RIGHT_TIME)
+}
+
+/// The lane on one side of a vehicle's own.
+#[inline(always)]
+fn next_to<'a>(traffic: &Traffic<'a>, car: Car, side: usize) -> &'a RouteLane {
+    &traffic.route_lanes[beside(car.route_lane(), side) as usize]
+}
+
+/// The vehicle ahead, if that is at a stop.
+#[inline(always)]
+fn stopped_leader<'a>(traffic: &'a Traffic, car: Car) -> Option<Car<'a>> {
+    traffic.ahead_of(car).filter(|leader| leader.dwell() > 0)
+}
+
+/// The seconds until a driver next reviews the lanes.
+#[inline(always)]
+fn review_period(car: Car) -> u32 {
+    let ([off_route, hindered, free], [short, long]) = (REVIEW_WHEN_DRIVING, REVIEW_WHEN_STANDING);
+    let settled = (car.waiting_time() > LONG_WAIT) & (car.best_offset() == 0);
+    let driving = pick(car.best_offset() != 0, off_route, pick(car.hindered(), hindered, free));
+    pick(car.waiting_time() == 0, driving, pick(settled, long, short))
 }
 
 /// The distance that a driver wants for a change of one lane.
 #[inline]
-fn notice(car: Car, side: usize) -> f32 {
-    car.pace() * NOTICE[side] + 2.0 * car.space()
+fn look_ahead_distance(car: Car, side: usize) -> f32 {
+    car.look_ahead_speed() * LOOK_AHEAD_TIME[side] + 2.0 * car.space()
 }

@@ -2,8 +2,8 @@
 //!
 //! A block holds a column for each property of 16 vehicles, and a [`Car`] is one row of it.
 //! What everyone does in each step is a loop over a block's rows, which the compiler turns into
-//! vector code if it has no early exit and sets each property unconditionally. The loop picks out
-//! the few who need more thought.
+//! vector code if it has no early exit and sets each property unconditionally. The loop
+//! selects the few who need more work, such as those near a junction.
 
 use std::cell::Cell;
 /// An `if` that works out both values, as vector code must.
@@ -52,20 +52,20 @@ properties! {
     ahead, set_ahead: Id;
     /// The room in which it must stop, should those ahead brake.
     room, set_room: f32;
-    /// How far it looks in this step.
-    outlook, set_outlook: f32;
+    /// How far ahead it looks in this step.
+    horizon, set_horizon: f32;
     /// Of its front, along its track.
     position, set_position: f32;
     speed, set_speed: f32;
-    /// Its [`braking`](Self::braking) from that speed.
-    run_out, set_run_out: f32;
+    /// Its [`braking_distance`](Self::braking_distance) from that speed.
+    brake_gap, set_brake_gap: f32;
     /// The most that it means to drive in the coming step, if it has the room.
-    next, set_next: f32;
+    next_speed, set_next_speed: f32;
     /// The speed that it would keep on this track if alone.
     limit, set_limit: f32;
     /// Its time gap on this track.
     tau, set_tau: f32;
-    /// Something happens when its front passes this position.
+    /// It leaves its track, or ends its leg, when its front passes this position.
     end, set_end: f32;
     /// It looks beyond its track once it can see this position.
     line, set_line: f32;
@@ -75,53 +75,55 @@ properties! {
     lost, set_lost: f32;
     /// Stops made on this leg.
     stops, set_stops: u32;
-    /// Its place on its course. On a link, that of the lane before.
-    place, set_place: u32;
+    /// The number of its `RouteLane`. On a link, that of the lane before.
+    route_lane, set_route_lane: u32;
     /// Seconds for which it has stood.
-    waited, set_waited: u32;
-    /// Seconds for which it has yet to halt.
+    waiting_time, set_waiting_time: u32;
+    /// Seconds for which it has yet to stand at a stop.
     dwell, set_dwell: u32;
     /// It must stop here for a red,
     held_at, set_held_at: f32;
     /// and need not look ahead before this step.
     held_until, set_held_until: u32;
     /// Orders the vehicles within a junction: the lower goes first.
-    entered, set_entered: u32;
+    entry_order, set_entry_order: u32;
     /// A speed that it keeps below for one step, so that a change of lane can be made.
-    courtesy, set_courtesy: f32;
-    /// The highest speed of late, which sets how early it changes lane.
-    pace, set_pace: f32;
-    /// The step in which it next weighs its lanes,
-    ponders_at, set_ponders_at: u32;
-    /// and that in which it next thinks of them at all. With no lane beside it, it never does.
+    advised_speed, set_advised_speed: f32;
+    /// Its highest recent speed, which sets how early it changes lane.
+    look_ahead_speed, set_look_ahead_speed: f32;
+    /// The step in which it next reviews its lanes,
+    review_at, set_review_at: u32;
+    /// and that in which it next may change lane. With no lane beside it, that is never.
     wakes_at, set_wakes_at: u32;
     /// The state of the generator behind its dawdling.
     rng, set_rng: u32;
-    factor, set_factor: f32;
+    speed_factor, set_speed_factor: f32;
     length, set_length: f32;
-    gap, set_gap: f32;
+    min_gap, set_min_gap: f32;
     accel, set_accel: f32;
     decel, set_decel: f32;
+    /// One over `decel`.
     per_decel, set_per_decel: f32;
     sigma, set_sigma: f32;
+    /// The time gap of its type, which a track may scale.
     own_tau, set_own_tau: f32;
-    top_speed, set_top_speed: f32;
-    /// The grounds gathered for moving right,
-    urge_right, set_urge_right: f32;
+    max_speed, set_max_speed: f32;
+    /// The incentive that has built up for moving right,
+    incentive_right, set_incentive_right: f32;
     /// and left. At 1 it moves.
-    urge_left, set_urge_left: f32;
+    incentive_left, set_incentive_left: f32;
     /// Whether it could move to the right, and to the left.
-    options, set_options: [bool; 2];
-    /// The place's wish.
-    wish, set_wish: i8;
+    may_change, set_may_change: [bool; 2];
+    /// The lanes from its own to the best for its route: to the left if positive.
+    best_offset, set_best_offset: i8;
     /// Whether it must change lane now.
     urgent, set_urgent: bool;
-    /// Whether it has yet to think about that on this lane.
-    fresh, set_fresh: bool;
+    /// Whether it has yet to work that out on this lane.
+    new_to_lane, set_new_to_lane: bool;
     /// If it blocks another who must change: whether that one is moving to the left.
-    in_the_way, set_in_the_way: Option<bool>;
+    blocks_change, set_blocks_change: Option<bool>;
     /// Whether it gained speed in the last step.
-    rising, set_rising: bool;
+    accelerating, set_accelerating: bool;
     /// Whether the vehicle ahead, in the last step, held it below its limit.
     hindered, set_hindered: bool;
 }
@@ -147,6 +149,14 @@ impl Fleet {
     #[inline(always)]
     pub fn car(&self, id: Id) -> Car<'_> {
         row(&self.words, id as usize)
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
     }
 
     pub fn ids(&self) -> impl Iterator<Item = Id> + use<> {
@@ -188,16 +198,16 @@ impl Fleet {
         }
     }
 
-    /// Calls `each` for the same rows, in vector code. `picked` gets those for which it is true.
+    /// Calls `each` for the same rows, in vector code. `selected` gets those for which it is true.
     #[inline(always)]
-    pub fn sift(&mut self, picked: &mut Vec<Id>, each: impl Fn(Car) -> bool + Copy) {
-        picked.clear();
+    pub fn select(&mut self, selected: &mut Vec<Id>, each: impl Fn(Car) -> bool + Copy) {
+        selected.clear();
         let used = &mut self.words.as_chunks_mut().0[..self.count.div_ceil(ROWS)];
         for (blocks, first) in used.chunks_mut(64 / ROWS).zip((0..).step_by(64)) {
-            let all = self.tier.run(Sift { blocks, each });
+            let all = self.tier.run(Select { blocks, each });
             let mut bits = all & u64::MAX >> 64usize.saturating_sub(self.count - first);
             while bits != 0 {
-                picked.push(nth(first + bits.trailing_zeros() as usize));
+                selected.push(nth(first + bits.trailing_zeros() as usize));
                 bits &= bits - 1;
             }
         }
@@ -215,12 +225,12 @@ fn row(words: &[Cell<u32>], start: usize) -> Car<'_> {
 }
 
 /// Gives a bit for each row of up to four blocks.
-struct Sift<'a, F> {
+struct Select<'a, F> {
     blocks: &'a mut [[Cell<u32>; BLOCK]],
     each: F,
 }
 
-impl<F: Fn(Car) -> bool> Kernel for Sift<'_, F> {
+impl<F: Fn(Car) -> bool> Kernel for Select<'_, F> {
     type Output = u64;
 
     #[inline(always)]

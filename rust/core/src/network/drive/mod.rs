@@ -2,125 +2,109 @@
 //!
 //! ```text
 //! each second:
-//!     switch the signals that are due                                        lights.rs
-//!     find each vehicle's speed and room, from what lies ahead on its route  ahead.rs
-//!     hold those who must give way, and find no gap                          junction.rs
-//!     move everyone                                                          advance.rs
-//!     change lanes                                                           change.rs, merge.rs
-//!     let in those who are due, if there is room                             enter.rs
+//!     switch the signals that are due                                   lights.rs
+//!     find each vehicle's speed, from what lies ahead on its route      ahead.rs
+//!         stay out of a junction that has no room beyond it             keep_clear.rs
+//!         avoid those who are within a junction                         link_leaders.rs
+//!     hold those who must give way and find no gap                      right_of_way.rs
+//!     move everyone                                                     advance.rs
+//!     change lanes                                                      change.rs, cooperate.rs
+//!     insert those who are due, if there is room                        insertion.rs
 //! ```
+//!
+//! Those steps rest on `traffic.rs`, which knows who is where, on `car.rs`, which knows the safe
+//! speeds, and on `fleet.rs`, which stores the vehicles. No module imports one that imports it.
+//!
+//! Each constant says where it came from. A name in capitals is a constant in SUMO's source.
 
 mod advance;
 mod ahead;
 mod car;
 mod change;
-mod enter;
+mod cooperate;
+mod driver;
 mod fleet;
-mod junction;
+mod insertion;
+mod keep_clear;
 mod lights;
-mod merge;
-mod queue;
+mod link_leaders;
+mod neighbours;
+mod right_of_way;
+mod statistics;
 #[cfg(test)]
 mod tests;
+mod traffic;
 
-use std::collections::VecDeque;
-
-use self::car::STANDING;
-use self::fleet::{Fleet, Id};
-use self::junction::Intentions;
+use self::car::HALTING_SPEED;
+use self::fleet::Id;
+use self::insertion::Insertion;
 use self::lights::Lights;
-use self::queue::Queue;
-use super::demand::{Departure, Draw};
+use self::right_of_way::RightOfWay;
+pub use self::statistics::Statistics;
+use self::traffic::Traffic;
+use super::demand::Draw;
 use super::model::Model;
 use super::signals::Timing;
 use crate::error::Result;
 use crate::watch::Watch;
 
-/// What a run counted. Time lost is that not spent at a driver's own speed, or at a halt.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Statistics {
-    pub arrived: u64,
-    pub on_road: u64,
-    /// Those due that never got in.
-    pub waiting: u64,
-    /// Seconds lost on each edge, with the links out of it and the wait to enter on it.
-    pub edge_lost: Vec<f64>,
-    /// For each stretch: seconds lost, stops made, and the vehicles that did so.
-    pub lost: Vec<f64>,
-    pub stops: Vec<u64>,
-    pub vehicles: Vec<u64>,
-    /// For each stretch: the times that a vehicle was lifted out of a jam.
-    pub teleports: Vec<u64>,
-    /// The seconds that vehicles spent on the road, which is what a run costs.
-    pub work: u64,
-}
-
+/// Holds the parts of a run, and calls them in order.
 pub(super) struct Run<'a> {
-    model: &'a Model,
-    /// Those not yet due.
-    coming: &'a [Departure],
     time: u32,
     end: u32,
-    fleet: Fleet,
-    queues: Vec<Queue>,
-    /// Those whom the last pass over the fleet picked out.
-    picked: Vec<Id>,
-    /// For each junction, a bit for each link that holds a vehicle.
-    inside: Vec<u64>,
+    time_to_teleport: u32,
+    traffic: Traffic<'a>,
     lights: Lights<'a>,
-    intentions: Intentions,
-    /// Those due and not yet in, and which lines hold any.
-    lines: Vec<VecDeque<Departure>>,
-    open_lines: Vec<usize>,
-    tally: Statistics,
+    right_of_way: RightOfWay,
+    insertion: Insertion<'a>,
+    statistics: Statistics,
+    /// Space for the list of vehicles that a pass over the fleet selects.
+    selected: Vec<Id>,
 }
 
 impl<'a> Run<'a> {
     /// The plan has been checked against the model.
     pub fn new(model: &'a Model, plan: &'a [Timing], draw: &'a Draw) -> Self {
-        let (roads, stretches) = (&model.roads, model.courses.stretches.len());
         Self {
-            model,
-            coming: &draw.departures,
             time: draw.departures.first().map_or(0, |first| first.due as u32),
             end: model.clock.steps.saturating_sub(draw.early),
-            queues: vec![Queue::default(); roads.tracks.len()],
-            fleet: Fleet::new(model.tier),
-            picked: Vec::new(),
-            inside: vec![0; roads.junctions],
+            time_to_teleport: model.clock.time_to_teleport,
+            traffic: Traffic::new(&model.roads, &model.route_lanes.lanes, model.tier),
             lights: Lights::new(model, plan, draw.drift),
-            intentions: Intentions::new(roads.links.len()),
-            lines: vec![VecDeque::new(); model.lines],
-            open_lines: Vec::new(),
-            tally: Statistics {
-                edge_lost: vec![0.0; roads.edges.len()],
-                lost: vec![0.0; stretches],
-                stops: vec![0; stretches],
-                vehicles: vec![0; stretches],
-                teleports: vec![0; stretches],
-                ..Statistics::default()
-            },
+            right_of_way: RightOfWay::new(model.roads.links.len()),
+            insertion: Insertion::new(model, &draw.departures),
+            statistics: Statistics::new(model.roads.edges.len(), model.stretches().len()),
+            selected: Vec::new(),
         }
     }
 
     /// Runs to the end, and shows `observe` the state after each step.
     pub fn finish(mut self, watch: &Watch, mut observe: impl FnMut(&Self)) -> Result<Statistics> {
-        while self.time < self.end && !self.is_over() {
+        while self.time < self.end && !(self.insertion.is_done() && self.traffic.fleet.is_empty()) {
             watch.check()?;
-            self.lights.step(self.time);
-            self.choose_speeds();
-            self.advance();
-            self.change_lanes();
-            self.let_in();
+            self.step();
             observe(&self);
-
             self.time += 1;
         }
-        for id in self.fleet.ids() {
-            self.book(id, true);
+        for car in self.traffic.cars() {
+            self.statistics.record(car, self.traffic.route_lane(car), true);
+            self.statistics.on_road += 1;
         }
-        self.book_the_waiting();
-        Ok(self.tally)
+        for (route_lane, due) in self.insertion.never_inserted() {
+            self.statistics.record_waiting(route_lane, (self.time as f32 - due).max(0.0));
+        }
+        Ok(self.statistics)
+    }
+
+    fn step(&mut self) {
+        self.lights.step(self.time);
+        let Self { traffic, lights, right_of_way, statistics, selected, .. } = self;
+        let (time, states) = (self.time, lights.states());
+        ahead::choose_speeds(traffic, lights, right_of_way, time, selected);
+        right_of_way.give_way(traffic, states, time);
+        advance::advance(traffic, states, statistics, time, self.time_to_teleport, selected);
+        change::change_lanes(traffic, states, time, selected);
+        self.insertion.step(traffic, states, time);
     }
 
     pub fn time(&self) -> u32 {
@@ -129,30 +113,10 @@ impl<'a> Run<'a> {
 
     /// Calls `count` with the stretch of each vehicle that stands, or that waits to enter.
     pub fn standing(&self, mut count: impl FnMut(usize)) {
-        let places = &self.model.courses.places;
-        let cars = self.fleet.ids().map(|id| self.fleet.car(id));
-        let on_road = cars.filter(|car| car.speed() < STANDING && car.dwell() == 0);
-        let outside = self.open_lines.iter().flat_map(|&line| &self.lines[line]);
-        (on_road.map(|car| car.place() as usize))
-            .chain(outside.map(|departure| self.entry(departure).place))
-            .for_each(|place| count(places[place].stretch as usize));
-    }
-
-    fn is_over(&self) -> bool {
-        self.coming.is_empty() && self.open_lines.is_empty() && self.tally.on_road == 0
-    }
-
-    /// Enters what a vehicle lost on its leg in the tally.
-    #[inline]
-    fn book(&mut self, id: Id, for_good: bool) {
-        let car = self.fleet.car(id);
-        let place = &self.model.courses.places[car.place() as usize];
-        let (stretch, lost) = (place.stretch as usize, f64::from(car.lost()));
-        self.tally.edge_lost[place.edge as usize] += lost;
-        self.tally.lost[stretch] += lost;
-        self.tally.stops[stretch] += u64::from(car.stops());
-        self.tally.vehicles[stretch] += u64::from(place.closes || for_good);
-        car.set_lost(0.0);
-        car.set_stops(0);
+        let cars = self.traffic.cars();
+        let halting = cars.filter(|car| car.speed() < HALTING_SPEED && car.dwell() == 0);
+        (halting.map(|car| self.traffic.route_lane(car)))
+            .chain(self.insertion.waiting())
+            .for_each(|route_lane| count(route_lane.stretch as usize));
     }
 }

@@ -1,10 +1,11 @@
-//! Routes, worked out lane by lane: which link to take, and when to change lane.
+//! Routes, worked out lane by lane: which link to take, and when to change lane. SUMO calls this a
+//! vehicle's best lanes.
 //!
 //! ```text
 //! cut the route into legs: one an edge, and one more after each stop
 //! from the last leg back to the first, for each lane:
 //!     take the link to the lane that leads farthest without a change
-//!     wish for the nearest lane that leads farthest
+//!     note the offset to the nearest of the lanes that lead farthest
 //! ```
 
 use std::collections::HashMap;
@@ -13,10 +14,21 @@ use super::demand::{Route, Stop};
 use super::roads::Roads;
 use crate::error::{Result, require};
 
-/// Drivers plan their lanes this far ahead.
-const FORESIGHT: f32 = 3_000.0;
-/// A vehicle has arrived, or halted, when it is this near the place.
+/// Drivers plan their lanes this many metres ahead. SUMO's `updateBestLanes` looks as far.
+const MAX_REACH: f32 = 3_000.0;
+/// A vehicle has reached a stop when it is this many metres from it. It is our own choice, since
+/// a vehicle that brakes for a point never quite gets there.
 pub(super) const NEAR: f32 = 0.2;
+
+/// The sides of a lane. Where traffic keeps left, they are mirrored: "right" is towards the kerb.
+pub(super) const RIGHT: usize = 0;
+pub(super) const LEFT: usize = 1;
+
+/// The number of the [`RouteLane`] on one side of this one.
+#[inline]
+pub(super) fn beside(number: u32, side: usize) -> u32 {
+    number + 2 * side as u32 - 1
+}
 
 /// What lies at the end of a leg, in one lane.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,11 +41,11 @@ pub(super) enum Exit {
     None,
 }
 
-/// One lane of one leg. The lanes beside it are the places before and after it.
+/// One lane of one leg of a route. The lanes of a leg have consecutive numbers.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct RouteLane {
     pub exit: Exit,
-    /// The place to which the exit leads. With no exit, one in the next leg.
+    /// The route lane to which the exit leads. With no exit, one in the next leg.
     pub next: u32,
     pub lane: u32,
     pub edge: u32,
@@ -43,15 +55,15 @@ pub(super) struct Place {
     /// How far from the lane's start the route goes on with no change.
     pub reach: f32,
     /// The lanes to the best one: to the left if positive.
-    pub wish: i8,
+    pub best_offset: i8,
     /// Whether the vehicle may use this lane.
-    pub open: bool,
+    pub allowed: bool,
     /// Whether it may use the lane to the right, and that to the left.
-    pub options: [bool; 2],
+    pub may_change: [bool; 2],
     /// Whether it is at a roundabout and far from its exit, so that the inner lanes are as good.
     pub circling: bool,
     /// Whether the stretch ends with this leg.
-    pub closes: bool,
+    pub ends_stretch: bool,
 }
 
 /// The part of a route from one signal to the next. Its lost time is charged to the second.
@@ -63,11 +75,11 @@ pub struct Stretch {
     pub to: Option<usize>,
 }
 
-/// Every route's places.
+/// The lanes of every route.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Courses {
-    pub places: Vec<Place>,
-    /// For each route, the place of its first edge's first lane.
+pub(super) struct RouteLanes {
+    pub lanes: Vec<RouteLane>,
+    /// For each route, the number of its first edge's first lane.
     pub starts: Vec<usize>,
     pub stretches: Vec<Stretch>,
     numbers: HashMap<Stretch, u32>,
@@ -80,7 +92,7 @@ enum Leg {
     Last { edge: usize },
 }
 
-impl Courses {
+impl RouteLanes {
     pub fn add(&mut self, roads: &Roads, route: &Route) -> Result<()> {
         let known = route.edges.iter().all(|&edge| edge < roads.edges.len());
         require(known && !route.edges.is_empty(), "a route needs known edges")?;
@@ -92,19 +104,20 @@ impl Courses {
             legs.push(onward.unwrap_or(Leg::Last { edge }));
         }
         let (mut after, mut round) = (0, 0);
-        for (leg, (stretch, closes)) in legs.iter().zip(self.stretches_of(roads, &legs)).rev() {
-            let first = self.places.len();
+        for (leg, (stretch, ends_stretch)) in legs.iter().zip(self.stretches_of(roads, &legs)).rev()
+        {
+            let first = self.lanes.len();
             let (Leg::Onward { edge, .. } | Leg::Stop { edge, .. } | Leg::Last { edge }) = *leg;
             // The edges of a roundabout that lie just ahead, with this one.
             let on_it = roads.lanes[roads.edges[edge].start].roundabout;
             let circling = round + u32::from(on_it) > 1;
             round = if on_it { round + 1 } else { 0 };
             for lane in roads.edges[edge].clone() {
-                let (exit, next, end, reach) = self.way_on(roads, route, leg, lane, after);
-                let open = roads.lanes[lane].classes & route.classes != 0;
-                let (lane, next, reach) = (lane as u32, next as u32, reach.min(FORESIGHT));
-                let (wish, options) = (0, [false; 2]);
-                let place = Place {
+                let (exit, next, end, reach) = self.exit_of(roads, route, leg, lane, after);
+                let allowed = roads.lanes[lane].classes & route.classes != 0;
+                let (lane, next, reach) = (lane as u32, next as u32, reach.min(MAX_REACH));
+                let (best_offset, may_change) = (0, [false; 2]);
+                let route_lane = RouteLane {
                     exit,
                     next,
                     lane,
@@ -112,23 +125,23 @@ impl Courses {
                     stretch,
                     end,
                     reach,
-                    wish,
-                    open,
-                    options,
+                    best_offset,
+                    allowed,
+                    may_change,
                     circling,
-                    closes,
+                    ends_stretch,
                 };
-                self.places.push(place);
+                self.lanes.push(route_lane);
             }
-            self.set_wishes(first);
+            self.set_best_offsets(first);
             after = first;
         }
         self.starts.push(after);
-        require(u32::try_from(self.places.len()).is_ok(), "the routes are too long")
+        require(u32::try_from(self.lanes.len()).is_ok(), "the routes are too long")
     }
 
-    /// A lane's exit, next place, end and reach. The next leg's places begin at `after`.
-    fn way_on(
+    /// A lane's exit, next lane, end and reach. The next leg's lanes begin at `after`.
+    fn exit_of(
         &self,
         roads: &Roads,
         route: &Route,
@@ -143,48 +156,53 @@ impl Courses {
                 let across = lane - roads.edges[edge].start;
                 let end = stop.position.min(length) - NEAR;
                 if across == stop.lane {
-                    (Exit::Stop(stop.duration as u16), after + across, end, FORESIGHT)
+                    (Exit::Stop(stop.duration as u16), after + across, end, MAX_REACH)
                 } else {
                     (Exit::None, after + across, end.max(0.0), end)
                 }
             }
             Leg::Onward { next, .. } => {
                 let lanes = &roads.edges[next];
-                let place = |link: usize| after + roads.links[link].end - lanes.start;
+                let onto = |link: usize| after + roads.links[link].end - lanes.start;
                 let links = roads.exits(lane, route.classes);
                 let best = links.filter(|&link| lanes.contains(&roads.links[link].end)).min_by(
                     |&a, &b| {
-                        let (a, b) = (&self.places[place(a)], &self.places[place(b)]);
-                        b.reach.total_cmp(&a.reach).then(a.wish.abs().cmp(&b.wish.abs()))
+                        let (a, b) = (&self.lanes[onto(a)], &self.lanes[onto(b)]);
+                        b.reach
+                            .total_cmp(&a.reach)
+                            .then(a.best_offset.abs().cmp(&b.best_offset.abs()))
                     },
                 );
                 best.map_or((Exit::None, after, length, length), |link| {
-                    let reach = length + self.places[place(link)].reach;
-                    (Exit::Link(link as u32), place(link), length, reach)
+                    let reach = length + self.lanes[onto(link)].reach;
+                    (Exit::Link(link as u32), onto(link), length, reach)
                 })
             }
         }
     }
 
-    /// Points each place from `first` on to the best that it can get to.
-    fn set_wishes(&mut self, first: usize) {
-        let (later, leg) = self.places.split_at_mut(first);
-        for side_by_side in leg.split_mut(|place| !place.open) {
+    /// Points each lane from `first` on to the best that it can get to.
+    fn set_best_offsets(&mut self, first: usize) {
+        let (later, leg) = self.lanes.split_at_mut(first);
+        for side_by_side in leg.split_mut(|route_lane| !route_lane.allowed) {
             // Lanes of one edge may differ in length by a hair.
-            let merit = |place: &Place| match place.exit {
-                Exit::Link(_) if place.circling => (true, 0.0, 0),
-                Exit::Link(_) => {
-                    (true, place.reach.round(), -later[place.next as usize].wish.abs())
-                }
+            let merit = |route_lane: &RouteLane| match route_lane.exit {
+                Exit::Link(_) if route_lane.circling => (true, 0.0, 0),
+                Exit::Link(_) => (
+                    true,
+                    route_lane.reach.round(),
+                    -later[route_lane.next as usize].best_offset.abs(),
+                ),
                 Exit::Stop(_) | Exit::Arrive => (true, 0.0, 0),
                 Exit::None => (false, 0.0, 0),
             };
             let merits: Vec<_> = side_by_side.iter().map(merit).collect();
             let best = |at: &usize| merits.iter().all(|other| merits[*at] >= *other);
-            for (at, place) in side_by_side.iter_mut().enumerate() {
-                place.options = [at > 0, at + 1 < merits.len()];
+            for (at, route_lane) in side_by_side.iter_mut().enumerate() {
+                route_lane.may_change = [at > 0, at + 1 < merits.len()];
                 let nearest = (0..merits.len()).filter(best).min_by_key(|to| to.abs_diff(at));
-                place.wish = nearest.map_or(0, |to| (to as i64 - at as i64).clamp(-99, 99) as i8);
+                route_lane.best_offset =
+                    nearest.map_or(0, |to| (to as i64 - at as i64).clamp(-99, 99) as i8);
             }
         }
     }
