@@ -21,6 +21,7 @@ import psutil
 
 import greenwave as gw
 from greenwave._formats.sumo import run
+from greenwave.network._controllers import Timing
 from greenwave.network._model import RUN_ON
 from greenwave.network._sumo.trials import trials, with_their_routes
 
@@ -31,16 +32,17 @@ def varied(timing, chance):
     """All greens scaled by 0.45 to 1.4, and each by up to a fifth more or less; any offsets."""
     scale, plan = chance.uniform(0.45, 1.4), []
     for each in timing:
-        durations = [
-            phase.duration
+        greens = [
+            phase.green
             if phase.fixed
             else max(
-                int(round(phase.duration * scale * chance.uniform(0.8, 1.2), -3)),
-                phase.shortest(None),
+                int(round(phase.green * scale * chance.uniform(0.8, 1.2), -3)),
+                phase.shortest_green(None),
             )
             for phase in each.phases
         ]
-        plan.append(each.retimed(1000 * chance.randrange(sum(durations) // 1000), durations))
+        cycle = each.retimed(Timing(0, greens)).cycle
+        plan.append(each.retimed(Timing(1000 * chance.randrange(cycle // 1000), greens)))
     return tuple(plan)
 
 

@@ -12,7 +12,7 @@ _Line: TypeAlias = tuple[int, int, int]  # vehicles passed, cells, steps
 _Driving: TypeAlias = Mapping[str, object]  # rule, v_max, slowdown, seed
 _Columns: TypeAlias = Mapping[str, NDArray[Any]]  # see greenwave._ring.points
 _Protocol: TypeAlias = Mapping[str, object]  # rule, warmup, cycles, tier
-_Timings: TypeAlias = list[tuple[int, list[int]]]  # an offset and durations for each signal
+_Timings: TypeAlias = Sequence[tuple[int, Sequence[int]]]  # an offset and greens for each signal
 
 __all__ = [
     "MAX_CELLS",

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import greenwave as gw
 from greenwave._formats.sumo import run
 from greenwave.network import _optimize
-from greenwave.network._controllers import Controller, Phase
+from greenwave.network._controllers import Controller, Interval, Phase, Timing
 from greenwave.network._search.calibrate import calibrated
 from greenwave.network._sumo.trials import trials
 from scenes import ENDS, FEW, TOWN, configure, crossroads, flow, program, tool, town
@@ -96,8 +96,8 @@ def test_a_phase_with_a_crossing_keeps_the_time_to_cross(tmp_path):
     folder = crossroads(tmp_path, "traffic_light", *options, lanes=3)
     scenario = read(configure(folder, flow("we", 900), end=300))
     assert max(scenario._model.scenario.net.crossings.values()) == pytest.approx(6 * 3.2)
-    walk, clear, _, other_walk, *_ = (
-        each.shortest(1000) for each in scenario._source.given[0].phases
+    walk, clear, other_walk, *_ = (
+        each.shortest_green(1000) for each in scenario._source.given[0].phases
     )
     assert (max(walk, other_walk), min(walk, other_walk), clear) == (16_000, 6_000, 5_000)
 
@@ -154,7 +154,7 @@ def test_a_lone_side_street_is_not_starved(tmp_path):
 
 def test_the_given_plan_is_kept_if_sumo_finds_the_models_worse(light, tmp_path, monkeypatch):
     tool("sumo")
-    worse = tuple(each.retimed(0, [99_000, 3000, 99_000, 3000]) for each in light._source.given)
+    worse = tuple(each.retimed(Timing(0, [99_000, 99_000])) for each in light._source.given)
     monkeypatch.setattr(_optimize._Job, "_search", lambda *_: [worse])
     plan = optimize(light, effort=0.005)
     assert plan.confirmed and not plan.improved and plan.worst_approach is None
@@ -180,10 +180,23 @@ def test_sumo_corrects_a_model_that_is_too_kind(tmp_path):
     assert headways[model.roads.numbers["wc"]] == pytest.approx(1.3, abs=0.1)
 
 
+def test_an_unknown_letter_is_refused_and_never_taken_for_green(tmp_path):
+    with pytest.raises(ValueError, match="needs a state of the letters"):
+        read(town(tmp_path, LIGHT, program("mill", (30, MAIN.replace("G", "X")))))
+    net = TOWN.with_name("old_town.net.xml").read_text().replace('state="M"', 'state="X"', 99)
+    (tmp_path / "roads.net.xml").write_text(net.replace('state="O"', 'state="X"'))
+    with pytest.raises(ValueError, match=r"<connection .* needs a state among .* has 'X'"):
+        read(configure(tmp_path, LIGHT))
+
+
 def test_rings_are_flattened_to_the_most_that_any_allows():
-    phases = [(4, "Gr"), (2, "yr"), (4, "rG"), (10, "gs"), (3, "rr")]
-    rings = (((0, 1, 2), (3,)), ((4,),))
-    controller = Controller("c", tuple(Phase(1000 * t, states) for t, states in phases), rings, 500)
+    phases = (
+        Phase("1", 4000, "Gr", (Interval(2000, "yr"),)),
+        Phase("2", 4000, "rG"),
+        Phase("5", 10_000, "gs"),
+        Phase("3", 3000, "rr"),
+    )
+    controller = Controller("c", phases, (((0, 1), (2,)), ((3,),)), 500)
     flat = controller.program("p")
     assert [(each.duration, each.state) for each in flat.phases] == [
         (4, "Gs"),

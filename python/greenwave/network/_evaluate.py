@@ -85,7 +85,7 @@ def _signal_plan(scenario: Scenario, plan: object) -> SignalPlan:
             raise TypeError(complaint("plan", "a Plan, or the path of one", plan))
         return scenario._source.read_plan(as_path("plan", plan))
     theirs, ours = (
-        [(each.name, len(each.phases[0].states)) for each in signals]
+        [(each.name, each.links) for each in signals]
         for signals in (plan.after._plan, scenario._source.given)
     )
     if theirs != ours:

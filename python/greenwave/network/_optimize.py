@@ -19,10 +19,10 @@ from greenwave._base.checks import Range, real, warn
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
-from greenwave.network._controllers import SignalPlan
+from greenwave.network._controllers import SignalPlan, Timing
 from greenwave.network._evaluate import DRAWS, checked_seed, checked_spread
 from greenwave.network._evaluation import Evaluation, measure
-from greenwave.network._model import SPREAD, Model, timings
+from greenwave.network._model import SPREAD, Model
 from greenwave.network._notes import listed
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario, checked
@@ -196,8 +196,8 @@ class _Job:
         """A few good plans, the best first. The progress bar moves over `span` meanwhile."""
         core = model.core(self.given, self.bounds.freedoms, self.bounds.min_green)
         found = core.search(
-            timings(self.given),
-            list(map(timings, starts)),
+            [each.timing for each in self.given],
+            [[each.timing for each in start] for start in starts],
             self.bounds.cycles,
             int(work),
             self.seed,
@@ -205,7 +205,9 @@ class _Job:
             lambda done: self.show(span[0] + int((span[1] - span[0]) * min(done / work, 1))),
         )
         return [
-            tuple(each.retimed(*timed) for each, timed in zip(self.given, plan, strict=True))
+            tuple(
+                each.retimed(Timing(*timed)) for each, timed in zip(self.given, plan, strict=True)
+            )
             for plan in found
         ]
 

@@ -76,7 +76,7 @@ class Plan:
         for when, plan in (("before", self.before._plan), ("after", self.after._plan)):
             offsets = self.after.scenario._source.offsets(plan)
             for row, each, offset in zip(rows, plan, offsets, strict=True):
-                greens = tuple(phase.duration / 1000 for phase in each.phases if phase.name)
+                greens = tuple(phase.green / 1000 for phase in each.phases if phase.name)
                 row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, offset / 1000
                 row[f"greens_{when}"] = greens
         return rows

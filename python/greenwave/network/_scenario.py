@@ -142,7 +142,7 @@ def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
         raise ValueError(
             f"{path} has {len(source.given):,} signals, and the limit is {MAX_SIGNALS:,}"
         )
-    widths = {each.name: len(each.phases[0].states) for each in source.given}
+    widths = {each.name: each.links for each in source.given}
     for name, index in filter(None, (each.signal for each in sumo.net.connections)):
         if name in widths and index >= widths[name]:
             raise ValueError(

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from greenwave import network
+from greenwave.network._controllers import Timing
 from greenwave.network._sources.utdf.source import UtdfSource
 from towns import crossroads, maple_avenue
 
@@ -127,19 +128,21 @@ def towns(draw):
 
 def lawful(draw, controller):
     """Any timing that a search may give: rings that meet, with no phase below its least."""
-    durations = [each.duration if each.fixed else each.least for each in controller.phases]
+    greens = [each.shortest_green(0) for each in controller.phases]
     for rings in controller.barriers:
         free = [[at for at in ring if not controller.phases[at].fixed] for ring in rings]
-        sums = [sum(durations[at] for at in ring) for ring in rings]
+        sums = [
+            sum(greens[at] + controller.phases[at].clearance_time for at in ring) for ring in rings
+        ]
         span = max(sums) + 100 * draw(st.integers(0, 300)) * all(free)
         for ring, total in zip(free, sums, strict=True):
             spare = span - total
             for at in ring:
                 more = spare if at == ring[-1] else 100 * draw(st.integers(0, spare // 100))
-                durations[at] += more
+                greens[at] += more
                 spare -= more
-    cycle = controller.retimed(0, durations).cycle
-    return controller.retimed(100 * draw(st.integers(0, cycle // 100 - 1)), durations)
+    cycle = controller.retimed(Timing(0, greens)).cycle
+    return controller.retimed(Timing(100 * draw(st.integers(0, cycle // 100 - 1)), greens))
 
 
 @QUICK
@@ -153,8 +156,7 @@ def test_any_lawful_timing(town, data, load, no_sumo, tmp_path):
     check_safe(source, timing)
     again = UtdfSource(tmp_path / "new.csv")
     check_safe(again, again.given)
-    assert again.given[0].offset == timing[0].offset
-    assert again.given[0].durations == timing[0].durations
+    assert again.given[0].timing == timing[0].timing
     assert again.built.journeys == source.built.journeys
 
 

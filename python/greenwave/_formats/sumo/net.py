@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from greenwave._base.checks import POSITIVE
+from greenwave._formats.sumo.letters import LINK_LETTERS
 from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node
 
 Shape = tuple[tuple[float, float], ...]
@@ -203,7 +204,7 @@ class _Details:
             index,
             inside,
             each.getDirection(),
-            each.getState(),
+            _state(node),
             (each.getTLSID(), each.getTLLinkIndex()) if each.getTLLinkIndex() >= 0 else None,
             yields,
             foes,
@@ -236,6 +237,14 @@ class _Details:
             inside.append(self.lanes[self.named[name]])
             each = self.named[name].getOutgoing()[0]
         return tuple(inside)
+
+
+def _state(connection: Node) -> str:
+    """The letter that says who has right of way on a connection, where no signal does."""
+    letter = connection.text("state", "") or "M"
+    if letter not in LINK_LETTERS:
+        raise connection.fault(f"needs a state among {''.join(LINK_LETTERS)}, and has {letter!r}")
+    return letter
 
 
 def _set_bits(request: Node | None, name: str) -> frozenset[int]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent
 
 from greenwave._base.checks import Range
+from greenwave._formats.sumo.letters import SIGNAL_LETTERS
 from greenwave._formats.sumo.nodes import Node, as_bytes
 
 LONGEST_CYCLE = 86_400
 
-_LETTERS = frozenset("GgYyrusoO")
 _DURATIONS = Range(0.001, LONGEST_CYCLE)
 
 
@@ -70,8 +70,8 @@ def read_programs(
 def _phase(program: Node, node: Node) -> Phase:
     try:
         state = node.text("state")
-        if not state or set(state) - _LETTERS:
-            raise node.fault(f"needs a state of the letters {''.join(sorted(_LETTERS))}")
+        if not state or set(state) - SIGNAL_LETTERS.keys():
+            raise node.fault(f"needs a state of the letters {''.join(sorted(SIGNAL_LETTERS))}")
         least, most = (node.time(name, -1) for name in ("minDur", "maxDur"))
         following = node.text("next", "").split()
         return Phase(

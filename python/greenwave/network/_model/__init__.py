@@ -13,31 +13,21 @@ from greenwave import _core
 from greenwave._base.clock import ms
 from greenwave._base.machine import tier
 from greenwave._formats.sumo.scenario import SumoScenario
-from greenwave.network._controllers import Controller, SignalPlan
-from greenwave.network._model import traffic
+from greenwave.network._controllers import SignalPlan
+from greenwave.network._model import controllers, traffic
 from greenwave.network._model.roads import Roads
 from greenwave.network._model.routes import Route, find_routes
 
-# Each draw moves a departure by up to this many seconds, either way.
+# Each draw moves a departure by up to this many seconds, either way. That is about one cycle, so
+# that no plan can be fitted to the very second at which a vehicle sets out.
 SPREAD = 90.0
 # A run goes on for this many seconds past the end, so that a queue left behind counts.
 RUN_ON = 1_800
-# SUMO lifts a vehicle out of a jam after this many seconds, unless the scenario says otherwise.
-_PATIENCE = 300
+# SUMO's default `time-to-teleport`, in seconds.
+_TIME_TO_TELEPORT = 300
+# Our own choice: the rounds in which trips find new routes, where SUMO gives them none.
 _REROUTINGS = 5
 _ROUTING_STREAM = 1
-
-
-class _Phase(NamedTuple):
-    least: int
-    fixed: bool
-    states: str
-
-
-class _Controller(NamedTuple):
-    phases: list[_Phase]
-    barriers: Sequence[Sequence[Sequence[int]]]
-    freedom: str
 
 
 class _Clock(NamedTuple):
@@ -86,26 +76,23 @@ class Model:
         self, plan: SignalPlan, freedoms: Sequence[str], min_green: int | None
     ) -> _core.Network:
         """The core's model, in which a search may change of each signal what `freedoms` says."""
+        pairs = zip(plan, freedoms, strict=True)
+        return self._network([controllers.for_search(*pair, min_green) for pair in pairs])
+
+    def _network(self, signals: Sequence[controllers.CoreController]) -> _core.Network:
         scenario = self.scenario
-        controllers = [
-            _controller(each, freedom, min_green)
-            for each, freedom in zip(plan, freedoms, strict=True)
-        ]
         steps = math.ceil(scenario.end - scenario.begin) + RUN_ON
-        patience = scenario.config.number("time-to-teleport", _PATIENCE)
-        clock = _Clock(ms(scenario.begin), steps, int(patience) if 0 < patience < steps else steps)
+        teleport = scenario.config.number("time-to-teleport", _TIME_TO_TELEPORT)
+        clock = _Clock(ms(scenario.begin), steps, int(teleport) if 0 < teleport < steps else steps)
         roads = self.roads.core(self.headways)
-        return _core.Network(roads, controllers, self._demand, clock, tier())
+        return _core.Network(roads, signals, self._demand, clock, tier())
 
     def runner(self, plan: SignalPlan) -> _core.Network:
-        """The core's model for any timing with the same phases as this one."""
-        programs = (
-            (each.barriers, each.runs_free, *(phase.states for phase in each.phases))
-            for each in plan
-        )
-        key = tier(), *programs
+        """The core's model for any plan with the same phases as this one."""
+        signals = tuple(map(controllers.for_running, plan))
+        key = tier(), signals
         if key not in self._cores:
-            self._cores[key] = self.core(plan, ["kept"] * len(plan), None)
+            self._cores[key] = self._network(signals)
         return self._cores[key]
 
     def run(
@@ -118,13 +105,13 @@ class Model:
     ) -> dict[str, Any]:
         """The core's counts, each as an array with a row for each draw."""
         keys = [[*key, draw] for draw in range(draws)]
-        runs = self.runner(plan).measure(timings(plan), keys, groups, threads)
+        runs = self.runner(plan).measure([each.timing for each in plan], keys, groups, threads)
         return {name: np.array([run[name] for run in runs]) for name in runs[0]}
 
     def rerouted(self, plan: SignalPlan, threads: int) -> "Model":
-        """The model in which trips avoid the delays that they meet under a timing.
+        """The model in which trips avoid the delays that they meet under a plan.
 
-        Each round adds the ways that are quickest under the delays of the round before.
+        Each round adds the routes that are quickest under the delays of the round before.
         """
         model, vehicles = self, self.scenario.vehicles
         for turn in range(_REROUTINGS if any(not each.edges for each in vehicles) else 0):
@@ -138,15 +125,3 @@ class Model:
                 break
             model = replace(model, routes=[(*options, route) for options, route in found])
         return model
-
-
-def timings(plan: SignalPlan) -> list[tuple[int, list[int]]]:
-    """A timing as the core takes it."""
-    return [(each.offset, each.durations) for each in plan]
-
-
-def _controller(controller: Controller, freedom: str, min_green: int | None) -> _Controller:
-    phases = [
-        _Phase(each.shortest(min_green), each.fixed, each.states) for each in controller.phases
-    ]
-    return _Controller(phases, controller.barriers, "adrift" if controller.runs_free else freedom)

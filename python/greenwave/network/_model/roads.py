@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from greenwave import _core
+from greenwave._formats.sumo.letters import LINK_LETTERS, State
 from greenwave._formats.sumo.net import Connection, Lane, Net
 from greenwave.network._model.conflicts import Conflict, conflicts
 
@@ -28,7 +29,7 @@ class _CoreLink(NamedTuple):
     wait: float
     visibility: float
     keep_clear: bool
-    state: str
+    state: State
     signal: tuple[int, int] | None
     yields: list[int]
     conflicts: list[Conflict]
@@ -90,7 +91,7 @@ class Roads:
                     each.inside[0].length if len(each.inside) > 1 else 0.0,
                     each.visibility,
                     each.keep_clear,
-                    each.state[:1] or "M",
+                    LINK_LETTERS[each.state],
                     (signals[name], index) if name in signals else None,
                     [other for other, foe in members.items() if foe.index in each.yields],
                     found.get(number, []),

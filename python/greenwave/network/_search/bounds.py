@@ -24,7 +24,7 @@ class Bounds:
 
     def breaks(self, controller: Controller) -> bool:
         """Whether a timing is outside the bounds."""
-        short = any(each.duration < each.shortest(self.min_green) for each in controller.phases)
+        short = any(each.green < each.shortest_green(self.min_green) for each in controller.phases)
         return short or not self.cycles[0] <= controller.cycle <= self.cycles[1]
 
 
@@ -45,9 +45,9 @@ def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) 
     if names := [each.name for each in rigid if result.breaks(each)]:
         warn(f"signals whose phases are all fixed keep a cycle outside the bounds: {listed(names)}")
     for each in (each for each in retimed if each not in rigid):
-        if (least := each.shortest_cycle(green)) > result.cycles[1]:
+        if (shortest := each.shortest_cycle(green)) > result.cycles[1]:
             problem = (
-                f"signal {each.name!r} needs a cycle of at least {least / 1000:g} s for its "
+                f"signal {each.name!r} needs a cycle of at least {shortest / 1000:g} s for its "
                 "shortest greens and its clearances, "
                 f"and the longest allowed is {result.cycles[1] / 1000:g} s"
             )

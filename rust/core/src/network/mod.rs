@@ -21,4 +21,4 @@ pub use roads::{Conflict, Lane, Link, Roads, State};
 pub use route_lanes::Stretch;
 pub use router::{Journey, quickest};
 pub use search::{Task, search};
-pub use signals::{Controller, Freedom, Phase, Plan, Timing};
+pub use signals::{Controller, Freedom, Interval, Phase, Plan, Timing};

@@ -65,7 +65,7 @@ impl Model {
         let mut driven = vec![Vec::new(); controllers.len()];
         for (number, link) in roads.links.iter().enumerate() {
             if let Some((signal, at)) = link.signal {
-                let known = controllers.get(signal).is_some_and(|each| at < each.width());
+                let known = controllers.get(signal).is_some_and(|each| at < each.links());
                 require(known, "a link's signal has no state for it")?;
                 driven[signal].push((number, at));
             }

@@ -20,16 +20,10 @@ pub enum State {
 }
 
 impl State {
-    /// The state for one of SUMO's letters.
-    pub fn of(letter: char) -> Self {
-        match letter {
-            'r' | 'u' => Self::Red,
-            's' => Self::Stop,
-            'w' => Self::AllWayStop,
-            'y' | 'Y' => Self::Yellow,
-            'g' | 'o' | 'm' | '=' => Self::GiveWay,
-            _ => Self::Go,
-        }
+    /// The state with this place in the order above, from 0.
+    pub fn numbered(number: usize) -> Result<Self> {
+        let all = [Self::Red, Self::Stop, Self::AllWayStop, Self::Yellow, Self::GiveWay, Self::Go];
+        require(number < all.len(), "a link has an unknown state").map(|()| all[number])
     }
 }
 

@@ -88,7 +88,7 @@ def _splits(controller: Controller) -> tuple[Split, ...]:
         Split(
             int(phase.name),
             (controller.offset + start) % cycle,
-            phase.duration,
+            phase.green,
             (then - start) % cycle or cycle,
         )
         for (phase, start), (_, then) in zip(greens, greens[1:] + greens[:1], strict=True)

@@ -14,13 +14,18 @@ from greenwave._formats.sumo import programs
 from greenwave._formats.sumo.nodes import contents, load
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_more_programs
-from greenwave.network._controllers import Controller, Phase, SignalPlan
+from greenwave.network._controllers import (
+    DEFAULT_MIN_GREEN,
+    Controller,
+    Interval,
+    Phase,
+    SignalPlan,
+    as_phases,
+)
 from greenwave.network._inventory import Inventory
 from greenwave.network._notes import listed
 from greenwave.network._sources.sumo.inventory import SumoInventory
 
-# A green with no minDur lasts for this many seconds at least, unless it is shorter already.
-USUAL_GREEN = 5.0
 # Metres a second.
 WALKING_SPEED = 1.2
 
@@ -116,23 +121,24 @@ class SumoSource:
 
     def _controller(self, program: Program) -> Controller:
         order = _order(program)
-        phases = tuple(self._phase(program, at) for at in order)
+        phases = as_phases(self._phase(program, at) for at in order)
         kept = (
             program.kind not in _IN_ORDER
             or order != list(range(len(program.phases)))
             or any(len(phase.following) > 1 for phase in program.phases)
             or program.signal in self._switched
         )
-        offset = ms(program.offset) % sum(phase.duration for phase in phases)
+        offset = ms(program.offset) % sum(phase.split for phase in phases)
         return Controller(program.signal, phases, ((tuple(range(len(phases))),),), offset, kept)
 
-    def _phase(self, program: Program, number: int) -> Phase:
+    def _phase(self, program: Program, number: int) -> Phase | Interval:
+        """One of SUMO's phases is a green of ours, or an interval of a clearance."""
         phase = program.phases[number]
         duration, letters = ms(phase.duration), set(phase.state)
         if letters & set("yYu") or not letters & set("Gg"):
-            return Phase(duration, phase.state)
+            return Interval(duration, phase.state)
         if phase.min_duration is not None and phase.min_duration == phase.max_duration:
-            return Phase(duration, phase.state, name=str(number))
+            return Phase(str(number), duration, phase.state)
         # Walkers who set out late are still crossing in the phase after theirs.
         lit = zip(phase.state, program.phases[number - 1].state, strict=True)
         crossings = self.scenario.net.crossings
@@ -142,21 +148,22 @@ class SumoSource:
             if set(both) & set("Gg")
         ]
         to_cross = min(math.ceil(max(lengths) / WALKING_SPEED), phase.duration)
-        least = max(phase.min_duration or 0, to_cross, min(phase.duration, 1))
-        usual = min(USUAL_GREEN, phase.duration) if phase.min_duration is None else 0
-        return Phase(duration, phase.state, False, ms(least), ms(usual), str(number))
+        minimum = ms(max(phase.min_duration or 0, to_cross, min(phase.duration, 1)))
+        default = min(DEFAULT_MIN_GREEN, duration) if phase.min_duration is None else 0
+        return Phase(str(number), duration, phase.state, (), False, minimum, default)
 
     def _program(self, controller: Controller, name: str) -> Program:
         """The limits of each phase are handed on, so that the plan can be retimed in its turn."""
         given = self.running[controller.name]
-        if [each.states for each in controller.phases] != [each.state for each in given.phases]:
+        intervals = [interval for phase in controller.phases for interval in phase.intervals]
+        if [each.states for each in intervals] != [each.state for each in given.phases]:
             return controller.program(name)
         phases = []
-        for phase, timed in zip(given.phases, controller.phases, strict=True):
-            duration, most = timed.duration / 1000, phase.max_duration
-            if most is not None and not timed.fixed:
-                most = max(most, duration)
-            phases.append(replace(phase, duration=duration, max_duration=most, following=()))
+        for phase, interval in zip(given.phases, intervals, strict=True):
+            duration, longest = interval.duration / 1000, phase.max_duration
+            if longest is not None and duration != phase.duration:
+                longest = max(longest, duration)
+            phases.append(replace(phase, duration=duration, max_duration=longest, following=()))
         return Program(controller.name, name, controller.offset / 1000, tuple(phases))
 
 

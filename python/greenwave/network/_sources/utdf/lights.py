@@ -9,19 +9,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, product
 
-from greenwave._base.clock import ms
 from greenwave._formats.sumo import programs
+from greenwave._formats.sumo.letters import least_allowed, most_allowed, overlaid
 from greenwave._formats.utdf import movements
 from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.plans import PhaseTiming, Timeplan
 from greenwave._formats.utdf.timing import UNCONTROLLED
-from greenwave.network._controllers import Controller, Phase
-from greenwave.network._sources.sumo.source import USUAL_GREEN
+from greenwave.network._controllers import DEFAULT_MIN_GREEN, Controller, Interval, Phase, as_phases
 from greenwave.network._sources.utdf import rings
 from greenwave.network._sources.utdf.layout import Head
 
-# From least to most allowed.
-_LETTERS = "rsygG"
 _PRECEDENCE = "TRLU"
 
 
@@ -66,51 +63,62 @@ class Lights:
         self._part(foes)
 
     def controller(self, unlock: bool) -> Controller:
-        plan, numbered = self.plan, list(enumerate(self.spans))
-        barriers = tuple(
-            tuple(
-                tuple(at for at, _ in ring)
-                for _, ring in groupby(barrier, lambda each: each[1].ring)
-            )
-            for _, barrier in groupby(numbered, lambda each: each[1].barrier)
-        )
-        phases = tuple(self._phase(span, "".join(self._states[at])) for at, span in numbered)
+        plan, phases, barriers = self.plan, list[Phase](), []
+        for barrier in self._by_ring():
+            numbers = []
+            for ring in barrier:
+                new = as_phases(map(self._phase, ring))
+                numbers.append(tuple(range(len(phases), len(phases) + len(new))))
+                phases += new
+            barriers.append(tuple(numbers))
         kept = plan.runs_free or (plan.locked and not unlock)
-        return Controller(str(plan.node), phases, barriers, plan.origin, kept, plan.runs_free)
+        return Controller(
+            str(plan.node), tuple(phases), tuple(barriers), plan.origin, kept, plan.runs_free
+        )
 
     def timed_as(self, controller: Controller) -> Timeplan:
         """The plan of a controller that was made here, and has been retimed."""
         times = {
             each.number: (self.plan.since_origin(each), each.green) for each in self.plan.phases
         }
-        starts = controller.starts
-        for at, span in reversed(list(enumerate(self.spans))) if self.plan.in_rings else ():
+        timed = (
+            (start + sum(each.duration for each in phase.intervals[:at]), interval.duration)
+            for start, phase in zip(controller.starts, controller.phases, strict=True)
+            for at, interval in enumerate(phase.intervals)
+        )
+        spans = list(zip(self.spans, timed, strict=True)) if self.plan.in_rings else []
+        for span, (start, duration) in reversed(spans):
             for phase, stage in span.shows:
-                green = controller.phases[at].duration if stage == rings.GREEN else 0
-                times[phase.number] = starts[at], green
+                times[phase.number] = start, duration if stage == rings.GREEN else 0
         return self.plan.retimed(controller.cycle, controller.offset, times)
 
     @cached_property
     def showcase(self) -> programs.Program:
         """A program that shows all that any timing could show at once."""
-        states = []
-        for _, barrier in groupby(range(len(self.spans)), lambda at: self.spans[at].barrier):
-            side_by_side = [
-                list(ring) for _, ring in groupby(barrier, lambda at: self.spans[at].ring)
-            ]
-            for together in product(*side_by_side):
-                letters = zip(*(self._states[at] for at in together), strict=True)
-                states.append("".join(max(each, key=_LETTERS.index) for each in letters))
+        states = (
+            overlaid("".join(self._states[at]) for at in together)
+            for barrier in self._by_ring()
+            for together in product(*barrier)
+        )
         phases = tuple(programs.Phase(1, each) for each in dict.fromkeys(states))
         return programs.Program(str(self.plan.node), "0", 0, phases)
 
-    def _phase(self, span: rings.Span, states: str) -> Phase:
+    def _by_ring(self) -> list[list[list[int]]]:
+        """The numbers of the spans, for each barrier and each of its rings."""
+        return [
+            [list(ring) for _, ring in groupby(barrier, lambda at: self.spans[at].ring)]
+            for _, barrier in groupby(range(len(self.spans)), lambda at: self.spans[at].barrier)
+        ]
+
+    def _phase(self, number: int) -> Phase | Interval:
+        """A span as a phase's green, or as an interval of a clearance."""
+        span, states = self.spans[number], "".join(self._states[number])
         if not self.plan.in_rings or (green := span.green) is None:
-            return Phase(span.duration, states)
+            return Interval(span.duration, states)
         if span.barrier in self.pinned:
-            return Phase(span.duration, states, name=str(green.number))
-        usual = min(ms(USUAL_GREEN), green.green)
-        return Phase(span.duration, states, False, green.least, usual, str(green.number))
+            return Phase(str(green.number), span.duration, states)
+        default = min(DEFAULT_MIN_GREEN, green.green)
+        return Phase(str(green.number), span.duration, states, (), False, green.least, default)
 
     def _service(self, head: Head) -> _Service:
         """A movement with no phase goes with its lane's owner, or else with its approach."""
@@ -140,12 +148,12 @@ class Lights:
             if not phase.green or (letter := service.greens.get(phase.number)) is None:
                 return "r"
             following = [service.greens.get(each, "r") for each in self._successors[phase]]
-            carried = min(letter, max(["r", *following], key=_LETTERS.index), key=_LETTERS.index)
+            carried = least_allowed([letter, most_allowed(["r", *following])])
             return {rings.GREEN: letter, rings.YELLOW: "y" if carried == "r" else carried}.get(
                 stage, carried
             )
 
-        return max([service.otherwise, *(shown(*each) for each in span.shows)], key=_LETTERS.index)
+        return most_allowed([service.otherwise, *(shown(*each) for each in span.shows)])
 
     def _part(self, foes: set[tuple[int, int]]) -> None:
         """See to it that no timing can show G to two links that conflict."""

@@ -2,7 +2,7 @@
 
 use crate::network::model::Model;
 use crate::network::roads::State;
-use crate::network::signals::{Freedom, SECOND, Timing};
+use crate::network::signals::{SECOND, Signal, Timing};
 use crate::random::Random;
 
 /// The state of every link, whether or not a signal sets it.
@@ -10,28 +10,23 @@ pub struct Lights<'a> {
     model: &'a Model,
     plan: &'a [Timing],
     states: Vec<State>,
-    /// Each controller's offset, and the step at which it next switches.
-    offsets: Vec<i64>,
+    signals: Vec<Signal>,
+    /// The step at which each signal next switches.
     switches: Vec<u32>,
-    /// The states of the controller that switched last.
-    shown: Vec<State>,
 }
 
 impl<'a> Lights<'a> {
     /// `seed` gives their offsets to the signals that run free.
     pub fn new(model: &'a Model, plan: &'a [Timing], seed: u64) -> Self {
         let mut random = Random::new(&[seed]);
-        let offsets = model.controllers.iter().zip(plan).map(|(controller, timing)| {
-            let drift = random.uniform() * f64::from(controller.cycle(&timing.durations));
-            if controller.freedom == Freedom::Adrift { drift as i64 } else { timing.offset.into() }
-        });
+        let signals = model.controllers.iter().zip(plan);
+        let signals = signals.map(|(each, timing)| Signal::new(each, timing, random.uniform()));
         Self {
             model,
             plan,
             states: model.roads.links.iter().map(|link| link.state).collect(),
-            offsets: offsets.collect(),
+            signals: signals.collect(),
             switches: vec![0; plan.len()],
-            shown: Vec::new(),
         }
     }
 
@@ -40,15 +35,12 @@ impl<'a> Lights<'a> {
         let (model, second) = (self.model, i64::from(SECOND));
         // A switch within a step takes effect when the step begins.
         let now = model.clock.begin + (i64::from(time) + 1) * second - 1;
-        for (signal, timing) in self.plan.iter().enumerate() {
-            if self.switches[signal] <= time {
-                let controller = &model.controllers[signal];
-                let cycle = i64::from(controller.cycle(&timing.durations));
-                let into = (now - self.offsets[signal]).rem_euclid(cycle) as i32;
-                let lasts = controller.show(&timing.durations, into, &mut self.shown);
-                self.switches[signal] = time + (lasts as u32).div_ceil(SECOND as u32);
-                for &(link, at) in &model.driven[signal] {
-                    self.states[link] = self.shown[at];
+        for (number, signal) in self.signals.iter_mut().enumerate() {
+            if self.switches[number] <= time {
+                let lasts = signal.step(&model.controllers[number], &self.plan[number], now);
+                self.switches[number] = time + (lasts as u32).div_ceil(SECOND as u32);
+                for &(link, at) in &model.driven[number] {
+                    self.states[link] = signal.states()[at];
                 }
             }
         }

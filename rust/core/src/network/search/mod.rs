@@ -4,27 +4,34 @@
 //! tune the given plan                                                        tune.rs
 //! try a ladder of common cycles, each with fresh offsets, and a mix of them  ladder.rs, align.rs
 //! tune the best few, cycles and all
-//! try leaps from the best of those, while the work allowed lasts             vary.rs
+//! try large changes to the best of those, while the work allowed lasts       vary.rs
 //! tune finely, and rank
 //! ```
 //!
+//! Each stage takes the objective (`objective.rs`) and the plans that it may try (`space.rs`).
+//!
 //! Work is counted in seconds driven by vehicles, and draws depend on the seed alone. So neither
 //! the threads nor the speed of the machine change the result.
+//!
+//! Unless a comment names another origin, each constant of the search, and each share of the runs
+//! that a stage gets, is our own choice. They were made by trial on the five city networks that
+//! `docs/networks.md` measures.
 
 mod align;
-mod judge;
+mod budget;
 mod ladder;
+mod neighbours;
+mod objective;
 mod space;
 mod tune;
 mod vary;
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
-use self::judge::Judge;
+use self::budget::Runs;
+use self::objective::Objective;
 use self::space::Space;
-use self::tune::Manner;
+use self::tune::{COARSE, COARSE_SPLITS, FINE, MEDIUM, StepSizes, tune};
 use super::model::Model;
 use super::signals::{Plan, SECOND};
 use crate::error::{Result, require};
@@ -36,13 +43,6 @@ const FINALISTS: usize = 3;
 /// The runs that each stage would like, and the fewest seconds of traffic that it may give each.
 const EXPLORING: (usize, f32) = (6_000, 900.0);
 const REFINING: (usize, f32) = (800, 1_800.0);
-
-const BOLD: Manner =
-    Manner { nudge: (3.0, 1.5), rate: (0.5, 0.3), around: [0.6, 0.15], cycles: true };
-const FIRM: Manner = Manner { cycles: false, nudge: (2.5, 1.5), ..BOLD };
-const BRISK: Manner = Manner { nudge: (2.0, 1.0), rate: (0.4, 0.2), ..BOLD };
-const FINE: Manner =
-    Manner { nudge: (1.3, 0.6), rate: (0.25, 0.1), around: [0.9, 0.4], cycles: true };
 
 /// What to search for, and for how long.
 #[derive(Debug, Clone)]
@@ -56,16 +56,6 @@ pub struct Task {
     pub seed: u64,
 }
 
-/// A number of runs, to be handed out in parts.
-#[derive(Debug, Clone, Copy)]
-struct Share(usize);
-
-impl Share {
-    fn of(self, part: f64, bounds: Range<usize>) -> usize {
-        ((self.0 as f64 * part) as usize).clamp(bounds.start, bounds.end)
-    }
-}
-
 /// A few good plans, the best first. `watch` counts the work.
 pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Result<Vec<Plan>> {
     task.starts.iter().chain([&task.given]).try_for_each(|plan| model.check_plan(plan))?;
@@ -73,81 +63,86 @@ pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Resu
     require(SECOND <= low && low <= high && high <= 3_600 * SECOND, "the cycles are out of range")?;
     require(!task.given.is_empty(), "there is no signal")?;
     let random = &mut Random::new(&[task.seed, STREAM, task.starts.len() as u64]);
+    let space = &Space::new(&model.controllers, &task.given, task.cycles);
     with_threads(threads, || {
-        let judge = Judge::new(model, &task.given, random, watch)?;
-        let mut space = Space::new(judge, &task.given, task.cycles);
-        let mut plans: Vec<_> = task.starts.iter().map(|plan| space.lawful(plan)).collect();
-        let left = |space: &Space| task.work.saturating_sub(space.judge.spent());
-        let runs = |space: &Space| Share(space.judge.affords(left(space)));
+        let objective = &mut Objective::new(model, &task.given, random, watch)?;
+        let mut plans: Vec<_> = task.starts.iter().map(|plan| space.within_bounds(plan)).collect();
+        let left = |objective: &Objective| task.work.saturating_sub(objective.spent());
+        let runs = |objective: &Objective| Runs(objective.affords(left(objective)));
         if plans.is_empty() {
-            space.judge.ration(task.work, EXPLORING.0, EXPLORING.1);
-            plans = space.first_plans(&space.lawful(&task.given), runs(&space), random)?;
-            space.judge.ration(left(&space), REFINING.0, REFINING.1);
-            plans = space.ranked(plans, runs(&space), random)?;
-            plans = space.tune_each(&plans, BRISK, runs(&space).of(0.35, 24..2_400), random)?;
-            plans = space.ranked(plans, runs(&space), random)?;
+            objective.shorten_runs(task.work, EXPLORING.0, EXPLORING.1);
+            let given = space.within_bounds(&task.given);
+            plans = first_plans(objective, space, &given, runs(objective), random)?;
+            objective.shorten_runs(left(objective), REFINING.0, REFINING.1);
+            plans = ranked(objective, plans, runs(objective), random)?;
+            let share = runs(objective).share(0.35, 24..2_400);
+            plans = tune_each(objective, space, &plans, MEDIUM, share, random)?;
+            plans = ranked(objective, plans, runs(objective), random)?;
         }
-        space.judge.ration(left(&space), REFINING.0, REFINING.1);
-        let last = runs(&space).of(0.35, 600..6_000);
-        let round = runs(&space).of(0.04, 160..400);
+        objective.shorten_runs(left(objective), REFINING.0, REFINING.1);
+        let last = runs(objective).share(0.35, 600..6_000);
+        let round = runs(objective).share(0.04, 160..400);
         let mut best = plans[0].clone();
-        while runs(&space).0 >= last + round {
-            best = space.vary(&best, round, random)?;
+        while runs(objective).0 >= last + round {
+            best = vary::vary(objective, space, &best, Runs(round), random)?;
         }
-        let (all, last) = (space.signals().collect::<Vec<_>>(), runs(&space));
-        let manner = if last.0 < 400 { BRISK } else { FINE };
-        plans.insert(0, space.tune(&best, &all, manner, last.of(0.9, 8..8_000), random)?);
-        space.ranked(plans, Share(last.0 * 5), random)
+        let last = runs(objective);
+        let (steps, share) = (if last.0 < 400 { MEDIUM } else { FINE }, last.share(0.9, 8..8_000));
+        plans.insert(0, tune(objective, space, &best, &space.all(), steps, share, random)?);
+        ranked(objective, plans, Runs(last.0 * 5), random)
     })
 }
 
-impl Space<'_> {
-    /// The plan, brought within the bounds.
-    fn lawful(&self, plan: &Plan) -> Plan {
-        let mut lawful = plan.clone();
-        self.signals()
-            .for_each(|signal| self.rescale(&mut lawful, signal, self.cycle(plan, signal)));
-        lawful
+/// Plans to start from, for about half of the runs.
+fn first_plans(
+    objective: &Objective,
+    space: &Space,
+    given: &Plan,
+    runs: Runs,
+    random: &mut Random,
+) -> Result<Vec<Plan>> {
+    let all = space.all();
+    let own = tune(objective, space, given, &all, COARSE, runs.share(0.08, 16..480), random)?;
+    let rungs = ladder::climb(objective, space, &own, runs.share(0.3, 0..usize::MAX), random)?;
+    let mixed = ladder::mix(objective, &rungs, random);
+    let mut plans = vec![own];
+    if rungs.iter().all(|rung| rung.plan != mixed) {
+        let share = runs.share(0.02, 8..160);
+        plans.push(tune(objective, space, &mixed, &all, COARSE_SPLITS, share, random)?);
     }
+    plans.extend(rungs.into_iter().map(|rung| rung.plan));
+    Ok(plans)
+}
 
-    /// Plans to start from, for about half of the runs.
-    fn first_plans(&self, given: &Plan, share: Share, random: &mut Random) -> Result<Vec<Plan>> {
-        let all: Vec<_> = self.signals().collect();
-        let own = self.tune(given, &all, BOLD, share.of(0.08, 16..480), random)?;
-        let rungs = self.climb(&own, share.of(0.3, 0..usize::MAX), random)?;
-        let mixed = self.mix(&rungs, random);
-        let mut plans = vec![own];
-        if rungs.iter().all(|rung| rung.plan != mixed) {
-            plans.push(self.tune(&mixed, &all, FIRM, share.of(0.02, 8..160), random)?);
-        }
-        plans.extend(rungs.into_iter().map(|rung| rung.plan));
-        Ok(plans)
-    }
+/// Tunes all signals of each plan, for about `runs` runs in all.
+fn tune_each(
+    objective: &Objective,
+    space: &Space,
+    plans: &[Plan],
+    steps: StepSizes,
+    runs: usize,
+    random: &mut Random,
+) -> Result<Vec<Plan>> {
+    let (all, key) = (space.all(), random.below(u64::MAX));
+    let tuned = |(at, plan): (usize, &Plan)| {
+        let random = &mut Random::new(&[key, at as u64]);
+        tune(objective, space, plan, &all, steps, runs / plans.len(), random)
+    };
+    plans.par_iter().enumerate().map(tuned).collect()
+}
 
-    /// Tunes all signals of each plan, for about `runs` runs in all.
-    fn tune_each(
-        &self,
-        plans: &[Plan],
-        manner: Manner,
-        runs: usize,
-        random: &mut Random,
-    ) -> Result<Vec<Plan>> {
-        let (all, key) = (self.signals().collect::<Vec<_>>(), random.below(u64::MAX));
-        let tune = |(at, plan): (usize, &Plan)| {
-            self.tune(plan, &all, manner, runs / plans.len(), &mut Random::new(&[key, at as u64]))
-        };
-        plans.par_iter().enumerate().map(tune).collect()
-    }
-
-    /// The best few, best first, for a small part of `share`.
-    fn ranked(&self, mut plans: Vec<Plan>, share: Share, random: &mut Random) -> Result<Vec<Plan>> {
-        plans.sort();
-        plans.dedup();
-        let draws = share.of(0.02 / plans.len() as f64, 3..48);
-        let costs = self.judge.compare(&plans, draws, random)?;
-        let mut ranked: Vec<(f64, Plan)> =
-            costs.iter().map(|each| each.iter().sum()).zip(plans).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Ok(ranked.into_iter().take(FINALISTS).map(|each| each.1).collect())
-    }
+/// The best few, best first, for a small share of `runs`.
+fn ranked(
+    objective: &Objective,
+    mut plans: Vec<Plan>,
+    runs: Runs,
+    random: &mut Random,
+) -> Result<Vec<Plan>> {
+    plans.sort();
+    plans.dedup();
+    let costs = objective.compare(&plans, runs.share(0.02 / plans.len() as f64, 3..48), random)?;
+    let mut ranked: Vec<(f64, Plan)> =
+        costs.iter().map(|each| each.iter().sum()).zip(plans).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(ranked.into_iter().take(FINALISTS).map(|each| each.1).collect())
 }

@@ -1,32 +1,18 @@
 //! A real network: its model, its router and its search.
 
+mod record;
+mod signals;
+
 use greenwave_core::network::{
-    self, Clock, Conflict, Controller, Demand, Freedom, Journey, Lane, Link, Model, Phase, Plan,
-    Roads, Route, StartLane, StartSpeed, State, Stop, Task, Timing, Trip, VehicleType,
+    self, Clock, Conflict, Demand, Journey, Lane, Link, Model, Roads, Route, StartLane, StartSpeed,
+    Stop, Task, Trip, VehicleType,
 };
 use greenwave_core::simd::Tier;
 use pyo3::prelude::*;
 
+use self::record::{StateNumber, all, record};
+use self::signals::{ControllerFields, Timings, plan, timings};
 use crate::call::{exception, interruptible};
-
-/// An offset and durations for each signal.
-type Timings = Vec<(i32, Vec<i32>)>;
-
-/// Declares the attributes that Python gives for a record of the core, and how each is converted.
-macro_rules! record {
-    ($fields:ident => $core:ident { $($name:ident: $kind:ty $(=> $value:expr)?),* $(,)? }) => {
-        #[derive(FromPyObject)]
-        struct $fields {
-            $($name: $kind),*
-        }
-
-        impl From<$fields> for $core {
-            fn from($fields { $($name),* }: $fields) -> Self {
-                Self { $($name $(: $value)?),* }
-            }
-        }
-    };
-}
 
 record!(LaneFields => Lane { edge: usize, length: f32, speed: f32, classes: u64, headway: f32, roundabout: bool });
 
@@ -40,27 +26,10 @@ record!(LinkFields => Link {
     wait: f32,
     visibility: f32,
     keep_clear: bool,
-    state: char => State::of(state),
+    state: StateNumber => state.into(),
     signal: Option<(usize, usize)>,
     yields: Vec<usize>,
     conflicts: Vec<(usize, Option<f32>, Option<f32>)> => conflicts.into_iter().map(conflict).collect(),
-});
-
-record!(PhaseFields => Phase {
-    least: i32,
-    fixed: bool,
-    states: String => states.chars().map(State::of).collect(),
-});
-
-record!(ControllerFields => Controller {
-    phases: Vec<PhaseFields> => all(phases),
-    barriers: Vec<Vec<Vec<usize>>>,
-    freedom: String => match freedom.as_str() {
-        "all" => Freedom::All,
-        "offset" => Freedom::Offset,
-        "adrift" => Freedom::Adrift,
-        _ => Freedom::Kept,
-    },
 });
 
 record!(VehicleTypeFields => VehicleType {
@@ -118,10 +87,6 @@ record!(DemandFields => Demand {
 
 record!(ClockFields => Clock { begin: i64, steps: u32, time_to_teleport: u32 });
 
-fn all<T, U: From<T>>(records: Vec<T>) -> Vec<U> {
-    records.into_iter().map(U::from).collect()
-}
-
 /// Paths that cross have a place on each, those that part have one on the other, and those that
 /// merge have none.
 fn conflict((link, here, there): (usize, Option<f32>, Option<f32>)) -> Conflict {
@@ -130,10 +95,6 @@ fn conflict((link, here, there): (usize, Option<f32>, Option<f32>)) -> Conflict 
         (None, Some(there)) => Conflict::Split { link, there },
         (_, None) => Conflict::Merge { link },
     }
-}
-
-fn plan(timings: Timings) -> Plan {
-    timings.into_iter().map(|(offset, durations)| Timing { offset, durations }).collect()
 }
 
 #[derive(IntoPyObject)]
@@ -238,8 +199,6 @@ impl Network {
         let plans = interruptible(py, Some(&report), |watch| {
             network::search(&self.0, &task, threads, watch)
         })?;
-        let timings =
-            |plan: Plan| plan.into_iter().map(|each| (each.offset, each.durations)).collect();
         Ok(plans.into_iter().map(timings).collect())
     }
 }
