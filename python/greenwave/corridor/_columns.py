@@ -2,8 +2,8 @@
 
 VERSION = 1
 VERSION_COLUMN = "greenwave_format"
-MOST_GREENS = 8
-MOST_SIGNALS = 500
+MAX_GREENS = 8
+MAX_SIGNALS = 500
 SHORTEST_BLOCK = 5  # metres
 
 METRES = {"m": 1.0, "ft": 0.3048}
@@ -26,7 +26,7 @@ UNITS = {
     **dict.fromkeys(["cycle", "offset", "green", "green_start"], _SECONDS),
     **{
         stem: _SECONDS
-        for index in range(MOST_GREENS)
+        for index in range(MAX_GREENS)
         for direction in ("forward", "reverse")
         for stem in green_stems(index, direction)
     },

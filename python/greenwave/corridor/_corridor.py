@@ -11,7 +11,7 @@ from greenwave._base.notebook import html_table
 from greenwave._formats.table.sheet import Sheet, read_sheet, sheet_of
 from greenwave.corridor._signals import CLOCK, Signal, read_cycle, read_signals
 from greenwave.corridor._table import Table
-from greenwave.corridor._typed import MOST_ROWS, TABLE, arranged
+from greenwave.corridor._typed import MAX_ROWS, TABLE, arranged
 
 if TYPE_CHECKING:
     import pandas
@@ -28,7 +28,7 @@ class Corridor:
     """
 
     def __init__(self, rows: "Iterable[Mapping[str, Any]] | pandas.DataFrame") -> None:
-        self._load_typed(sheet_of(rows, MOST_ROWS))
+        self._load_typed(sheet_of(rows, MAX_ROWS))
 
     def _load_typed(self, sheet: Sheet) -> None:
         sheet, doubts = arranged(sheet)

@@ -240,11 +240,13 @@ def _direction(corridor: Corridor, traffic: Traffic, direction: str) -> Directio
         return (end - start) / 1000
 
     approaches = []
-    for at, (most, stretch) in enumerate(limits(legs, cycle, traffic, direction)):
+    for at, (capacity, stretch) in enumerate(limits(legs, cycle, traffic, direction)):
         name, blocking = legs[at].signal.name, tuple(legs[each].signal.name for each in stretch)
         width = bandwidth(legs[max(at - 1, 0) : at + 1])
         approaches.append(
-            Approach(name, *measures(slice(at, at + 1)), width, most, volume > most, blocking)
+            Approach(
+                name, *measures(slice(at, at + 1)), width, capacity, volume > capacity, blocking
+            )
         )
     return Direction(
         volume,

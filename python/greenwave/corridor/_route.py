@@ -7,26 +7,26 @@ from greenwave._base.checks import FINITE
 from greenwave._base.clock import ms
 from greenwave._formats.table.cells import Cell
 from greenwave._formats.table.sheet import Sheet
-from greenwave._formats.utdf import timing
 from greenwave._formats.utdf.roads import Roads
-from greenwave.corridor._columns import KNOWN, MOST_GREENS, green_stems
+from greenwave.corridor._columns import KNOWN, MAX_GREENS, green_stems
 from greenwave.corridor._corridor import Corridor, from_sheet
+from greenwave.corridor._greens import greens, route_phases
 
-_MOST_REPEATS = 4
+_MAX_REPEATS = 4
 
 
 def corridor_along(roads: Roads, route: list[int], source: str) -> Corridor:
     """It is one-way unless every block between its signals is two-way."""
-    stops = [at for at, node in enumerate(route) if node in roads.signals]
-    if len(stops) < 2:
-        raise ValueError(f"{source}: a corridor needs two signals, and this has {len(stops)}")
-    cycle = _common_cycle(roads, [route[at] for at in stops], source)
+    signals = [at for at, node in enumerate(route) if node in roads.signals]
+    if len(signals) < 2:
+        raise ValueError(f"{source}: a corridor needs two signals, and this has {len(signals)}")
+    cycle = _common_cycle(roads, [route[at] for at in signals], source)
     two_way = roads.two_way(roads.between_signals(route))
-    rows = [_timing(roads, route, at, cycle, two_way) for at in stops]
-    _add_blocks(roads, route, stops, rows, two_way)
+    rows = [_timing(roads, route, at, cycle, two_way) for at in signals]
+    _add_blocks(roads, route, signals, rows, two_way)
 
     order = ["name", "position", "speed", "speed_reverse", "cycle", "offset"]
-    for index in range(MOST_GREENS):
+    for index in range(MAX_GREENS):
         order += [*green_stems(index, "forward"), *green_stems(index, "reverse")]
     known = {KNOWN[name][0]: name for row in rows for name in row if name in KNOWN}
     header = [*(known[stem] for stem in [*order, "controller"] if stem in known), "node"]
@@ -36,13 +36,13 @@ def corridor_along(roads: Roads, route: list[int], source: str) -> Corridor:
 
 def stretches(roads: Roads, route: list[int]) -> Iterator[tuple[int, int]]:
     """The end signals of each longest part of a route that imports. Parts may overlap."""
-    stops = [at for at, node in enumerate(route) if node in roads.signals]
-    nodes = [route[at] for at in stops]
+    signals = [at for at, node in enumerate(route) if node in roads.signals]
+    nodes = [route[at] for at in signals]
     # A stretch may begin or end at these, but cannot pass them.
-    barriers = [index for index, at in enumerate(stops) if not _passable(roads, route, at)]
+    impassable = [index for index, at in enumerate(signals) if not _passable(roads, route, at)]
     covered = 0
     for first in range(len(nodes) - 1):
-        furthest = next((index for index in barriers if index > first), len(nodes) - 1)
+        furthest = next((index for index in impassable if index > first), len(nodes) - 1)
         for last in range(furthest, max(first, covered), -1):
             if _imports(roads, nodes[first : last + 1]):
                 yield nodes[first], nodes[last]
@@ -78,7 +78,7 @@ def _common_cycle(roads: Roads, nodes: list[int], source: str) -> int:
             raise ValueError(f"{source}: the signal at node {node} has no timing plan")
         cycles.setdefault(cycle, []).append(str(node))
     longest = max(cycles)
-    if any(longest % cycle or longest > _MOST_REPEATS * cycle for cycle in cycles):
+    if any(longest % cycle or longest > _MAX_REPEATS * cycle for cycle in cycles):
         listed = "; ".join(
             f"{time / 1000:g} s at node {', '.join(at)}" for time, at in cycles.items()
         )
@@ -109,12 +109,11 @@ def _timing(roads: Roads, route: list[int], at: int, cycle: int, two_way: bool) 
         )
         ways["reverse"] = tail, head
     for direction, (tail, head) in ways.items():
-        serving = timing.phases(roads.file, tail, node, head)
-        greens = timing.greens(roads, node, serving, cycle)
-        if len(greens) > MOST_GREENS:
-            raise ValueError(f"node {node} has more than {MOST_GREENS} greens a cycle")
+        spans = greens(roads, node, route_phases(roads.file, tail, node, head), cycle)
+        if len(spans) > MAX_GREENS:
+            raise ValueError(f"node {node} has more than {MAX_GREENS} greens a cycle")
         longest_first = sorted(
-            greens, key=lambda span: (span[0] - span[1], (span[0] - offset) % cycle)
+            spans, key=lambda span: (span[0] - span[1], (span[0] - offset) % cycle)
         )
         for index, (start, end) in enumerate(longest_first):
             begins, lasts = green_stems(index, direction)
@@ -124,7 +123,7 @@ def _timing(roads: Roads, route: list[int], at: int, cycle: int, two_way: bool) 
 
 
 def _add_blocks(
-    roads: Roads, route: list[int], stops: list[int], rows: list[dict[str, Cell]], two_way: bool
+    roads: Roads, route: list[int], signals: list[int], rows: list[dict[str, Cell]], two_way: bool
 ) -> None:
     """Add positions and speeds. A block takes the speed that keeps its time, in each direction."""
     length, speed = ("m", "kmh") if roads.file.metric else ("ft", "mph")
@@ -137,11 +136,11 @@ def _add_blocks(
         return round(far / time, 3)
 
     # Where the route starts at a signal, the approach to it takes the speed of the first block.
-    approach = route[: stops[0] + 1] if stops[0] else route[: stops[1] + 1]
+    approach = route[: signals[0] + 1] if signals[0] else route[: signals[1] + 1]
     position = 0.0
     rows[0][f"position_{length}"] = position
     rows[0][f"speed_{speed}"] = mean_speed(approach, distance(approach))
-    for row, (a, b) in zip(rows[1:], pairwise(stops), strict=True):
+    for row, (a, b) in zip(rows[1:], pairwise(signals), strict=True):
         block = route[a : b + 1]
         far = distance(block)
         position += far

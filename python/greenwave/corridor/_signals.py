@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from greenwave._base.checks import Range
 from greenwave._formats.table.numbers import spell
-from greenwave.corridor._columns import MOST_GREENS, SHORTEST_BLOCK, UNITS, green_stems, spellings
+from greenwave.corridor._columns import MAX_GREENS, SHORTEST_BLOCK, UNITS, green_stems, spellings
 from greenwave.corridor._table import Table
 
 CYCLE = Range(10, 600)
@@ -82,7 +82,7 @@ def read_signals(table: Table, cycle: float) -> tuple[Signal, ...]:
 
 def _is_one_way(table: Table) -> bool:
     """Whether there are forward greens, and no row gives a reverse one."""
-    stems = ["green", *(green_stems(index, "reverse")[1] for index in range(MOST_GREENS))]
+    stems = ["green", *(green_stems(index, "reverse")[1] for index in range(MAX_GREENS))]
     rows = range(len(table.rows))
     lengths = (table.number(row, stem, CLOCK, 0.0) for stem in stems for row in rows)
     return table.has("green_forward") and not any(lengths)
@@ -124,7 +124,7 @@ def _check_block(table: Table, row: int, block: float) -> None:
 
 def _greens(table: Table, row: int, direction: str, cycle: float) -> Greens:
     greens = []
-    for index in range(MOST_GREENS):
+    for index in range(MAX_GREENS):
         start, length = green_stems(index, direction)
         if index == 0:
             start, length = _either(table, row, start), _either(table, row, length)

@@ -10,7 +10,7 @@ from greenwave._formats.table.cells import Cell, as_text
 from greenwave._formats.table.numbers import spell
 from greenwave._formats.table.sheet import Sheet
 from greenwave.corridor import _columns
-from greenwave.corridor._columns import KNOWN, MOST_SIGNALS, UNITS, VERSION, VERSION_COLUMN
+from greenwave.corridor._columns import KNOWN, MAX_SIGNALS, UNITS, VERSION, VERSION_COLUMN
 
 
 class Table:
@@ -23,10 +23,10 @@ class Table:
         self.header = sheet.header
         self.rows = [cells for _, cells in sheet.rows]
         self._columns = {KNOWN[name][0]: at for at, name in enumerate(self.header) if name in KNOWN}
-        if not 2 <= len(self.rows) <= MOST_SIGNALS:
-            count = "more" if len(self.rows) > MOST_SIGNALS else len(self.rows)
+        if not 2 <= len(self.rows) <= MAX_SIGNALS:
+            count = "more" if len(self.rows) > MAX_SIGNALS else len(self.rows)
             raise ValueError(
-                f"{self.source}: a corridor has 2 to {MOST_SIGNALS} signals, and this has {count}"
+                f"{self.source}: a corridor has 2 to {MAX_SIGNALS} signals, and this has {count}"
             )
 
     def has(self, stem: str) -> bool:

@@ -1,7 +1,7 @@
 import pytest
 
 from greenwave._formats.utdf.roads import Roads
-from greenwave._formats.utdf.timing import greens
+from greenwave.corridor._greens import greens
 
 # Node 2 has a cycle of 90 s and an offset of 10 s. Its columns are D1, D2, D4, D5, D6 and D8.
 TIMING = "Start,2,,10,65,10,22,\nYield,2,,60,5,18,60,\n"

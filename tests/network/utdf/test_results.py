@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from matplotlib.collections import PolyCollection
 
-from greenwave import network
+from greenwave import corridor, network
 from greenwave.network._reports.street import band, through_signals
 from greenwave.network._reports.tables import level_of_service
 from towns import TWO_PHASES, crossroads, maple_avenue
@@ -61,6 +61,21 @@ def test_a_band_leads_from_green_to_green_at_the_posted_speed(evaluate):
     assert (12, 41) in second.greens
     drive = 1_100 / (35 * 5_280 / 3_600)
     assert pytest.approx((0, 41 - drive)) in band([first, second])
+
+
+def test_a_corridor_and_a_network_have_the_same_greens(evaluate):
+    town = maple_avenue()
+    town.put("Lanes", 1, "EBT", {"Phase2": 1})
+    town.plan(2, [[[(2, 54)], [(6, 54)]], [[(4, 36)], [(8, 36)]]], 12)
+    result = evaluate(town)
+    street = result.scenario._source.inventory.street((1, 4))
+    forward, _ = through_signals(street, result._plan, (0, 400))
+    signals = corridor.read_utdf(result.scenario.path, 1, 4).signals
+    assert signals[0].greens_forward[0][1] == 14 + 31
+    for shown, signal in zip(forward, signals, strict=True):
+        [(start, green)] = signal.greens_forward
+        begins = (signal.offset + start) % 90
+        assert pytest.approx((begins, begins + green)) in shown.greens
 
 
 def test_no_band_leads_to_a_signal_that_runs_free(evaluate):

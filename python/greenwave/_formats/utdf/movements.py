@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from greenwave._base.checks import FINITE, Range
 from greenwave._formats.utdf.file import Utdf
-from greenwave._formats.utdf.timing import UNCONTROLLED
+from greenwave._formats.utdf.timing import UNCONTROLLED, serving
 
 FOOT = 0.3048
 # From left to right across an approach.
@@ -98,9 +98,6 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
     def whole(record: str, allowed: Range = FINITE) -> int:
         return round(number(record, allowed) or 0)
 
-    def phases(kind: str) -> frozenset[int]:
-        return frozenset(whole(f"{kind}{at}", Range(-1, 99)) for at in range(1, 5)) - {0}
-
     growth = number("Growth", Range(0, 1_000))
     volume = round((number("Volume", _VOLUMES) or 0) * (1 if growth is None else growth / 100))
     if not volume and not (whole("Up Node") and whole("Dest Node")):
@@ -110,7 +107,7 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
         for name in ("Up Node", "Dest Node")
     )
     lanes, storage = number("Lanes", _LANES), number("Storage", _LENGTHS) or 0
-    bays = number("StLanes", _LANES)
+    bays, phases = number("StLanes", _LANES), serving(file, node, column)
     return Movement(
         node,
         column,
@@ -123,8 +120,8 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
         volume,
         (number("HeavyVehicles", Range(0, 100)) or 0) / 100,
         number("IdealFlow", _VOLUMES) or _IDEAL_FLOW,
-        phases("Phase"),
-        phases("PermPhase"),
+        phases.protected,
+        phases.permitted,
         column[2] == "R" and bool(whole("Allow RTOR")),
         whole("Right Channeled") if column[2] == "R" else 0,
         whole("SignControl"),

@@ -14,7 +14,7 @@ _COMPASS = ("EB", "NE", "NB", "NW", "WB", "SW", "SB", "SE")
 _COORDINATES = Range(-1e9, 1e9)
 _CURVE_POINTS = 8
 # A map is not used if it draws a link at less than this share of its length.
-_LEAST_DRAWN = 0.05
+_MIN_DRAWN = 0.05
 _BETWEEN_PARTS = 500
 
 
@@ -27,7 +27,7 @@ def mapped(roads: Roads, lengths: dict[Link, float]) -> dict[int, complex] | Non
             return None
         places[node] = complex(x, y) * metres(roads.file)
     drawn = (abs(places[a] - places[b]) / length for (a, b), length in lengths.items())
-    return places if min(drawn) >= _LEAST_DRAWN else None
+    return places if min(drawn) >= _MIN_DRAWN else None
 
 
 def reckoned(roads: Roads, lengths: dict[Link, float]) -> dict[int, complex]:

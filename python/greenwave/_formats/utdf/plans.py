@@ -7,14 +7,12 @@ from itertools import pairwise
 from greenwave._base.checks import FINITE, Range
 from greenwave._base.clock import ms
 from greenwave._formats.utdf.file import Utdf
-from greenwave._formats.utdf.timing import phase_times
+from greenwave._formats.utdf.timing import ROUNDING, phase_times
 
 _CYCLES, _SPANS, _PLACES = Range(1, 3_600), Range(0, 3_600), Range(111, 999)
 _RUNS_FREE = (1, 2)
 # Barrier, ring and position of the eight usual phases, for a file that does not say.
 _USUAL_PLACES = dict(enumerate((111, 112, 211, 212, 121, 122, 221, 222), 1))
-# Files give times to a tenth of a second, so a sum of them may be out by this much.
-_ROUNDING = 150
 
 
 @dataclass(frozen=True)
@@ -166,15 +164,13 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
         seconds = file.optional("phases", record, node, f"D{number}", _SPANS)
         return None if seconds is None else ms(seconds)
 
-    if (times := phase_times(file, node, number)) is None:
+    if (times := phase_times(file, node, number, cycle)) is None:
         return None
-    split, clearance = (times.end - times.start) % cycle, (times.end - times.yields) % cycle
-    if not split and (span("MaxGreen") or 0) + clearance < cycle - _ROUNDING:
-        return None
+    split, clearance = (times.green + times.clearance) % cycle, times.clearance
     all_red = span("AllRed") or 0
     yellow = max(clearance - all_red, 0) if (given := span("Yellow")) is None else given
     green = (split or cycle) - yellow - all_red
-    if green < 0 or abs(clearance - yellow - all_red) > _ROUNDING:
+    if green < 0 or abs(clearance - yellow - all_red) > ROUNDING:
         raise ValueError(
             f"{file.path}: [Phases] Start, Yield and End of node {node} do not agree in column "
             f"D{number}: in a cycle of {cycle / 1000:g} s, Yield must come after Start, and "
@@ -186,7 +182,7 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
         least = (span("Walk") or 0) + (span("DontWalk") or 0)
     least = min(max(least, span("MinGreen") or 0, 1_000), green)
     barrier, _, ring = _place(file, node, number)
-    return PhaseTiming(number, barrier, ring, times.start % cycle, green, yellow, all_red, least)
+    return PhaseTiming(number, barrier, ring, times.start, green, yellow, all_red, least)
 
 
 def _fits_rings(plan: Timeplan) -> bool:

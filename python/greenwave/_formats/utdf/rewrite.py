@@ -23,9 +23,9 @@ _NUMBER = re.compile(r"[-+\u2212]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def rewritten(file: Utdf, plans: Iterable[tuple[Timeplan, Timeplan]], sheet: str | None) -> bytes:
-    """The file with each plan, as it was read, changed to its fellow. A workbook becomes CSV.
+    """The file with new timing. `plans` pairs each plan, as it was read, with its replacement.
 
-    A cell that the file leaves empty stays empty.
+    A workbook becomes CSV. A cell that the file leaves empty stays empty.
     """
     edits: _Edits = defaultdict(dict)
     mark = _decimal_mark(file)

@@ -160,8 +160,8 @@ class Roads:
 
     def between_signals(self, path: list[int]) -> list[int]:
         """A path from its first signal to its last."""
-        stops = [at for at, node in enumerate(path) if node in self.signals]
-        return path[stops[0] : stops[-1] + 1] if stops else []
+        found = [at for at, node in enumerate(path) if node in self.signals]
+        return path[found[0] : found[-1] + 1] if found else []
 
     def name(self, path: list[int]) -> str:
         """The name of most of a path's links."""

@@ -16,7 +16,7 @@ _DASH = re.compile("[-\u2013\u2014]+")
 _NONE = re.compile(r"n/?a|none|no|null|nan|\?+|tbd|unknown", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+(/[^\W\d_]+)?\.?|%)")
 _NAMES = {"s": "seconds", "m": "metres", "ft": "feet", "kmh": "km/h", "mph": "mph"}
-_MOST_NAMED = 10
+_MAX_NAMED = 10
 
 
 def is_dash(cell: Cell) -> bool:
@@ -111,8 +111,8 @@ def name_blanks(draft: Draft) -> None:
         rows = range(stem == "speed_reverse", len(column.cells))
         blank = [row for row in rows if column.cells[row] == "" and not _covered(draft, stem, row)]
         if blank:
-            listed = ", ".join(str(draft.row_numbers[row]) for row in blank[:_MOST_NAMED])
-            more = " and more" * (len(blank) > _MOST_NAMED)
+            listed = ", ".join(str(draft.row_numbers[row]) for row in blank[:_MAX_NAMED])
+            more = " and more" * (len(blank) > _MAX_NAMED)
             draft.doubts.append(
                 f"{draft.sheet.source}, row {listed}{more}, column {column.known}: "
                 f"the cell is empty, and is taken as {default}"

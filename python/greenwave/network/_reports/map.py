@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 # Seconds a vehicle at which the colour changes.
 _STEPS = (0, 5, 10, 20, 35, 55, 80)
-_MOST_LABELS, _LONGEST_LABEL = 24, 14
-# Inches: the longer side of one map, and the least of its shorter side.
+_MAX_LABELS, _LONGEST_LABEL = 24, 14
+# Inches: the longer side of one map, and the minimum of its shorter side.
 _LONG, _SHORT = 6.0, 2.6
 _GREY = "0.82"
 
@@ -121,7 +121,7 @@ def _signals(ax: "Axes", result: Evaluation) -> None:
         if approach_of(each)[0] in result.scenario.signals:
             place = result._model.scenario.net.junctions[each.junction]
             places.setdefault(approach_of(each)[0], set()).add(place)
-    few = len(places) <= _MOST_LABELS
+    few = len(places) <= _MAX_LABELS
     for name, points in places.items():
         x, y = np.mean(sorted(points), axis=0)
         ax.plot(

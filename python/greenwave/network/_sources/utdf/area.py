@@ -133,8 +133,8 @@ class Area:
         if not self.street:
             return sorted({*self.roads.arrivals, *self.file.nodes("lanes", "Up Node")})
         plans = {self.roads.plans.get(node) for node in self.street}
-        fellows = (node for node, plan in self.roads.plans.items() if plan in plans)
-        return list(dict.fromkeys([*self.street, *fellows]))
+        driven = (node for node, plan in self.roads.plans.items() if plan in plans)
+        return list(dict.fromkeys([*self.street, *driven]))
 
     def _phased(self, node: int) -> bool:
         return any(each.protected or each.permitted for each in self.movements[node])

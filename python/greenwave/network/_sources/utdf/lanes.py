@@ -4,9 +4,9 @@
     _____________________/___________
     _________________________________| the stop line
     _______/
-      piece |   piece    |   piece
+    segment|   segment   |  segment
 
-A link is cut into pieces where a bay opens, and where a lane that only receives turns ends.
+A link is cut into segments where a bay opens, and where a lane that only receives turns ends.
 """
 
 import math
@@ -15,96 +15,107 @@ from itertools import pairwise
 
 from greenwave._formats.utdf.movements import SHARED_LEFT, SHARED_RIGHT, Movement
 
-# No piece is shorter than this, so bays of nearly one length open together.
-_SHORTEST = 15.0
-# A lane that ends needs this much road, and takes no more than the second.
+# No segment is shorter than this, so bays of nearly one length open together.
+_MIN_SEGMENT = 15.0
+# The minimum length of a lane that ends in a merge, and the maximum.
 _MERGE = (30.0, 150.0)
 
 
 @dataclass(frozen=True)
-class Lane:
-    """A lane at the stop line: whose it is, all who use it, and how far back it reaches."""
+class StopLineLane:
+    """A lane at the stop line, which runs `length` back from it.
 
-    owner: Movement
-    users: tuple[Movement, ...]
-    reach: float
+    `group` is the movement under which the file lists it, and `movements` are all that use it.
+    """
+
+    group: Movement
+    movements: tuple[Movement, ...]
+    length: float
 
 
 @dataclass(frozen=True)
-class Piece:
-    """It starts `reach` before the stop line. `lanes` names the lane that each of its own becomes.
+class Segment:
+    """A part of a link with one number of lanes. It starts `setback` before the stop line.
 
-    One that ends with the piece has a negative number.
+    `lanes` holds, for each of its lanes, the lane at the stop line that this becomes. A lane that
+    ends with the segment has a negative number.
     """
 
-    reach: float
+    setback: float
     lanes: tuple[int, ...]
 
 
-def at_stop_line(approach: list[Movement]) -> list[Lane]:
+def at_stop_line(approach: list[Movement]) -> list[StopLineLane]:
     """The lanes of some movements, which are given from left to right."""
-    owners = [each for each in approach for _ in range(each.lanes or 0)]
-    users = [[each] for each in owners]
+    groups = [each for each in approach for _ in range(each.lanes or 0)]
+    movements = [[each] for each in groups]
     for at, each in enumerate(approach):
         first = sum(other.lanes or 0 for other in approach[:at])
         left, right = first - 1, first + (each.lanes or 0)
-        # Each lane beside the movement's own, with what its owner must say to share it.
+        # Each lane beside the movement's own, with the `Shared` code by which it is shared.
         beside = [
             (lane, side)
             for lane, side in ((left, SHARED_RIGHT), (right, SHARED_LEFT))
-            if 0 <= lane < len(owners)
+            if 0 <= lane < len(groups)
         ]
-        lent = [lane for lane, side in beside if owners[lane].shared & side]
+        lent = [lane for lane, side in beside if groups[lane].shared & side]
         if each.lanes:
-            lent = [lane for lane in lent if abs(approach.index(owners[lane]) - at) == 1]
+            lent = [lane for lane in lent if abs(approach.index(groups[lane]) - at) == 1]
         elif not lent:
             lent = [beside[-1 if each.turn in "UL" else 0][0]]
         for lane in lent:
-            users[lane].append(each)
+            movements[lane].append(each)
 
-    reaches = []
+    lengths = []
     for each in approach:
         count = each.lanes or 0
         own = [each.storage if at < each.bays else math.inf for at in range(count)]
-        reaches += own[::-1] if each.turn == "R" else own
-    reaches[reaches.index(max(reaches))] = math.inf
+        lengths += own[::-1] if each.turn == "R" else own
+    lengths[lengths.index(max(lengths))] = math.inf
     # A lane is reached from the one beside it, which must open no later.
-    widest = [max(reaches[: at + 1]) for at in range(len(reaches))]
-    reaches = [min(left, max(reaches[at:])) for at, left in enumerate(widest)]
-    return [Lane(*each) for each in zip(owners, map(tuple, users), reaches, strict=True)][::-1]
+    widest = [max(lengths[: at + 1]) for at in range(len(lengths))]
+    lengths = [min(left, max(lengths[at:])) for at, left in enumerate(widest)]
+    return [
+        StopLineLane(*each) for each in zip(groups, map(tuple, movements), lengths, strict=True)
+    ][::-1]
 
 
-def pieces(reaches: list[float], room: float, fed: int) -> list[Piece]:
-    """The pieces of a link that is `room` long, and on to which `fed` lanes turn side by side."""
+def segments(lengths: list[float], room: float, fed: int) -> list[Segment]:
+    """The segments of a link that is `room` long, and on to which `fed` lanes turn side by side.
 
-    def reaching(least: float) -> tuple[int, ...]:
-        return tuple(at for at, reach in enumerate(reaches) if reach >= least)
+    `lengths` are those of its lanes at the stop line.
+    """
 
-    reaches = [math.inf if each > room - _SHORTEST else max(each, _SHORTEST) for each in reaches]
-    cuts = sorted({each for each in reaches if each < math.inf}, reverse=True)
-    found = [Piece(room, reaching(math.inf))]
+    def reaching(minimum: float) -> tuple[int, ...]:
+        return tuple(at for at, length in enumerate(lengths) if length >= minimum)
+
+    lengths = [
+        math.inf if each > room - _MIN_SEGMENT else max(each, _MIN_SEGMENT) for each in lengths
+    ]
+    cuts = sorted({each for each in lengths if each < math.inf}, reverse=True)
+    found = [Segment(room, reaching(math.inf))]
     for cut in cuts:
-        reach = found.pop().reach if found[-1].reach - cut < _SHORTEST else cut
-        found.append(Piece(reach, reaching(cut)))
+        setback = found.pop().setback if found[-1].setback - cut < _MIN_SEGMENT else cut
+        found.append(Segment(setback, reaching(cut)))
     while len(found[0].lanes) < fed:
-        trunk, clear = found[0], room - (found[1].reach if found[1:] else 0)
+        trunk, clear = found[0], room - (found[1].setback if found[1:] else 0)
         if clear >= 2 * _MERGE[0]:
             ending = tuple(range(len(trunk.lanes) - fed, 0))
-            narrow = Piece(room - min(clear / 2, _MERGE[1]), trunk.lanes)
-            return [Piece(room, ending + trunk.lanes), narrow, *found[1:]]
+            narrow = Segment(room - min(clear / 2, _MERGE[1]), trunk.lanes)
+            return [Segment(room, ending + trunk.lanes), narrow, *found[1:]]
         if len(found) == 1:
             break
-        found = [Piece(room, found[1].lanes), *found[2:]]
+        found = [Segment(room, found[1].lanes), *found[2:]]
     return found
 
 
-def joins(found: list[Piece]) -> list[list[tuple[int, int]]]:
-    """For each piece but the last, which of its lanes leads to which of the next."""
+def joins(found: list[Segment]) -> list[list[tuple[int, int]]]:
+    """For each segment but the last, which of its lanes leads to which of the next."""
     result = []
-    for piece, following in pairwise(found):
-        going_on = [lane for lane in piece.lanes if lane >= 0]
+    for segment, following in pairwise(found):
+        going_on = [lane for lane in segment.lanes if lane >= 0]
         nearest = (min(going_on, key=lambda own: abs(own - lane)) for lane in following.lanes)
-        result.append([(piece.lanes.index(own), at) for at, own in enumerate(nearest)])
+        result.append([(segment.lanes.index(own), at) for at, own in enumerate(nearest)])
     return result
 
 

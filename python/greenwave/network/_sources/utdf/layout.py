@@ -1,7 +1,7 @@
 """An area as SUMO's junctions, edges and links.
 
-A node keeps its number. The edge that reaches node 7 from node 5 is "5-7". Where the link is cut
-into pieces, those before it are "5-7.1" and so on, as are the junctions at which they end.
+A node keeps its number. The edge that lengths node 7 from node 5 is "5-7". Where the link is cut
+into segments, those before it are "5-7.1" and so on, as are the junctions at which they end.
 """
 
 import cmath
@@ -25,7 +25,7 @@ _KERB, _WIDE_KERB = 4.0, 8.0
 _WEAVE = 100.0
 # A link that is drawn within this share of its stated length is left as it is drawn.
 _TRUE_TO_SCALE = 0.02
-_SHORTEST = 5.0
+_MIN_LINK = 5.0
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,13 @@ class Layout:
         self.area = area
         self._lanes = {link: lanes.at_stop_line(each) for link, each in area.approaches.items()}
         self._setbacks = self._find_setbacks()
-        self._pieces = {link: self._cut(link) for link in area.links}
+        self._segments = {link: self._cut(link) for link in area.links}
         self.edges = {
             (tail, head): [
                 *(f"{tail}-{head}.{at}" for at in range(1, len(found))),
                 f"{tail}-{head}",
             ]
-            for (tail, head), found in self._pieces.items()
+            for (tail, head), found in self._segments.items()
         }
         self.heads: dict[int, list[Head]] = {node: [] for node in area.plans}
         self._junctions = list(map(self._junction, sorted(area.places)))
@@ -74,17 +74,17 @@ class Layout:
 
     def trunk(self, link: Link) -> int:
         """Which of a link's edges lies before its bays, and after any lane that ends."""
-        return int(self._pieces[link][0].lanes[0] < 0)
+        return int(self._segments[link][0].lanes[0] < 0)
 
     def used_by(self, movement: Movement) -> list[int]:
         """A movement's lanes at its stop line."""
         found = self._lanes[movement.before, movement.node]
-        return [at for at, lane in enumerate(found) if movement in lane.users]
+        return [at for at, lane in enumerate(found) if movement in lane.movements]
 
     def leading_to(self, movement: Movement, edge: str) -> list[int]:
         """The lanes of an edge of a movement's approach that lead to its own."""
         link = movement.before, movement.node
-        own = list(enumerate(self._pieces[link][self.edges[link].index(edge)].lanes))
+        own = list(enumerate(self._segments[link][self.edges[link].index(edge)].lanes))
         return [
             min(own, key=lambda each: abs(each[1] - lane))[0] for lane in self.used_by(movement)
         ]
@@ -147,13 +147,13 @@ class Layout:
 
     def _room(self, link: Link) -> float:
         length = self.area.links[link].length
-        return max(length - sum(self._setbacks[node] for node in link), _SHORTEST)
+        return max(length - sum(self._setbacks[node] for node in link), _MIN_LINK)
 
-    def _cut(self, link: Link) -> list[lanes.Piece]:
+    def _cut(self, link: Link) -> list[lanes.Segment]:
         if link not in self._lanes:
-            return [lanes.Piece(self._room(link), tuple(range(self._width(link))))]
-        reaches = [lane.reach for lane in self._lanes[link]]
-        return lanes.pieces(reaches, self._room(link), self._fed(link))
+            return [lanes.Segment(self._room(link), tuple(range(self._width(link))))]
+        lengths = [lane.length for lane in self._lanes[link]]
+        return lanes.segments(lengths, self._room(link), self._fed(link))
 
     def _junction(self, node: int) -> plain.Junction:
         place, movements = self.area.places[node], self.area.movements.get(node, [])
@@ -189,13 +189,15 @@ class Layout:
         return 3 if link[0] in (busiest, *facing) else 2
 
     def _lay(self, link: Link) -> None:
-        road, found, names = self.area.links[link], self._pieces[link], self.edges[link]
+        road, found, names = self.area.links[link], self._segments[link], self.edges[link]
         points = np.array(self.area.course(link))
         along = np.append(0, abs(np.diff(points)).cumsum())
         scale = along[-1] / road.length
-        cuts = [scale * (road.length - self._setbacks[link[1]] - each.reach) for each in found[1:]]
+        cuts = [
+            scale * (road.length - self._setbacks[link[1]] - each.setback) for each in found[1:]
+        ]
         ends = [str(link[0]), *names[:-1], str(link[1])]
-        reaches = [*(each.reach for each in found), 0]
+        setbacks = [*(each.setback for each in found), 0]
         for at, (start, end) in enumerate(pairwise([0, *cuts, along[-1]])):
             inner = along[(along > start + 1) & (along < end - 1)]
             course = tuple(map(complex, np.interp([start, *inner, end], along, points)))
@@ -209,7 +211,7 @@ class Layout:
                     self._priority(link),
                     road.name,
                     course,
-                    None if abs(scale - 1) < _TRUE_TO_SCALE else reaches[at] - reaches[at + 1],
+                    None if abs(scale - 1) < _TRUE_TO_SCALE else setbacks[at] - setbacks[at + 1],
                 )
             )
             if at:
@@ -219,11 +221,13 @@ class Layout:
 
     def _connect(self, link: Link, movement: Movement) -> None:
         beyond = movement.node, movement.after
-        first = self._pieces[beyond][0]
+        first = self._segments[beyond][0]
         if movement.turn == "T":
             own = self._lanes.get(beyond, [])
             kerbside = [
-                at for at, lane in enumerate(own) if all(each.turn == "R" for each in lane.users)
+                at
+                for at, lane in enumerate(own)
+                if all(each.turn == "R" for each in lane.movements)
             ]
             lane = max(
                 sum(each < 0 or each in kerbside for each in first.lanes), self._added(beyond)
@@ -238,4 +242,4 @@ class Layout:
                 self._links.append(plain.Connection(*ways))
                 continue
             self._links.append(plain.Connection(*ways, str(plan), len(self.heads[plan])))
-            self.heads[plan].append(Head(movement, self._lanes[link][start].owner, self._links[-1]))
+            self.heads[plan].append(Head(movement, self._lanes[link][start].group, self._links[-1]))

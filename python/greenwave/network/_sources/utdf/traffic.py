@@ -1,12 +1,12 @@
 """An hour of vehicles that makes each turn as often as it was counted.
 
-    each counted approach has a shuffled pack, with a card for each turn counted on it
-    the cards are dealt to the movements that send vehicles there, one for each vehicle
-    for each card left over, a vehicle enters on the way
-    after a turn, a vehicle takes the next from that movement's hand, or leaves if that is empty
+    list the turns that were counted on each approach, one for each vehicle, and shuffle them
+    assign them to the upstream movements that feed the approach, one for each vehicle of those
+    for each turn that is left over, a vehicle enters between the nodes
+    after a movement, a vehicle makes the next turn assigned to that, or leaves if none is left
 
-Those who have come furthest reach a hand last, and so leave first. A vehicle goes straight on at a
-node with no counts. Nothing here depends on the timing.
+Vehicles that have come furthest are the last to be given a turn, and so are the first to leave. A
+vehicle goes straight on at a node with no counts. Nothing here depends on the timing.
 """
 
 import random
@@ -27,7 +27,7 @@ _DRIVEWAY = 0.3
 
 
 @dataclass
-class _Walk:
+class _Route:
     """A vehicle's links and its first turn, and whether it enters and leaves between nodes."""
 
     links: list[Link]
@@ -47,25 +47,25 @@ def overloaded(layout: Layout) -> list[int]:
 
 def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Vehicle]:
     """The vehicles in order of departure. `lengths` gives those of the edges."""
-    chance, found = random.Random(f"counts {seed}"), []
-    choked = set(overloaded(layout))
-    for walk in _Dealer(layout, choked, chance).walks():
-        parts = [layout.edges[link] for link in walk.links]
-        if walk.leaves:
-            parts[-1] = parts[-1][: layout.trunk(walk.links[-1]) + 1]
-        if walk.enters:
-            parts[0] = parts[0][layout.trunk(walk.links[0]) :]
+    rng, found = random.Random(f"counts {seed}"), []
+    oversaturated = set(overloaded(layout))
+    for route in _RouteBuilder(layout, oversaturated, rng).routes():
+        parts = [layout.edges[link] for link in route.links]
+        if route.leaves:
+            parts[-1] = parts[-1][: layout.trunk(route.links[-1]) + 1]
+        if route.enters:
+            parts[0] = parts[0][layout.trunk(route.links[0]) :]
         edges = tuple(edge for part in parts for edge in part)
         # SUMO would seek the best lane for each of thousands who wait, in every step.
-        waits = walk.first.node in choked and walk.links[0][1] == walk.first.node
+        waits = route.first.node in oversaturated and route.links[0][1] == route.first.node
         found.append(
             Vehicle(
-                int(chance.random() * HOUR * 100) / 100,
+                int(rng.random() * HOUR * 100) / 100,
                 edges,
-                chance.random() < walk.first.heavy,
-                chance.choice(layout.leading_to(walk.first, edges[0])) if waits else None,
-                _DRIVEWAY * lengths[edges[0]] if walk.enters else None,
-                _DRIVEWAY * lengths[edges[-1]] if walk.leaves else None,
+                rng.random() < route.first.heavy,
+                rng.choice(layout.leading_to(route.first, edges[0])) if waits else None,
+                _DRIVEWAY * lengths[edges[0]] if route.enters else None,
+                _DRIVEWAY * lengths[edges[-1]] if route.leaves else None,
             )
         )
         if len(found) > MAX_VEHICLES:
@@ -76,56 +76,59 @@ def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Vehic
     return sorted(found, key=lambda each: each.depart)
 
 
-class _Dealer:
-    """An overloaded node cannot deliver its counts, so no vehicle goes on from it to the next."""
+class _RouteBuilder:
+    """Joins counted turns into routes.
 
-    def __init__(self, layout: Layout, choked: set[int], chance: random.Random) -> None:
+    An oversaturated node cannot deliver its counts, so no vehicle goes on from it to the next.
+    """
+
+    def __init__(self, layout: Layout, oversaturated: set[int], rng: random.Random) -> None:
         self._area = area = layout.area
         self._counted = set(filter(area.is_counted, area.movements))
         self._ahead, self._behind = cache(self._find_ahead), cache(self._find_behind)
-        senders: dict[Link, list[Movement]] = defaultdict(list)
+        upstream: dict[Link, list[Movement]] = defaultdict(list)
         for link, feeders in area.feeders.items():
-            if link[0] not in choked:
-                senders[self._ahead(link)[-1]] += _cards(feeders)
-        self._hands: dict[Movement, list[Movement]] = defaultdict(list)
+            if link[0] not in oversaturated:
+                upstream[self._ahead(link)[-1]] += _counted_turns(feeders)
+        self._next_turns: dict[Movement, list[Movement]] = defaultdict(list)
         self._entering: list[Movement] = []
         for link, approach in area.approaches.items():
-            pack, sent = _cards(approach), senders[link]
-            chance.shuffle(pack)
-            chance.shuffle(sent)
-            for sender, card in zip(sent, pack, strict=False):
-                self._hands[sender].append(card)
-            self._entering += pack[len(sent) :]
-        chance.shuffle(self._entering)
+            turns, feeding = _counted_turns(approach), upstream[link]
+            rng.shuffle(turns)
+            rng.shuffle(feeding)
+            for feeder, turn in zip(feeding, turns, strict=False):
+                self._next_turns[feeder].append(turn)
+            self._entering += turns[len(feeding) :]
+        rng.shuffle(self._entering)
 
-    def walks(self) -> Iterator[_Walk]:
-        """Those who enter, and then any who are left because their turns lead round a block."""
+    def routes(self) -> Iterator[_Route]:
+        """The routes of entering vehicles, and then those whose turns lead round a block."""
         yield from self._drive(self._entering)
-        for hand in list(self._hands.values()):
-            while hand:
-                yield from self._drive([hand.pop()])
+        for turns in list(self._next_turns.values()):
+            while turns:
+                yield from self._drive([turns.pop()])
 
-    def _drive(self, firsts: list[Movement]) -> Iterator[_Walk]:
-        """All go forward together, a counted node at a time. None passes a link twice."""
+    def _drive(self, firsts: list[Movement]) -> Iterator[_Route]:
+        """All routes grow together, by one counted node at a time. None passes a link twice."""
         driving = deque((self._enter(first), first) for first in firsts)
         while driving:
-            walk, turn = driving.popleft()
+            route, turn = driving.popleft()
             ahead = self._ahead((turn.node, turn.after))
-            if self._hands[turn] and ahead[-1] not in walk.links:
-                driving.append((walk, self._hands[turn].pop()))
-                walk.links.extend(ahead)
+            if self._next_turns[turn] and ahead[-1] not in route.links:
+                driving.append((route, self._next_turns[turn].pop()))
+                route.links.extend(ahead)
                 continue
-            walk.leaves = ahead[-1][1] in self._counted
-            walk.links.extend(
-                ahead[: ahead.index(self._longest(ahead)) + 1] if walk.leaves else ahead
+            route.leaves = ahead[-1][1] in self._counted
+            route.links.extend(
+                ahead[: ahead.index(self._longest(ahead)) + 1] if route.leaves else ahead
             )
-            yield walk
+            yield route
 
-    def _enter(self, first: Movement) -> _Walk:
+    def _enter(self, first: Movement) -> _Route:
         links = self._behind((first.before, first.node))
         if enters := links[0][0] in self._counted:
             links = links[links.index(self._longest(links)) :]
-        return _Walk(list(links), first, enters)
+        return _Route(list(links), first, enters)
 
     def _longest(self, links: tuple[Link, ...]) -> Link:
         return max(links, key=lambda link: self._area.links[link].length)
@@ -153,5 +156,6 @@ class _Dealer:
         return tuple(links)
 
 
-def _cards(movements: list[Movement]) -> list[Movement]:
+def _counted_turns(movements: list[Movement]) -> list[Movement]:
+    """Each movement, as many times as it was counted."""
     return [each for each in movements for _ in range(each.volume)]
