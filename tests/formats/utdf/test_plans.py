@@ -64,7 +64,7 @@ def test_phases_that_run_across_a_barrier_are_not_in_rings(load):
 def test_the_least_green(load, cells, least):
     town = crossroads(TWO_PHASES)
     town.put("Phases", 1, "D4", cells)
-    assert read_plan(load(town), 1).phases[1].least == 1000 * least
+    assert read_plan(load(town), 1).phases[1].min_green == 1000 * least
 
 
 @pytest.mark.parametrize(("rule", "offset"), [(0, 30), (1, 45), (2, 50), (3, 10), ("", 30)])

@@ -12,8 +12,12 @@ pytestmark = pytest.mark.usefixtures("no_sumo")
 def shown(source, name, node=1):
     """A movement's letters from the opening of the first barrier, each with its seconds."""
     plan = source.area.signals[node]
-    heads = source.built.layout.heads[plan]
-    link = next(x.link.index for x in heads if (x.movement.node, x.movement.name) == (node, name))
+    signal_links = source.built.layout.signal_links[plan]
+    link = next(
+        x.connection.index
+        for x in signal_links
+        if (x.movement.node, x.movement.name) == (node, name)
+    )
     phases = source.given[list(source.area.plans).index(plan)].program("").phases
     runs = groupby(phases, lambda phase: phase.state[link])
     return " ".join(f"{letter}{sum(each.duration for each in run):g}" for letter, run in runs)

@@ -17,7 +17,7 @@ _USUAL_PLACES = dict(enumerate((111, 112, 211, 212, 121, 122, 221, 222), 1))
 
 @dataclass(frozen=True)
 class PhaseTiming:
-    """`start` is on the common clock. `least` is the shortest green that it may be given."""
+    """`start` is on the common clock. `min_green` is the shortest green that it may be given."""
 
     number: int
     barrier: int
@@ -26,7 +26,7 @@ class PhaseTiming:
     green: int
     yellow: int
     all_red: int
-    least: int
+    min_green: int
 
     @property
     def split(self) -> int:
@@ -176,13 +176,13 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
             f"D{number}: in a cycle of {cycle / 1000:g} s, Yield must come after Start, and "
             "Yellow and AllRed before End"
         )
-    if (least_split := span("MinSplit")) is not None:
-        least = least_split - yellow - all_red
+    if (min_split := span("MinSplit")) is not None:
+        min_green = min_split - yellow - all_red
     else:
-        least = (span("Walk") or 0) + (span("DontWalk") or 0)
-    least = min(max(least, span("MinGreen") or 0, 1_000), green)
+        min_green = (span("Walk") or 0) + (span("DontWalk") or 0)
+    min_green = min(max(min_green, span("MinGreen") or 0, 1_000), green)
     barrier, _, ring = _place(file, node, number)
-    return PhaseTiming(number, barrier, ring, times.start, green, yellow, all_red, least)
+    return PhaseTiming(number, barrier, ring, times.start, green, yellow, all_red, min_green)
 
 
 def _fits_rings(plan: Timeplan) -> bool:

@@ -40,7 +40,7 @@ class Build:
     seed: int
 
     def lights(self, plan: Timeplan) -> Lights:
-        return Lights(plan, self.layout.heads[plan.node], self.foes[plan.node])
+        return Lights(plan, self.layout.signal_links[plan.node], self.foes[plan.node])
 
     @cached_property
     def given(self) -> list[Lights]:
@@ -77,10 +77,15 @@ def build(layout: Layout, netconvert: run.Tool | None, seed: int) -> Build:
     what a signal shows, it builds the network again.
     """
     plans = layout.area.plans
-    foes = {node: set(conflicts(heads, layout.cross)) for node, heads in layout.heads.items()}
+    foes = {
+        node: set(conflicts(signal_links, layout.cross))
+        for node, signal_links in layout.signal_links.items()
+    }
 
     def showcases() -> list[Program]:
-        return [Lights(plans[node], layout.heads[node], foes[node]).showcase for node in plans]
+        return [
+            Lights(plans[node], layout.signal_links[node], foes[node]).showcase for node in plans
+        ]
 
     convert = partial(plain.convert, netconvert) if netconvert else sketch
     shown = showcases()

@@ -129,5 +129,5 @@ class UtdfInventory:
             if before in (None, each.before) and after in (None, each.after)
         )
         movement = max(fitting, key=lambda each: (each.turn == "T", each.volume), default=None)
-        links = self.layout.heads[area.signals[node]]
-        return next((each.link.index for each in links if each.movement == movement), None)
+        links = self.layout.signal_links[area.signals[node]]
+        return next((each.connection.index for each in links if each.movement == movement), None)

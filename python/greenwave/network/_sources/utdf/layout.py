@@ -29,16 +29,19 @@ _MIN_LINK = 5.0
 
 
 @dataclass(frozen=True)
-class Head:
-    """One lane's way through a node. `host` is the movement whose lane it is."""
+class SignalLink:
+    """One lane's way through a node, which has one letter in its signal's states.
+
+    `group` is the movement under which the file lists that lane.
+    """
 
     movement: Movement
-    host: Movement
-    link: plain.Connection
+    group: Movement
+    connection: plain.Connection
 
 
 class Layout:
-    """`edges` holds each link's edges in order, and `heads` each controller's links in order."""
+    """`edges` holds each link's edges in order, and `signal_links` those of each controller."""
 
     def __init__(self, area: Area) -> None:
         self.area = area
@@ -52,7 +55,7 @@ class Layout:
             ]
             for (tail, head), found in self._segments.items()
         }
-        self.heads: dict[int, list[Head]] = {node: [] for node in area.plans}
+        self.signal_links: dict[int, list[SignalLink]] = {node: [] for node in area.plans}
         self._junctions = list(map(self._junction, sorted(area.places)))
         self._edges: list[plain.Edge] = []
         self._links: list[plain.Connection] = []
@@ -241,5 +244,7 @@ class Layout:
             if plan is None:
                 self._links.append(plain.Connection(*ways))
                 continue
-            self._links.append(plain.Connection(*ways, str(plan), len(self.heads[plan])))
-            self.heads[plan].append(Head(movement, self._lanes[link][start].group, self._links[-1]))
+            self._links.append(plain.Connection(*ways, str(plan), len(self.signal_links[plan])))
+            self.signal_links[plan].append(
+                SignalLink(movement, self._lanes[link][start].group, self._links[-1])
+            )

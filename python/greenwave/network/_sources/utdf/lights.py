@@ -17,7 +17,7 @@ from greenwave._formats.utdf.plans import PhaseTiming, Timeplan
 from greenwave._formats.utdf.timing import UNCONTROLLED
 from greenwave.network._controllers import DEFAULT_MIN_GREEN, Controller, Interval, Phase, as_phases
 from greenwave.network._sources.utdf import rings
-from greenwave.network._sources.utdf.layout import Head
+from greenwave.network._sources.utdf.layout import SignalLink
 
 _PRECEDENCE = "TRLU"
 
@@ -32,7 +32,7 @@ class _Service:
 
 
 class Lights:
-    """One controller's `heads` under a plan. `foes` holds the pairs of them that conflict.
+    """One controller's `signal_links` under a plan. `foes` holds the pairs of them that conflict.
 
     Attributes
     ----------
@@ -44,15 +44,17 @@ class Lights:
         The barriers in which only the splits keep conflicting greens apart. Those stay as they are.
     """
 
-    def __init__(self, plan: Timeplan, heads: list[Head], foes: set[tuple[int, int]]) -> None:
-        self.plan, self.heads = plan, heads
+    def __init__(
+        self, plan: Timeplan, signal_links: list[SignalLink], foes: set[tuple[int, int]]
+    ) -> None:
+        self.plan, self.signal_links = plan, signal_links
         self.spans = rings.spans(plan)
         self._timed = {each.number for each in plan.phases if each.green} | {UNCONTROLLED}
-        self._services = list(map(self._service, heads))
+        self._services = list(map(self._service, signal_links))
         self.unserved = {
-            head.movement
-            for head, service in zip(heads, self._services, strict=True)
-            if head.movement.volume and not service.greens and service.otherwise == "s"
+            link.movement
+            for link, service in zip(signal_links, self._services, strict=True)
+            if link.movement.volume and not service.greens and service.otherwise == "s"
         }
         self.demoted: set[Movement] = set()
         self.pinned: set[int] = set()
@@ -118,13 +120,21 @@ class Lights:
         if span.barrier in self.pinned:
             return Phase(str(green.number), span.duration, states)
         default = min(DEFAULT_MIN_GREEN, green.green)
-        return Phase(str(green.number), span.duration, states, (), False, green.least, default)
+        return Phase(str(green.number), span.duration, states, (), False, green.min_green, default)
 
-    def _service(self, head: Head) -> _Service:
+    def _service(self, link: SignalLink) -> _Service:
         """A movement with no phase goes with its lane's owner, or else with its approach."""
-        own = head.movement
-        approach = [each.movement for each in self.heads if each.link.start == head.link.start]
-        lenders = [own, head.host, *sorted(approach, key=lambda each: _PRECEDENCE.index(each.turn))]
+        own = link.movement
+        approach = [
+            each.movement
+            for each in self.signal_links
+            if each.connection.start == link.connection.start
+        ]
+        lenders = [
+            own,
+            link.group,
+            *sorted(approach, key=lambda each: _PRECEDENCE.index(each.turn)),
+        ]
         lender = next(
             (each for each in lenders if (each.protected | each.permitted) & self._timed), None
         )
@@ -159,7 +169,7 @@ class Lights:
         """See to it that no timing can show G to two links that conflict."""
         protected = [
             [at for at, states in enumerate(self._states) if states[link] == "G"]
-            for link in range(len(self.heads))
+            for link in range(len(self.signal_links))
         ]
         for pair in sorted(foes, key=lambda pair: sorted(map(self._standing, pair))):
             major, minor = sorted(pair, key=self._standing)
@@ -172,12 +182,15 @@ class Lights:
                     self.pinned.add(first.barrier)
                     continue
                 self._states[other][minor] = "g"
-                if stated and self.heads[major].movement != self.heads[minor].movement:
-                    self.demoted.add(self.heads[minor].movement)
+                if (
+                    stated
+                    and self.signal_links[major].movement != self.signal_links[minor].movement
+                ):
+                    self.demoted.add(self.signal_links[minor].movement)
 
     def _standing(self, link: int) -> tuple[bool, int, int, int]:
         """Lower goes first. A link with no phase of its own gives way to any that has one."""
-        movement = self.heads[link].movement
+        movement = self.signal_links[link].movement
         return (
             self._services[link].borrowed,
             _PRECEDENCE.index(movement.turn),
@@ -187,11 +200,14 @@ class Lights:
 
 
 def conflicts(
-    heads: list[Head], cross: Callable[[Movement, Movement], bool]
+    signal_links: list[SignalLink], cross: Callable[[Movement, Movement], bool]
 ) -> Iterator[tuple[int, int]]:
     """The pairs of links whose movements cross, or that end in one lane."""
-    for at, one in enumerate(heads):
-        for later, other in enumerate(heads[at + 1 :], at + 1):
-            merge = (one.link.end, one.link.end_lane) == (other.link.end, other.link.end_lane)
+    for at, one in enumerate(signal_links):
+        for later, other in enumerate(signal_links[at + 1 :], at + 1):
+            merge = (one.connection.end, one.connection.end_lane) == (
+                other.connection.end,
+                other.connection.end_lane,
+            )
             if merge or cross(one.movement, other.movement):
                 yield at, later
