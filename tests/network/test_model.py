@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import greenwave as gw
+from greenwave import _core
 from scenes import ENDS, TOWN, configure, crossroads, flow, program, town
 
 evaluate, read = gw.network.evaluate, gw.network.read
@@ -117,6 +118,17 @@ def test_a_seed_gives_one_result_on_any_threads():
     one, three = (evaluate(scenario, seed=5, threads=threads) for threads in (1, 3))
     assert one.approaches.equals(three.approaches)
     assert one.time_lost == three.time_lost != evaluate(scenario, seed=6).time_lost
+
+
+def test_the_instruction_set_reaches_the_core_and_changes_nothing(monkeypatch):
+    scenario, asked, network = read(TOWN), [], _core.Network
+    widest = evaluate(scenario).time_lost
+    monkeypatch.setattr(_core, "Network", lambda *parts: asked.append(parts) or network(*parts))
+    monkeypatch.setenv("GREENWAVE_SIMD", "portable")
+    assert evaluate(read(TOWN)).time_lost == widest
+    assert {parts[-1] for parts in asked} == {"portable"}
+    with pytest.raises(ValueError, match="no tier"):
+        network(*asked[0][:-1], "mmx")
 
 
 def test_trips_go_round_a_jam_without_sumo(tmp_path):

@@ -1,7 +1,9 @@
-use super::*;
 use crate::network::Freedom;
+use crate::network::drive::Run;
+use crate::network::drive::traffic::Traffic;
 use crate::network::tests::{plait, timing};
 use crate::simd::Tier;
+use crate::watch::Watch;
 
 /// Each vehicle is in the queue of its track, once, and knows the one ahead of it.
 fn check_order(traffic: &Traffic) {
