@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 
 from greenwave import theory
 from greenwave._core import __version__
+from greenwave._files import load, save
 from greenwave._ring import Ring
 from greenwave._ring.record import record
 from greenwave._ring.simulate import Run, simulate
-from greenwave._sweep import load, save, sweep
+from greenwave._ring.sweep import sweep
 
 __all__ = [
     "Ring",
@@ -32,8 +33,14 @@ __all__ = [
 ]
 
 # A pickle names the module in which its class or function lay. These have moved since.
-for _moved in ("record", "simulate"):
-    sys.modules[f"greenwave._{_moved}"] = sys.modules[f"greenwave._ring.{_moved}"]
+_MOVED = {
+    "_record": "_ring.record",
+    "_simulate": "_ring.simulate",
+    "_sweep.files": "_files",
+    "_sweep.run": "_ring.sweep",
+}
+for _old, _new in _MOVED.items():
+    sys.modules[f"greenwave.{_old}"] = sys.modules[f"greenwave.{_new}"]
 
 if TYPE_CHECKING:
     from greenwave import corridor, network, plot

@@ -109,7 +109,7 @@ def test_a_sweep_records_its_parameters():
     assert data.attrs == {
         **BRIEF,
         **{"rule": "nasch", "v_max": 2, "slowdown": 0.25, "east_weight": 0.75},
-        **{"greenwave_version": gw.__version__, "format_version": 2},
+        **{"model": "ring", "greenwave_version": gw.__version__, "format_version": 2},
     }
     assert (data.r_c, data.density, data.seed) == (0.34, 0.3, 0)
     assert data.total.equals(0.75 * data.east + 0.25 * data.west)

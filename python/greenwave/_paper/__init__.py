@@ -13,12 +13,12 @@ from matplotlib import style
 
 from greenwave import __version__, plot
 from greenwave._base.style import save_figure
+from greenwave._files import save
 from greenwave._paper import simulation_claims, theory_claims
 from greenwave._paper.claims import Claim
 from greenwave._paper.experiments import Experiments
 from greenwave._paper.figures import FIGURES
 from greenwave._paper.tables import Table
-from greenwave._sweep import save
 
 
 def reproduce(folder: Path, report: Callable[[str], object]) -> tuple[list[Claim], list[str]]:

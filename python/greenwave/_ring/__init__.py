@@ -1,4 +1,4 @@
-"""The idealised street on a ring: one run, one lane stepped by hand, and recordings."""
+"""The idealised street on a ring: one run, sweeps, one lane stepped by hand, and recordings."""
 
 from greenwave._ring.ring import Ring
 

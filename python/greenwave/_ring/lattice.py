@@ -8,16 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from greenwave import _core
+from greenwave._base.arrays import Reals, Wholes
 from greenwave._base.checks import warn
 from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
-
-Reals = NDArray[np.float64]
-Wholes = NDArray[np.int64]
 
 Timings = Mapping[str, NDArray[Any]]
 """The parameters of some timings, as equally long columns. Those left open are missing."""
 
-FEWEST_LIGHTS = 50
+MIN_LIGHTS = 50
 USUAL_CYCLE = 100
 LONGEST_EXACT_CYCLE = 1000
 
@@ -59,7 +57,7 @@ class Lattice:
         delay, drive, green = (np.rint(each * cycle).astype(np.int64) for each in ratios)
         if (lights := asked.get("lights")) is None:
             closing = cycle // np.gcd(cycle, delay)
-            lights = -(-FEWEST_LIGHTS // closing) * closing
+            lights = -(-MIN_LIGHTS // closing) * closing
         lattice = cls(cycle, drive * v_max, delay % cycle, green, lights, v_max)
         lattice._check_size(asked, ratios)
         return lattice

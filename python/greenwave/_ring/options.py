@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenwave._base.checks import complaint
+from greenwave._base.parameter import checked_values
 from greenwave._ring.parameters import OWN_DEFAULTS, PARAMETERS, TIMING, TRAFFIC, WITHOUT_OWN
 
 
@@ -16,7 +17,7 @@ class Options:
     """The streets of a call, and how they are measured."""
 
     street: Mapping[str, NDArray[Any]]
-    """The parameters that are not left open. An axis has one dimension, and a scalar none."""
+    """The parameters that can be an axis, less those left out. A scalar has no dimension."""
     warmup: int
     cycles: int
     rule: str
@@ -37,12 +38,7 @@ class Options:
         if values["r_c"] is None and values["block"] is None:
             raise TypeError(f"{function} needs r_c, or block in its place")
         values |= own_values(values["rule"], values)
-        for name, each in PARAMETERS.items():
-            if values[name] is None and each.left_out:
-                del values[name]
-            else:
-                check = each.checked_axis if axes and each.axis else each.checked
-                values[name] = check(values[name])
+        values = checked_values(PARAMETERS, values, axes=axes)
         street = {name: np.asarray(values.pop(name)) for name in TIMING + TRAFFIC if name in values}
         if "cycle_steps" in street and np.any(odd := street["cycle_steps"] % 2 == 1):
             raise ValueError(complaint("cycle_steps", "even", street["cycle_steps"][odd][0]))
@@ -59,7 +55,7 @@ class Options:
 
     @property
     def is_scale_free(self) -> bool:
-        """Whether the cycle's length is a mere resolution. Speeding up takes a set time."""
+        """Whether the steps in a cycle are only a resolution. Under nasch they set acceleration."""
         return self.rule != "nasch"
 
 

@@ -43,7 +43,8 @@ _TIMING = (
         axis="free speed, cells a step",
     ),
 )
-# These go to the core as they are, the density apart. It takes each as a column of that name.
+# The core gets each of these as an array of the same name, with a value for each point. Only the
+# density is changed on the way, into a number of vehicles.
 _TRAFFIC = (
     Parameter(
         "slowdown",
@@ -82,6 +83,7 @@ TIMING = tuple(each.name for each in _TIMING)
 TRAFFIC = tuple(each.name for each in _TRAFFIC)
 AXES = tuple(name for name, each in PARAMETERS.items() if each.axis)
 
-# The parameters that belong to one rule: their defaults under it, and what the others amount to.
+# Some parameters belong to one rule. These are their defaults under that rule, and the values that
+# the core is given for them under any other rule.
 OWN_DEFAULTS: dict[str, dict[str, float]] = {"nasch": {"v_max": 5, "slowdown": 0.25}}
 WITHOUT_OWN: dict[str, float] = {"v_max": 1, "slowdown": 0.0}

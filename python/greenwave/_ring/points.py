@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenwave import _core
+from greenwave._base.arrays import Reals
 from greenwave._base.machine import require_memory, tier
-from greenwave._ring.lattice import Lattice, Reals, vehicles
+from greenwave._ring.lattice import Lattice, vehicles
 from greenwave._ring.options import Options
 from greenwave._ring.parameters import WITHOUT_OWN
-
-MEASURES = ("east", "west", "flow", "drift")
-"""What running a point gives."""
 
 
 class Estimate(NamedTuple):
@@ -28,7 +26,7 @@ class Estimate(NamedTuple):
 @dataclass(frozen=True)
 class Points:
     columns: dict[str, NDArray[Any]]
-    """A value a point for each field of the core's `Point`."""
+    """For each field of the core's `Point`, an array with a value for each point."""
     protocol: dict[str, Any]
     east_weight: float
 
@@ -36,7 +34,7 @@ class Points:
     def on(
         cls, lattice: Lattice, timing: NDArray[Any], traffic: Mapping[str, Any], options: Options
     ) -> Self:
-        """Points on the entries `timing` of a lattice. The `traffic` broadcasts to them."""
+        """A point for each index into the lattice in `timing`. `traffic` broadcasts to them."""
         on_lattice = {name: part[timing] for name, part in vars(lattice).items()}
         given: dict[str, Any] = {**WITHOUT_OWN, **on_lattice, **traffic}
         given["vehicles"] = vehicles(given.pop("density"), given["block"] * given["lights"])
@@ -62,9 +60,10 @@ class Points:
         return require_memory(what, memory.max(), threads)
 
     def run(self, threads: int, report: Callable[[int], object] | None = None) -> Reals:
-        """The `MEASURES`, with a row a point. `report` hears how many lanes are done."""
+        """East, west, flow and drift, with a row a point. `report` hears how many are done."""
+        by_lanes = None if report is None else lambda lanes: report(lanes // 2)
         efficiency, pace, change = _core.measure(
-            self.columns, self._protocol_here(), threads, report
+            self.columns, self._protocol_here(), threads, by_lanes
         ).T
         drift = abs(two_way(change[0], change[1], self.east_weight))
         return np.column_stack([*efficiency, self.flow(pace), drift])
@@ -81,7 +80,7 @@ class Points:
         return _core.Fleet(self.columns, self._protocol_here(), west)
 
     def _protocol_here(self) -> dict[str, Any]:
-        """The instruction set is that of the machine on which the points arrive."""
+        """The protocol with this machine's instruction set, which a worker picks for itself."""
         return self.protocol | {"tier": tier()}
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenwave import _core
+from greenwave._base.arrays import Reals
 from greenwave._base.checks import complaint, whole
 from greenwave._base.machine import require_memory
-from greenwave._ring.lattice import Reals
 from greenwave._ring.options import Options
-from greenwave._ring.provenance import versions
+from greenwave._ring.schema import FORMAT_VERSION, SCHEMA
 from greenwave._ring.simulate import one_point
+from greenwave._sweep.provenance import provenance
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -210,4 +211,4 @@ def _to_dataset(
         "light_position": ("light", lines, {"long_name": "stop line, cells east of light 0"}),
         "light_offset": ("light", offsets, {"long_name": "step at which green starts"}),
     }
-    return xr.Dataset(variables, coordinates, facts | versions())
+    return xr.Dataset(variables, coordinates, facts | provenance(SCHEMA.model, FORMAT_VERSION))

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from greenwave import _core
 from greenwave._base.checks import as_array, complaint, whole, wholes
 from greenwave._base.machine import require_memory, tier
-from greenwave._ring import flow
+from greenwave._ring.flow import FundamentalDiagram, Lane, fundamental_diagram, long_run_flow
 from greenwave._ring.options import own_values
 from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
-from greenwave._ring.provenance import require_version
+from greenwave._sweep.provenance import require_version
 
 _MAX_INT = 2**63 - 1
 _PICKLE_VERSION = 1
@@ -150,9 +150,9 @@ class Ring:
         >>> Ring([1, 1, 0, 0, 0], positions=[3], offsets=[2], cycle=4).long_run_flow()
         Fraction(1, 3)
         """
-        return flow.long_run_flow(self._lane(), self._vehicles)
+        return long_run_flow(self._lane(), self._vehicles)
 
-    def fundamental_diagram(self) -> flow.FundamentalDiagram:
+    def fundamental_diagram(self) -> FundamentalDiagram:
         """`long_run_flow` under these lights at every density, as corners ``(density, flow)``.
 
         The result's ``flow(density)`` reads between the corners, and its ``bottleneck(density)``
@@ -166,10 +166,10 @@ class Ring:
         >>> diagram.bottleneck(0.9)
         (0,)
         """
-        return flow.fundamental_diagram(self._lane(), self._order)
+        return fundamental_diagram(self._lane(), self._order)
 
-    def _lane(self) -> flow.Lane:
-        return flow.Lane(self._cells, *self._lights, self._driving["rule"])
+    def _lane(self) -> Lane:
+        return Lane(self._cells, *self._lights, self._driving["rule"])
 
     def __repr__(self) -> str:
         return (

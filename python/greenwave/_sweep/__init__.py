@@ -1,6 +1,4 @@
-"""Many streets: a grid of parameters in, a labelled dataset out."""
+"""Sweeps of any experiment: a grid of parameters in, a labelled dataset out.
 
-from greenwave._sweep.files import load, save
-from greenwave._sweep.run import sweep
-
-__all__ = ["load", "save", "sweep"]
+`experiment.py` says what an experiment has to give, and `runner.py` runs one.
+"""

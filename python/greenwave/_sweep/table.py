@@ -1,7 +1,7 @@
 """A sweep as a table with one row a point, and back."""
 
 import math
-from collections.abc import Container, Hashable
+from collections.abc import Hashable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -10,24 +10,19 @@ from numpy.typing import NDArray
 
 from greenwave._base.machine import require_memory
 from greenwave._base.text import guard, unguard
-from greenwave._ring.parameters import AXES, WITHOUT_OWN
-from greenwave._sweep.dataset import AS_RUN, LONG_NAMES, RESULTS
+from greenwave._sweep.experiment import Lookup
 from greenwave._sweep.rows import DIMENSIONS, read_rows
+from greenwave._sweep.schema import Schema
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _ROWS_AT_ONCE = 1 << 14
-# These keep the places that version 1 gave them.
-_FIRST = (
-    *("r_delta", "r_c", "density", "seed", "spacing_sd", "speed_sd"),
-    *("east", "west", "total", "theory"),
-)
 
 
-def columns(data: "xr.Dataset") -> dict[str, NDArray[Any]]:
+def columns(data: "xr.Dataset", first: tuple[str, ...] = ()) -> dict[str, NDArray[Any]]:
     """Every variable and coordinate, as a view with the full shape."""
-    names = dict.fromkeys([*(name for name in _FIRST if name in data), *data, *data.coords])
+    names = dict.fromkeys([*(name for name in first if name in data), *data, *data.coords])
     variables: Any = data.variables  # xarray leaves set_dims untyped
     return {str(name): variables[name].set_dims(_sizes(data)).to_numpy() for name in names}
 
@@ -37,16 +32,16 @@ def _sizes(data: "xr.Dataset") -> dict[Hashable, int]:
     return {dim: size for x in (*data.values(), data) for dim, size in x.sizes.items()}
 
 
-def write_csv(data: "xr.Dataset", file: TextIO) -> None:
+def write_csv(data: "xr.Dataset", schema: Schema, file: TextIO) -> None:
     """One row a point. The attributes stand in every row, so that any selection keeps them."""
     import pandas as pd
 
-    table = columns(data)
+    table = columns(data, schema.first_columns or schema.axes)
     sizes = _sizes(data)
     constants = {name: guard(str(x)) for name, x in data.attrs.items() if name not in table}
-    faces = {name: data[name].to_numpy() for name in AXES if name in data.coords}
+    faces = {name: data[name].to_numpy() for name in schema.axes if name in data.coords}
     repeats = any(np.unique(data[dim]).size < size for dim, size in sizes.items())
-    if repeats or _evident_dims(faces) != list(sizes):
+    if repeats or _evident_dims(schema, faces) != list(sizes):
         constants[DIMENSIONS] = guard(" ".join(f"{dim}={size}" for dim, size in sizes.items()))
     for first in range(0, max(1, math.prod(data.sizes.values())), _ROWS_AT_ONCE):
         rows = {name: view.flat[first : first + _ROWS_AT_ONCE] for name, view in table.items()}
@@ -55,36 +50,42 @@ def write_csv(data: "xr.Dataset", file: TextIO) -> None:
         frame.to_csv(file, header=header, index=False, lineterminator="\n")
 
 
-def read_csv(source: Path) -> "xr.Dataset":
+def read_csv(source: Path, lookup: Lookup) -> "xr.Dataset":
     """The dataset in a table. Its rows may have been sorted; those taken out become NaN."""
     import xarray as xr
 
-    frame = read_rows(source)
+    frame, schema = read_rows(source, lookup)
     sizes = _stated_sizes(frame.pop(DIMENSIONS)[0]) if DIMENSIONS in frame else None
     table = {str(name): frame[name].to_numpy() for name in frame}
     if sizes and _is_as_written(table, sizes):
         indices = np.unravel_index(np.arange(len(frame)), tuple(sizes.values()))
         places = dict(zip(sizes, indices, strict=True))
     else:
-        places = _places(source, table, list(sizes or ()))
+        places = _places(source, schema, table, list(sizes or ()))
 
-    dims = tuple(places)
+    dims, derived = tuple(places), schema.derived_among(table)
     variables: dict[str, Any] = {}
     coordinates: dict[str, Any] = {}
     attributes = {}
     for name, values in table.items():
-        is_option = name in WITHOUT_OWN and _is_constant(values)
-        is_coordinate = name in dims or name in AS_RUN or (name in AXES and not is_option)
-        if not is_coordinate and name not in RESULTS and _is_constant(values):
+        is_option = name in schema.attributes_if_single and _is_constant(values)
+        is_coordinate = name in (*dims, *schema.derived) or (name in schema.axes and not is_option)
+        if not is_coordinate and name not in schema.variables and _is_constant(values):
             attributes[name] = _plain(values[0])
             continue
-        along = _along(name, dims, table) if is_coordinate else dims
+        along = dims
+        if is_coordinate:
+            depends_on = derived[name].along if name in derived and name not in dims else (name,)
+            along = tuple(dim for dim in dims if dim in depends_on)
         if (array := _arranged(values, [places[dim] for dim in along])) is None:
             along, array = dims, _arranged(values, list(places.values()))
         if array is None:
             raise ValueError(f"cannot open {source}: two rows give one point another {name}")
-        label = {"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}
+        label = {"long_name": schema.long_names[name]} if name in schema.long_names else {}
+        if name in schema.axes and schema.parameters[name].kind is str:
+            array = array.astype(str)
         (coordinates if is_coordinate else variables)[name] = along, array, label
+    attributes.setdefault("model", schema.model)
     return xr.Dataset(variables, coordinates, attributes)
 
 
@@ -105,32 +106,25 @@ def _is_as_written(table: dict[str, NDArray[Any]], sizes: dict[str, int]) -> boo
 
 
 def _places(
-    source: Path, table: dict[str, NDArray[Any]], stated: list[str]
+    source: Path, schema: Schema, table: dict[str, NDArray[Any]], stated: list[str]
 ) -> dict[str, NDArray[np.intp]]:
     """Each row's index along each dimension: those stated, and the parameters that vary besides."""
     import pandas as pd
 
     dims = [dim for dim in stated if dim in table]
-    dims += [dim for dim in _evident_dims(table) if dim not in dims]
+    dims += [dim for dim in _evident_dims(schema, table) if dim not in dims]
     places = {dim: pd.factorize(table[dim])[0] for dim in dims}
     points = math.prod(int(each.max()) + 1 for each in places.values())
-    require_memory(f"the grid of {points:,} points in {source}", 8 * points * (len(RESULTS) + 2))
+    needed = 8 * points * (len(schema.variables) + 2)
+    require_memory(f"the grid of {points:,} points in {source}", needed)
     return places
 
 
-def _evident_dims(table: dict[str, NDArray[Any]]) -> list[str]:
+def _evident_dims(schema: Schema, table: dict[str, NDArray[Any]]) -> list[str]:
     """The parameters that vary, less those that may only follow from the others."""
-    derived = ("lights", "cycle_steps", "r_c" if "block" in table else "")
-    return [x for x in AXES if x in table and x not in derived and not _is_constant(table[x])]
-
-
-def _along(coordinate: str, dims: tuple[str, ...], names: Container[str]) -> tuple[str, ...]:
-    """The dimensions along which `to_dataset` lays a coordinate."""
-    if coordinate in dims:
-        return (coordinate,)
-    if coordinate == "r_c" and "block" not in names:
-        return ()
-    return tuple(dim for dim in dims if dim in AS_RUN.get(coordinate, ()))
+    derived = schema.derived_among(table)
+    given = (name for name in schema.axes if name in table and name not in derived)
+    return [name for name in given if not _is_constant(table[name])]
 
 
 def _arranged(values: NDArray[Any], places: list[NDArray[np.intp]]) -> NDArray[Any] | None:

@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from greenwave import _core
+from greenwave._base.arrays import Reals, Wholes
 from greenwave._base.checks import complaint
-from greenwave._ring.lattice import Reals, Wholes
-from greenwave._sweep import cluster
-from greenwave._sweep.grid import Grid
+from greenwave._sweep.cluster import Cluster, task_watcher
+from greenwave._sweep.experiment import Experiment
 
 Finished = Generator[tuple[Wholes, Reals], None, None]
 
@@ -25,15 +25,15 @@ _POLL_SECONDS = 0.2
 
 
 def run_here(
-    grid: Grid, pieces: Iterator[Wholes], threads: int, report: Callable[[int], object]
+    experiment: Experiment, pieces: Iterator[Wholes], threads: int, report: Callable[[int], object]
 ) -> Finished:
     """Run the pieces in turn. `report` hears how many points of the current one are done."""
     for piece in pieces:
-        yield piece, grid.points(piece).run(threads, lambda lanes: report(lanes // 2))
+        yield piece, experiment.batch(piece).run(threads, report)
 
 
 class Pool:
-    """A `concurrent.futures.Executor`, in the terms in which `cluster.Cluster` gives Dask."""
+    """A `concurrent.futures.Executor`, with the same methods as `Cluster` has for Dask."""
 
     def __init__(self, executor: Executor) -> None:
         self.submit = executor.submit
@@ -56,11 +56,11 @@ class Pool:
         return [future for future in futures if not future.cancel()]
 
 
-def checked_executor(executor: Any) -> Pool | cluster.Cluster:
+def checked_executor(executor: Any) -> Pool | Cluster:
     """The argument `executor`."""
     distributed = sys.modules.get("distributed")
     if distributed and isinstance(executor, distributed.Client):
-        return cluster.Cluster(executor)
+        return Cluster(executor)
     if not isinstance(executor, Executor):
         allowed = "a Dask Client or a concurrent.futures.Executor"
         raise TypeError(complaint("executor", allowed, executor))
@@ -68,7 +68,7 @@ def checked_executor(executor: Any) -> Pool | cluster.Cluster:
 
 
 def run_on(
-    pool: Pool | cluster.Cluster, grid: Grid, pieces: Iterator[Wholes], threads: int
+    pool: Pool | Cluster, experiment: Experiment, pieces: Iterator[Wholes], threads: int
 ) -> Finished:
     """Keep two pieces a slot in flight, and give each result as it arrives."""
     flying: dict[Any, Wholes] = {}
@@ -77,7 +77,7 @@ def run_on(
     try:
         while True:
             for piece in islice(pieces, max(0, 2 * max(1, pool.slots()) - len(flying))):
-                work = pickle.dumps((grid.points(piece), threads, str(stop_file)))
+                work = pickle.dumps((experiment.batch(piece), threads, str(stop_file)))
                 future = pool.submit(run_piece, _core.__version__, work)
                 flying[future] = piece
                 future.add_done_callback(lambda _: news.set())
@@ -100,7 +100,7 @@ def run_on(
 
 
 def _call_off(running: list[Any], stop_file: Path) -> None:
-    """A future cannot be cancelled once it runs, so its task watches for this file."""
+    """Stop tasks that already run, and so cannot be cancelled, by the file that they watch for."""
 
     def clear_up(_: object) -> None:
         if all(future.done() for future in running):
@@ -114,21 +114,22 @@ def _call_off(running: list[Any], stop_file: Path) -> None:
 
 
 def run_piece(version: str, work: bytes) -> Reals:
-    """What a worker runs. Its name and arguments must stay, so that versions can tell each other.
+    """What a worker runs. It refuses work from another version of greenwave.
 
-    The work stays pickled until the version is known to match, since its layout may differ.
+    Its module, name and arguments must stay, so that any two versions get as far as that check.
+    The work stays pickled until then, since its layout may differ between them.
     """
     if version != _core.__version__:
         raise ValueError(
             f"a worker (process {os.getpid()}) has greenwave {_core.__version__}, but the sweep "
             f"was started with {version}; install the same version everywhere"
         )
-    points, threads, stop_file = pickle.loads(work)
-    is_dropped = cluster.task_watcher()
+    batch, threads, stop_file = pickle.loads(work)
+    is_dropped = task_watcher()
 
     def go_on(_: int) -> None:
         if os.path.lexists(stop_file) or is_dropped():
             raise CancelledError("the sweep has ended")
 
-    result: Reals = points.run(points.threads_that_fit(threads), go_on)
+    result: Reals = batch.run(batch.threads_that_fit(threads), go_on)
     return result

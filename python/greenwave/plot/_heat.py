@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 
-from greenwave._ring.lattice import Reals
+from greenwave._base.arrays import Reals
 from greenwave.plot._axes import LABELS, axes
 from greenwave.plot._results import Results
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from greenwave._ring.lattice import Reals
+from greenwave._base.arrays import Reals
 
 Function = Callable[[Reals], Any]
 

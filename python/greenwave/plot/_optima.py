@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from greenwave import theory
+from greenwave._base.arrays import Reals
 from greenwave._base.checks import POSITIVE, SHARE, Range, choice, complaint, real, reals
 from greenwave._base.style import BLUE, GREEN
-from greenwave._ring.lattice import Reals
 from greenwave.plot._axes import LABELS, axes, legend
 from greenwave.plot._heat import draw_mesh
 from greenwave.theory._parameters import EAST_WEIGHT, SPLIT

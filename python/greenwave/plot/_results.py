@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from greenwave import theory
+from greenwave._base.arrays import Reals
 from greenwave._base.checks import choice, complaint
-from greenwave._ring.lattice import Reals
 from greenwave._ring.parameters import PARAMETERS, RULES, WITHOUT_OWN
 from greenwave.plot._axes import SYMBOLS, describe
 

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from greenwave._base.arrays import Reals
 from greenwave._base.checks import POSITIVE, complaint, real
-from greenwave._ring.lattice import Reals
 from greenwave.plot._axes import describe
 
 _VARIABLES = ("position", "inflow", "outflow")

@@ -14,9 +14,9 @@ from greenwave._cli.flags import require_block, with_flags
 from greenwave._cli.output import JsonFlag, print_saved
 from greenwave._cli.sweep.axes import read_axes
 from greenwave._cli.sweep.summary import print_all_as_json, print_summary
+from greenwave._files import SUFFIXES, save
 from greenwave._ring.parameters import PARAMETERS
-from greenwave._sweep import save, sweep
-from greenwave._sweep.files import SUFFIXES
+from greenwave._ring.sweep import sweep
 
 if TYPE_CHECKING:
     import xarray as xr

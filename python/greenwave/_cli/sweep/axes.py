@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from greenwave._base.checks import complaint, real, whole
 from greenwave._base.parameter import Parameter
+from greenwave._ring.experiment import require_room_for
 from greenwave._ring.parameters import AXES, PARAMETERS
-from greenwave._sweep.grid import require_room
 
 _FORMS = {
     float: "a number, a list such as 0.1,0.5,0.9, or a:b:n for n values from a to b",
@@ -46,7 +46,7 @@ def read_axes(typed: Mapping[str, Any], seeds: int | None) -> dict[str, Any]:
             raise ValueError("give either --seed or --seeds, and not both")
         lengths["seed"] = whole("--seeds", seeds, 1, 2**64 - 1)
         axes["seed"] = range(seeds)
-    require_room(lengths)  # before any axis is written out
+    require_room_for(lengths)  # before any axis is written out
     for name, each in spans.items():
         values = np.concatenate([span.values(PARAMETERS[name].kind) for span in each])
         axes[name] = values if {",", ":"} & set(texts[name]) else values[0]

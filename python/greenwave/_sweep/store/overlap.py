@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from greenwave._ring.lattice import Wholes
+from greenwave._base.arrays import Wholes
+from greenwave._sweep.experiment import Experiment
 from greenwave._sweep.grid import Grid
 
 # Values this close, as a share of their axis' largest, are one value that was worked out in two
@@ -16,32 +17,42 @@ _ROUNDING = 1e-14
 
 
 class Overlap:
-    """Where the points of an old grid lie in a new one."""
+    """Where the points of an old sweep lie in the grid of a new one."""
 
-    def __init__(self, old: Grid, new: Grid) -> None:
-        self._old, self._new, self._is_same = old, new, old.is_same(new)
-
-    @property
-    def is_whole_both_ways(self) -> bool:
-        return not (_losses(self._old, self._new) or _losses(self._new, self._old))
+    def __init__(self, old: Experiment, new: Experiment) -> None:
+        self._old, self._new, self._is_same = old, new, is_same(old, new)
 
     def renumber(self, numbers: Wholes) -> tuple[Wholes | slice, Wholes]:
         """Which of these old points the new grid has, and their numbers in it."""
         if self._is_same:
             return slice(None), numbers
-        indices = zip(self._old.axes, np.unravel_index(numbers, self._old.shape), strict=True)
+        old, new = self._old.grid, self._new.grid
+        indices = zip(old.axes, np.unravel_index(numbers, old.shape), strict=True)
         moved = np.array([self._places[name][at] for name, at in indices])
         kept = np.flatnonzero((moved >= 0).all(axis=0))
-        renumbered = np.asarray(np.ravel_multi_index(tuple(moved[:, kept]), self._new.shape))
-        # The least change in a ratio can tip its rounding to whole cells or vehicles.
-        was, now = self._old.points(numbers[kept]).columns, self._new.points(renumbered).columns
-        wholes = [was[name] == now[name] for name in was if was[name].dtype.kind == "u"]
-        is_alike = np.all(wholes, axis=0)
+        renumbered = np.asarray(np.ravel_multi_index(tuple(moved[:, kept]), new.shape))
+        # A change in a value's last digit can tip its rounding, and then it is another point.
+        was, now = self._old.rounded(numbers[kept]), self._new.rounded(renumbered)
+        is_alike = np.ones(kept.size, bool)
+        for name in was:
+            is_alike &= was[name] == now[name]
         return kept[is_alike], renumbered[is_alike]
 
     @cached_property
     def _places(self) -> dict[str, Wholes]:
-        return {name: _places(axis, self._new.axes[name]) for name, axis in self._old.axes.items()}
+        old, new = self._old.grid.axes, self._new.grid.axes
+        return {name: _places(axis, new[name]) for name, axis in old.items()}
+
+
+def is_same(one: Experiment, other: Experiment) -> bool:
+    """Whether both give the same points under the same numbers and labels."""
+    version = one.format_versions[0]
+    return one.stored(version) == other.stored(version)
+
+
+def have_same_points(one: Grid, other: Grid) -> bool:
+    """Whether two grids differ at most in the order of their values, or in last digits."""
+    return not (_losses(one, other) or _losses(other, one))
 
 
 def require_extension(path: Path, old: Grid, new: Grid) -> None:
@@ -49,7 +60,7 @@ def require_extension(path: Path, old: Grid, new: Grid) -> None:
     if not (changed := _losses(old, new)):
         return
     name = changed[0]
-    was, now = (_brief(grid.options.keywords().get(name)) for grid in (old, new))
+    was, now = (_brief(grid.keywords().get(name)) for grid in (old, new))
     raise ValueError(
         f"the store {path} belongs to another sweep, which differs in {', '.join(changed)}: its "
         f"{name} is {was}, not {now}. Values can be added to an axis, and nothing else can change; "
@@ -59,8 +70,8 @@ def require_extension(path: Path, old: Grid, new: Grid) -> None:
 
 def _losses(old: Grid, new: Grid) -> list[str]:
     """The parameters that are changed, or that have lost a value."""
-    shared = [name for name, x in old.options.shared.items() if x != new.options.shared[name]]
-    return shared + [
+    names = {**old.settings, **new.settings}
+    return [name for name in names if old.settings.get(name) != new.settings.get(name)] + [
         name
         for name in {**old.axes, **new.axes}
         if (name in old.axes) != (name in new.axes)
@@ -70,6 +81,9 @@ def _losses(old: Grid, new: Grid) -> list[str]:
 
 def _places(old: NDArray[Any], new: NDArray[Any]) -> Wholes:
     """For each old value, the index of the nearest new one, or -1 if none is the same."""
+    if old.dtype.kind == "U":  # number the words, to compare them as whole numbers
+        _, codes = np.unique(np.append(old, new), return_inverse=True)
+        old, new = codes[: old.size], codes[old.size :]
     is_real = old.dtype.kind == "f"
     old, new = (each.ravel().astype(float if is_real else np.uint64) for each in (old, new))
     slack = _ROUNDING * np.abs(old).max() if is_real else 0

@@ -10,20 +10,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from greenwave import _core
+from greenwave._base.arrays import Reals, Wholes
 from greenwave._base.files import atomic
-from greenwave._ring.lattice import Reals, Wholes
-from greenwave._ring.points import MEASURES
-from greenwave._ring.provenance import require_version
-from greenwave._sweep.grid import Grid
-
-FORMAT_VERSION = 2
+from greenwave._sweep.experiment import Experiment, Lookup
+from greenwave._sweep.provenance import NAMED_SINCE, provenance, require_version
 
 _MANIFEST = re.compile(r"sweep(?:\.([1-9][0-9]*))?\.json")
 _PIECE = re.compile(r"([0-9]{12})-([0-9]{12})(?:\.([1-9][0-9]*))?\.piece")
 _CHECKSUM = 32
-# The key by which a version 2 manifest keeps version 1's choice of cycle under nasch.
-_FITTED = "fitted_cycle"
 
 
 class Piece(NamedTuple):
@@ -39,36 +33,23 @@ class Part:
     number: int
     version: int
     sweep: dict[str, Any]
+    kind: type[Experiment]
 
     @classmethod
-    def of(cls, folder: Path, number: int, grid: Grid, version: int = FORMAT_VERSION) -> Self:
-        """The part that a release which writes `version` would make for a grid."""
-        sweep = grid.options.keywords()
-        if version == 1:
-            sweep = {name: x for name, x in sweep.items() if (name, x) != ("split", 0.5)}
-        elif grid.fit and not grid.options.is_scale_free:
-            sweep[_FITTED] = True
-        return cls(folder, number, version, sweep)
-
-    @property
-    def fit(self) -> bool:
-        return self.version == 1 or _FITTED in self.sweep
+    def of(cls, folder: Path, number: int, experiment: Experiment, version: int) -> Self:
+        """The part that holds an experiment's points in that version of the format."""
+        return cls(folder, number, version, experiment.stored(version), type(experiment))
 
     @cached_property
-    def grid(self) -> Grid:
-        given = {name: value for name, value in self.sweep.items() if name != _FITTED}
-        return Grid.checked(given, fit=self.fit)
-
-    def is_of(self, grid: Grid) -> bool:
-        return self.grid.is_same(grid)
+    def experiment(self) -> Experiment:
+        return self.kind.restored(self.sweep, self.version)
 
     def begin(self) -> None:
         """Write the manifest, unless it is there and whole."""
         file = self._file("sweep", "json")
-        if _read_manifest(file, self.number) is None:
+        if _read_manifest(file, self.number, _only(self.kind)) is None:
             manifest = {
-                "format_version": self.version,
-                "greenwave_version": _core.__version__,
+                **provenance(self.kind.schema.model, self.version),
                 "identity": self.identity,
                 "sweep": self.sweep,
             }
@@ -91,21 +72,15 @@ class Part:
             return None
         if self.version == 1:
             numbers = np.arange(start, stop)
-            return numbers, self._upgraded(numbers, np.frombuffer(data, "<f8").reshape(-1, 2))
+            rows = np.frombuffer(data, "<f8").reshape(numbers.size, -1)
+            return numbers, self.experiment.upgraded(numbers, rows)
         held = np.frombuffer(data, np.uint8, -((start - stop) // 8))
         numbers = start + np.flatnonzero(np.unpackbits(held, bitorder="little"))
-        return numbers, np.frombuffer(data, "<f8", offset=held.size).reshape(-1, len(MEASURES))
+        return numbers, np.frombuffer(data, "<f8", offset=held.size).reshape(numbers.size, -1)
 
     @cached_property
     def identity(self) -> str:
-        text = json.dumps(self.sweep, sort_keys=True, separators=(",", ":"))
-        return hashlib.sha256(text.encode()).hexdigest()
-
-    def _upgraded(self, numbers: Wholes, efficiencies: Reals) -> Reals:
-        """Version 1 kept the efficiencies alone. The flow follows where free speeds are alike."""
-        points = self.grid.points(numbers)
-        flow = np.where(points.columns["speed_sd"] == 0, points.flow(efficiencies.T), np.nan)
-        return np.column_stack([efficiencies, flow, np.full(numbers.size, np.nan)])
+        return _identity(self.version, self.kind.schema.model, self.sweep)
 
     def _file(self, stem: str, ending: str) -> Path:
         return self.folder / (
@@ -117,11 +92,16 @@ class Part:
         return hashlib.sha256(f"{self.identity} {start} {stop} ".encode() + data).digest()
 
 
-def read_parts(folder: Path) -> list[Part]:
+def parts_of(folder: Path, kind: type[Experiment]) -> list[Part]:
+    """`read_parts` for a store that has to be of one model. Another model's is refused."""
+    return read_parts(folder, _only(kind))
+
+
+def read_parts(folder: Path, lookup: Lookup) -> list[Part]:
     """The parts whose manifests are whole, oldest first."""
     files = folder.iterdir() if folder.is_dir() else ()
     named = ((file, _MANIFEST.fullmatch(file.name)) for file in files)
-    parts = (_read_manifest(file, int(match[1] or 0)) for file, match in named if match)
+    parts = (_read_manifest(file, int(match[1] or 0), lookup) for file, match in named if match)
     return sorted(filter(None, parts), key=lambda part: part.number)
 
 
@@ -132,14 +112,37 @@ def all_pieces(folder: Path) -> list[Piece]:
     return sorted(pieces, key=lambda piece: piece[1:])
 
 
-def _read_manifest(file: Path, number: int) -> Part | None:
+def _read_manifest(file: Path, number: int, lookup: Lookup) -> Part | None:
     try:
         manifest = json.loads(file.read_bytes())
         version = manifest["format_version"]
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
-    require_version(file.parent, version, FORMAT_VERSION)
-    part = Part(file.parent, number, version, manifest.get("sweep"))
-    is_whole = isinstance(part.sweep, dict) and part.identity == manifest.get("identity")
-    # Version 1 had no split. This shows a change to the version, which the identity does not cover.
-    return part if is_whole and ("split" in part.sweep) == (version > 1) else None
+    require_version(file.parent, version)
+    model, sweep = manifest.get("model"), manifest.get("sweep")
+    if not isinstance(sweep, dict) or _identity(version, model, sweep) != manifest.get("identity"):
+        return None
+    kind = lookup(file.parent, version, model)
+    # The identity does not cover the version, so damage to that has to show in another way.
+    is_whole = kind.is_of_version(sweep, version)
+    return Part(file.parent, number, version, sweep, kind) if is_whole else None
+
+
+def _identity(version: int, model: Any, sweep: dict[str, Any]) -> str:
+    content = {"model": model, "sweep": sweep} if version >= NAMED_SINCE else sweep
+    text = json.dumps(content, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _only(kind: type[Experiment]) -> Lookup:
+    def lookup(folder: object, version: int, model: Any) -> type[Experiment]:
+        own = kind.schema.model
+        if (model == own) if version >= NAMED_SINCE else (version in kind.format_versions):
+            return kind
+        other = f"the model {model!r}" if model else "another model"
+        raise ValueError(
+            f"the store {folder} holds a sweep of {other}, and this is a sweep of the model "
+            f"{own!r}; give this sweep a folder of its own"
+        )
+
+    return lookup

@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.typing import ColorType
 
+from greenwave._base.arrays import Reals
 from greenwave._base.checks import complaint
 from greenwave._base.style import BLACK, BLUE, GREEN, ORANGE, PURPLE, RED, SKY
-from greenwave._ring.lattice import Reals
 from greenwave._ring.parameters import PARAMETERS
 from greenwave.plot._axes import GREY, LABELS, as_text, axes, describe, legend
 from greenwave.plot._jumps import draw_curve

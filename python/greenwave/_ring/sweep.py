@@ -1,19 +1,12 @@
-"""The `sweep` function."""
+"""Many two-way streets."""
 
-from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from greenwave._base.files import StrPath, as_path
-from greenwave._base.machine import checked_threads
-from greenwave._base.progress import checked_progress, progress_bar
-from greenwave._sweep.dataset import to_dataset
-from greenwave._sweep.grid import Grid
-from greenwave._sweep.pieces import cut
-from greenwave._sweep.store import Store, is_fitted, warn_of_fitted_cycles
-from greenwave._sweep.workers import checked_executor, run_here, run_on
+from greenwave._ring.experiment import RingExperiment
+from greenwave._sweep.runner import run_sweep
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -68,31 +61,7 @@ def sweep(
     """
     folder = None if store is None else as_path("store", store)
     given = {"r_delta": r_delta, "r_c": r_c, "density": density} | options
-    grid = Grid.checked(given, fit=folder is not None and is_fitted(folder))
-    progress = checked_progress(progress)
-    threads = 1 if threads is None and executor is not None else checked_threads(threads)
-    pool = None if executor is None else checked_executor(executor)
-    if not pool:
-        threads = grid.heaviest().threads_that_fit(threads)
-    grid.warn_of_changes()
-
-    with ExitStack() as stack:
-        kept = None
-        if folder is not None:
-            kept = stack.enter_context(Store.for_writing(folder, grid))
-            warn_of_fitted_cycles(folder, grid)
-        values = kept.read(mend=True) if kept else grid.blank()
-        missing = np.isnan(values[0])
-        done, pieces = grid.size - int(missing.sum()), cut(grid, missing, threads)
-        show = stack.enter_context(progress_bar(progress, done, grid.size, " points"))
-        if pool:
-            finished = run_on(pool, grid, pieces, threads)
-        else:
-            finished = run_here(grid, pieces, threads, lambda points: show(done + points))
-        for piece, result in stack.enter_context(closing(finished)):
-            if kept:
-                kept.write(piece, result)
-            values[:, piece] = result.T
-            done += len(piece)
-            show(done)
-    return to_dataset(grid, values)
+    experiment = RingExperiment.checked(given, folder)
+    return run_sweep(
+        experiment, threads=threads, progress=progress, store=folder, executor=executor
+    )
