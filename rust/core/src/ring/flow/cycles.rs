@@ -20,7 +20,6 @@ use std::ops::{Add, Mul};
 use super::Bound;
 use super::graph::{Edge, Graph, Move};
 use super::line::{Corner, Line};
-use super::wide::Wide;
 use crate::error::{Result, filled, reserved};
 use crate::watch::Watch;
 
@@ -31,10 +30,8 @@ const EAGER_EVERY: u64 = 4;
 trait Cost: Copy + Default + Ord + From<i128> + Add<Output = Self> + Mul<Output = Self> {}
 impl<T: Copy + Default + Ord + From<i128> + Add<Output = T> + Mul<Output = T>> Cost for T {}
 
-/// Prices of a narrower type than the costs make for quicker products.
 #[inline(always)]
-fn cost<C: Cost>(by: Move, prices: &[impl Copy + Into<C>; 3]) -> C {
-    let prices = prices.map(Into::into);
+fn cost<C: Cost>(by: Move, prices: &[C; 3]) -> C {
     let amounts = [by.passed, by.cells, by.steps].map(|x| C::from(x.into()));
     prices[0] * amounts[0] + prices[1] * amounts[1] + prices[2] * amounts[2]
 }
@@ -75,18 +72,15 @@ impl<'a> Search<'a> {
     pub fn under(&mut self, point: Corner, watch: &Watch) -> Result<Option<Bound>> {
         let fits = |price: &i128| price.checked_mul(self.reach).is_some_and(|x| x > i128::MIN);
         match point.0.map(|price| price.narrow().filter(fits)) {
-            [Some(a), Some(b), Some(c)] => match [a, b, c].map(i64::try_from) {
-                [Ok(a), Ok(b), Ok(c)] => self.iterate::<i128>(point, [a, b, c], watch),
-                _ => self.iterate::<i128>(point, [a, b, c], watch),
-            },
-            _ => self.iterate::<Wide>(point, point.0, watch),
+            [Some(a), Some(b), Some(c)] => self.iterate(point, [a, b, c], watch),
+            _ => self.iterate(point, point.0, watch),
         }
     }
 
     fn iterate<C: Cost>(
         &mut self,
         point: Corner,
-        prices: [impl Copy + Into<C>; 3],
+        prices: [C; 3],
         watch: &Watch,
     ) -> Result<Option<Bound>> {
         let mut costs = filled(C::default(), self.choices.len())?;
@@ -100,7 +94,7 @@ impl<'a> Search<'a> {
 
     fn improve<C: Cost>(
         &mut self,
-        prices: &[impl Copy + Into<C>; 3],
+        prices: &[C; 3],
         costs: &mut [C],
         watch: &Watch,
     ) -> Result<bool> {
@@ -131,7 +125,7 @@ impl<'a> Search<'a> {
     fn follow<C: Cost>(
         &mut self,
         point: Corner,
-        prices: &[impl Copy + Into<C>; 3],
+        prices: &[C; 3],
         costs: &mut [C],
         watch: &Watch,
     ) -> Result<Option<Bound>> {
@@ -151,7 +145,7 @@ impl<'a> Search<'a> {
                     .cycle(node)
                     .fold(Line::default(), |sum, edge| sum.plus(self.graph.move_of(edge)));
                 if !point.is_above(line) {
-                    self.cut::<C>(node, prices);
+                    self.cut(node, prices);
                     path.drain(..).for_each(|node| visits[node] = Visit::Not);
                     continue;
                 }
@@ -180,7 +174,7 @@ impl<'a> Search<'a> {
     }
 
     /// Ends a cycle that saves nothing at its cheapest point, so that the rest of it can stay.
-    fn cut<C: Cost>(&mut self, node: usize, prices: &[impl Copy + Into<C>; 3]) {
+    fn cut<C: Cost>(&mut self, node: usize, prices: &[C; 3]) {
         let sums = self.cycle(node).scan(C::default(), |sum, edge| {
             *sum = *sum + cost(self.graph.move_of(edge), prices);
             Some((*sum, edge.to as usize))
