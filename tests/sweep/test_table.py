@@ -1,5 +1,6 @@
 """A sweep's CSV after people have worked on it."""
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -27,10 +28,13 @@ def test_rows_and_columns_in_another_order(data, edited):
     xr.testing.assert_identical(back.sortby(list(back.dims)), data)
 
 
-def test_a_row_that_is_taken_out_is_missing(data, edited):
-    back = edited(lambda table: table.drop(index=4))
-    assert back.total.isnull().sum() == 1
-    assert back.total.fillna(data.total).values.tolist() == data.total.values.tolist()
+@pytest.mark.parametrize("row", range(12))
+def test_a_row_that_is_taken_out_is_missing_and_the_axes_keep_their_order(data, edited, row):
+    back = edited(lambda table: table.drop(index=row))
+    expected = data.total.values.flatten()
+    expected[row] = np.nan
+    np.testing.assert_array_equal(back.total.values.flatten(), expected)
+    assert all(back[dim].equals(data[dim]) for dim in data.dims)
 
 
 @pytest.mark.parametrize(
@@ -64,11 +68,11 @@ def test_a_dataset_that_has_been_worked_on(data, tmp_path, reshape):
         (lambda table: table.replace({"density": {"0.4": ""}}), "row 3, column density: the cell"),
         (lambda table: pd.concat([table, table.assign(east="0")]), "one point another east"),
         (lambda table: table.assign(format_version="99"), "upgrade"),
-        (lambda table: table.drop(columns="format_version"), "no saved sweep"),
+        (lambda table: table.drop(columns="format_version"), "column was taken out"),
         (lambda table: table.assign(rule=["platoon", "nasch"] * 6), "row 3.*has one rule"),
         (lambda table: table.assign(density="inf"), "density must be a number from 0 to 1"),
         (lambda table: table.assign(total="#N/A!"), "column total: '#N/A!' is not a number"),
-        (lambda table: table[:0], "no saved sweep"),
+        (lambda table: table[:0], "a header and no rows, so it is no saved sweep"),
     ],
 )
 def test_a_table_that_is_no_sweep_is_refused(edited, edit, message):
@@ -83,3 +87,69 @@ def test_with_decimal_commas_and_other_capitals(data, edited):
         return table.assign(seed="0,0").rename(columns=str.upper)
 
     xr.testing.assert_identical(edited(european, sep=";"), data)
+
+
+@pytest.fixture
+def retyped(data, tmp_path):
+    def load(edit, encoding="utf-8"):
+        gw.save(data, path := tmp_path / "sweep.csv")
+        path.write_bytes(edit(path.read_text()).encode(encoding))
+        return gw.load(path)
+
+    return load
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("above", "delimiter"),
+    [
+        ("sep=,\n", ","),
+        ("sep=;\n", ";"),
+        ('"sep=:"\n', ":"),
+        ("Grüne Welle\n\n", ","),
+        ('A 5" title, with commas, and more;;;\n;;;\n', ";"),
+        ("sep=|\nExported,today\nformat_version 2\n", "|"),
+    ],
+)
+def test_lines_above_the_header_are_passed_over(
+    data, retyped, above, delimiter, line_end, encoding
+):
+    def edit(text):
+        return (above + text.replace(",", delimiter)).replace("\n", line_end)
+
+    xr.testing.assert_identical(retyped(edit, encoding), data)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda text: text.partition("\n")[2], "no header with a column format_version"),
+        (lambda text: "", "it is empty"),
+        (lambda text: "Title\n\n" + text.replace("\n0.3,", "\n\nx,", 1), "row 11, column r_delta"),
+        (lambda text: "Title\n" + text.replace("\n0.3,", "\n0,3,", 1), r"row 9 has \d+ cells"),
+        (lambda text: text + "Total\n", "row 14, column format_version: the cell is empty"),
+        (lambda text: text.replace("platoon", "café"), "save it as CSV UTF-8"),
+    ],
+)
+def test_a_fault_is_named_with_its_row_in_the_file(retyped, edit, message):
+    with pytest.raises(ValueError, match=message):
+        retyped(edit, "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("cell", "delimiter", "mark", "seed"),
+    [
+        ("1,000", ",", ".", 1000),
+        ("1,000", "\t", ".", 1000),
+        ("1.000", ";", ",", 1000),
+        ("1\xa0234\xa0567", ";", ",", 1234567),
+        ("1.000", ";", ".", 1),
+        ("1,000", "\t", ",", 1),
+    ],
+)
+def test_the_other_numbers_tell_thousands_from_decimals(edited, cell, delimiter, mark, seed):
+    def edit(table):
+        return table.map(lambda each: each.replace(".", mark)).assign(seed=cell)
+
+    assert edited(edit, sep=delimiter).seed == seed

@@ -1,6 +1,5 @@
-"""The rows of a sweep's CSV, also after a spreadsheet has saved it."""
+"""The cells of a sweep's CSV as checked values, each of the kind that its column has."""
 
-import codecs
 import re
 from collections.abc import Container
 from contextlib import suppress
@@ -8,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from greenwave._base.files import reason, reworded
 from greenwave._base.parameter import Parameter
 from greenwave._base.text import unguard
+from greenwave._sweep.cells import read_cells
 from greenwave._sweep.experiment import Lookup
 from greenwave._sweep.provenance import NAMED_SINCE, require_version
 from greenwave._sweep.schema import Schema
@@ -25,18 +24,18 @@ DIMENSIONS = "dimensions"
 # The columns that every model has, with the kinds of their values.
 _COMMON = {"format_version": int, "greenwave_version": str, DIMENSIONS: str}
 _TRUTHS = {"true": True, "false": False}
+# A number whose mark must be a decimal one, and cannot be one between thousands.
+_FRACTION = re.compile(r"-?(?:0([.,])\d+|\d+([.,])(?:\d\d?|\d{4,}))")
+# A whole number with its thousands set apart, for each decimal mark.
+_GROUPED = {
+    mark: re.compile(rf"-?[1-9]\d{{0,2}}(?:[{other}\s']\d{{3}})+") for mark, other in (".,", ",.")
+}
 
 
 def read_rows(source: Path, lookup: Lookup) -> tuple["pd.DataFrame", Schema]:
     """A saved sweep as a table, with each of our columns checked and of its own type."""
-    try:
-        frame, delimiter = _cells(source)
-    except OSError as error:
-        raise reworded(error, f"cannot open {source}: {reason(error)}") from error
-    except ValueError as error:
-        problem = str(error).strip()
-        raise ValueError(f"cannot open {source}: it is no CSV of a sweep ({problem})") from error
-    reader = _Reader(source, delimiter)
+    frame, delimiter = read_cells(source)
+    reader = _Reader(source, delimiter, _decimal_mark(frame, delimiter))
     schema, version = _schema(frame, reader, lookup)
     kinds = _kinds(schema)
     frame = _named(source, frame, {*kinds, "model"})
@@ -52,22 +51,11 @@ def read_rows(source: Path, lookup: Lookup) -> tuple["pd.DataFrame", Schema]:
     return frame.reset_index(drop=True), schema
 
 
-def _cells(source: Path) -> tuple["pd.DataFrame", str]:
-    """The cells as text, by row of the file, and the delimiter between them."""
-    import pandas as pd
-
-    with source.open("rb") as file:
-        start = file.read(1 << 12)
-    is_wide = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    encoding = "utf-16" if is_wide else "utf-8-sig"
-    header = start.decode(encoding, "replace").lstrip().partition("\n")[0]
-    delimiter = max(",;\t", key=header.count)
-    frame = pd.read_csv(
-        source, sep=delimiter, encoding=encoding, header=None, dtype=object, skipinitialspace=True
-    )
-    frame = frame.dropna(how="all").dropna(how="all", axis="columns")
-    names = [str(cell) for cell in frame.iloc[0]] if len(frame) else []
-    return frame.iloc[1:].set_axis(names, axis="columns"), delimiter
+def _decimal_mark(frame: "pd.DataFrame", delimiter: str) -> str:
+    """The mark that the first row's numbers show, or else the usual one with this delimiter."""
+    matches = (_FRACTION.fullmatch(str(cell).strip()) for cell in frame.iloc[0])
+    marks = {match[1] or match[2] for match in matches if match}
+    return marks.pop() if len(marks) == 1 else "," if delimiter == ";" else "."
 
 
 def _schema(frame: "pd.DataFrame", reader: "_Reader", lookup: Lookup) -> tuple[Schema, int]:
@@ -75,7 +63,7 @@ def _schema(frame: "pd.DataFrame", reader: "_Reader", lookup: Lookup) -> tuple[S
     source = reader.source
     columns = {_plain_name(name): frame.iloc[:, at] for at, name in enumerate(frame)}
     version: Any = None
-    if "format_version" in columns and len(frame):
+    if "format_version" in columns:
         version = reader.values(columns["format_version"].rename("format_version"), int).max()
     require_version(source, version)
     models = [None]
@@ -110,24 +98,24 @@ class _Reader:
 
     source: Path
     delimiter: str
+    decimal_mark: str
 
     def results(self, cells: "pd.Series", kind: type) -> "pd.Series":
         """A result. Its cells may be empty, and a mean over seeds makes any kind a float."""
-        kinds = (int, float) if kind is int else (float,)
-        if (numbers := _as_numbers(self._with_points(cells), kinds)) is not None:
+        numbers = None if kind is int else _as_numbers(self._with_points(cells), (float,))
+        if numbers is not None:
             return numbers
-        values = self.values(cells.dropna(), bool if kind is bool else float)
+        values = self.values(cells.dropna(), kind)
         return values if len(values) == len(cells) else values.astype(float).reindex(cells.index)
 
     def values(
         self, cells: "pd.Series", kind: type, parameter: Parameter | None = None
     ) -> "pd.Series":
         """A column with no empty cells. A parameter that cannot be an axis has a single value."""
-        cells = cells if kind is str else self._with_points(cells)
         values = {}
         for cell in cells.unique():
             try:
-                value = _value(cell, kind)
+                value = self._value(cell, kind)
                 values[cell] = parameter.checked(value) if parameter else value
             except (ValueError, TypeError) as error:
                 raise self._refusal(cells, cell, error) from None
@@ -141,13 +129,34 @@ class _Reader:
         numbers = _as_numbers(self._with_points(cells), (int, float))
         return cells if numbers is None else numbers
 
+    def _value(self, cell: object, kind: type) -> str | int | float:
+        if not isinstance(cell, str):
+            raise ValueError("the cell is empty")
+        text = cell.strip()
+        if kind is str:
+            return text
+        if kind is bool:
+            if (truth := _TRUTHS.get(text.lower())) is None:
+                raise ValueError(f"{cell!r} is neither True nor False")
+            return truth
+        if kind is int and _GROUPED[self.decimal_mark].fullmatch(text):
+            return int(re.sub(r"[^\d-]", "", text))
+        text = text if self.delimiter == "," else text.replace(",", ".")
+        if kind is int:
+            with suppress(ValueError):
+                return int(re.sub(r"\.0*$", "", text))
+        try:
+            return float(text)
+        except ValueError:
+            raise ValueError(f"{cell!r} is not a number") from None
+
     def _with_points(self, cells: "pd.Series") -> "pd.Series":
         """Where commas do not separate the cells, they are decimal marks."""
         return cells if self.delimiter == "," else cells.str.replace(",", ".")
 
     def _refusal(self, cells: "pd.Series", cell: object, problem: object) -> ValueError:
         row = (cells.isna() if cell != cell else cells == cell).idxmax()
-        place = f"{self.source}, row {row + 1}, column {cells.name}"
+        place = f"{self.source}, row {row}, column {cells.name}"
         return ValueError(f"cannot open {place}: {problem}")
 
 
@@ -157,21 +166,3 @@ def _as_numbers(cells: "pd.Series", kinds: tuple[type, ...]) -> "pd.Series | Non
         with suppress(ValueError, OverflowError):
             return cells.astype(kind)
     return None
-
-
-def _value(cell: object, kind: type) -> str | int | float:
-    if not isinstance(cell, str):
-        raise ValueError("the cell is empty")
-    if kind is str:
-        return cell.strip()
-    if kind is bool:
-        if (truth := _TRUTHS.get(cell.strip().lower())) is None:
-            raise ValueError(f"{cell!r} is neither True nor False")
-        return truth
-    if kind is int:
-        with suppress(ValueError):
-            return int(re.sub(r"\.0*\s*$", "", cell))
-    try:
-        return float(cell)
-    except ValueError:
-        raise ValueError(f"{cell!r} is not a number") from None

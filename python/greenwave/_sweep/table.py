@@ -117,7 +117,25 @@ def _places(
     points = math.prod(int(each.max()) + 1 for each in places.values())
     needed = 8 * points * (len(schema.variables) + 2)
     require_memory(f"the grid of {points:,} points in {source}", needed)
+    if len(table["format_version"]) < points:
+        places = {dim: _in_written_order(dim, places) for dim in places}
     return places
+
+
+def _in_written_order(dim: str, places: dict[str, NDArray[np.intp]]) -> NDArray[np.intp]:
+    """The indices along `dim`, in the order of the fullest line of points along it.
+
+    Where rows were taken out, the order in which values first appear is not that of their axis.
+    """
+    import pandas as pd
+
+    line = np.zeros_like(places[dim])
+    for other in places.keys() - {dim}:
+        line = line * (places[other].max() + 1) + places[other]
+    lines = pd.factorize(line)[0]
+    fullest = places[dim][lines == np.bincount(lines).argmax()]
+    indices: NDArray[np.intp] = pd.factorize(np.append(fullest, places[dim]))[0][fullest.size :]
+    return indices
 
 
 def _evident_dims(schema: Schema, table: dict[str, NDArray[Any]]) -> list[str]:
