@@ -34,10 +34,10 @@ def with_vehicles(lane, vehicles):
 
 
 @st.composite
-def long_runs(draw, most_lights=150, longest_cycle=300):
+def long_runs(draw, max_lights=150, longest_cycle=300):
     """Lanes on which an observer passes many lights, or all of them for many laps."""
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
-    lights = random.integers(1, draw(st.sampled_from([most_lights, 4])) + 1)
+    lights = random.integers(1, draw(st.sampled_from([max_lights, 4])) + 1)
     cycle, cells = random.integers(2, longest_cycle), lights + random.integers(0, 2 * lights + 9)
     positions = np.sort(random.choice(cells, lights, replace=False))
     wave = random.integers(-1, 2) * positions + random.integers(-1, 2) * np.arange(lights)
@@ -110,7 +110,7 @@ def has_a_cycle_under(moves, density, flow):
 
 @both_rules
 @settings(max_examples=30)
-@given(long_runs(most_lights=6, longest_cycle=3000))
+@given(long_runs(max_lights=6, longest_cycle=3000))
 def test_the_moves_that_are_left_out_change_no_corner(rule, lane):
     moves = list(every_move(lane, rule))
     for density, level in lane.ring(rule).fundamental_diagram():

@@ -109,12 +109,12 @@ def test_a_process_pool_that_breaks_leaves_a_store_that_resumes(threaded, tmp_pa
 class Watched(ThreadPoolExecutor):
     def __init__(self, size):
         super().__init__(size)
-        self.futures, self.most_in_flight = [], 0
+        self.futures, self.max_in_flight = [], 0
 
     def submit(self, *arguments):
         self.futures.append(super().submit(*arguments))
         flying = sum(not future.done() for future in self.futures)
-        self.most_in_flight = max(self.most_in_flight, flying)
+        self.max_in_flight = max(self.max_in_flight, flying)
         return self.futures[-1]
 
 
@@ -123,7 +123,7 @@ def test_few_pieces_are_in_flight_and_each_takes_one_thread(monkeypatch, threade
     monkeypatch.setattr(_core, "measure", lambda *a: threads.add(a[2]) or run(*a))
     with Watched(2) as pool:
         xr.testing.assert_identical(gw.sweep(**SWEEP, executor=pool), threaded)
-    assert pool.most_in_flight <= 4 < len(pool.futures)
+    assert pool.max_in_flight <= 4 < len(pool.futures)
     assert threads == {1}
 
 

@@ -81,9 +81,9 @@ def test_a_platoon_as_long_as_the_bandwidth_travels_like_one_vehicle(lattice):
 @given(lattices())
 def test_the_first_vehicle_past_the_jamming_density_costs_efficiency(lattice):
     cells = lattice[0] * lattice[1]
-    most = math.floor(theory.jamming_density(*ratios(*lattice)) * cells)
-    assert keeps_lone_efficiency(most, cells, *lattice)
-    assert most == cells or not keeps_lone_efficiency(most + 1, cells, *lattice)
+    max_vehicles = math.floor(theory.jamming_density(*ratios(*lattice)) * cells)
+    assert keeps_lone_efficiency(max_vehicles, cells, *lattice)
+    assert max_vehicles == cells or not keeps_lone_efficiency(max_vehicles + 1, cells, *lattice)
 
 
 @pytest.mark.parametrize("r_delta", [0, 0.15, 0.25, 0.34, 0.44, 0.66, 0.9])

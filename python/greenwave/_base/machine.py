@@ -9,7 +9,7 @@ from pathlib import Path
 from greenwave import _core
 from greenwave._base.checks import choice, whole
 
-_MOST_THREADS = 1024
+_MAX_THREADS = 1024
 # Needs below this many bytes are not worth a look at the system.
 _SMALL = 1 << 24
 _OWN_CGROUPS, _CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
@@ -19,7 +19,7 @@ _CGROUP_KINDS = (("", "memory.max", "anon"), ("memory", "memory.limit_in_bytes",
 
 def checked_threads(threads: int | None) -> int:
     """The argument `threads`. None stands for one a core."""
-    return _core.cores() if threads is None else whole("threads", threads, 1, _MOST_THREADS)
+    return _core.cores() if threads is None else whole("threads", threads, 1, _MAX_THREADS)
 
 
 def tier() -> str:

@@ -9,8 +9,8 @@ import numpy as np
 
 from greenwave._base.checks import complaint
 
-# Left to itself, the bar appears only once the work has run this many seconds.
-_PATIENCE = 1.0
+# Unless it is asked for, the bar appears only once the work has run this many seconds.
+_DELAY_SECONDS = 1.0
 
 
 def checked_progress(progress: object) -> bool | None:
@@ -34,6 +34,6 @@ def progress_bar(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # it falls back to text
         from tqdm.auto import tqdm
-    delay = 0 if wanted else _PATIENCE
+    delay = 0 if wanted else _DELAY_SECONDS
     with tqdm(initial=done, total=total, unit=unit, delay=delay, miniters=0) as bar:
         yield lambda units: bar.update(units - bar.n)

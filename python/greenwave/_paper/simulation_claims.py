@@ -82,13 +82,13 @@ def _densities(total: xr.DataArray) -> Iterator[Claim]:
 def _spreads(runs: Experiments) -> Iterator[Claim]:
     spacing, speed = runs.spacing["total"], runs.speed["total"].mean("seed")
     gain = (spacing.sel(spacing_sd=0.05) - spacing.sel(spacing_sd=0)).min("seed")
-    r_delta, most = _best(gain)
+    r_delta, max_gain = _best(gain)
     yield Claim(
         "Fig. 4b",
         "Uneven spacing raises efficiency at some offsets",
         f"with a spread of 5%, some offset gains more than {CLOSE} with every seed",
-        f"{int((gain > CLOSE).sum())} offsets gain; {r_delta:g} gains at least {most:.3f}",
-        most > CLOSE,
+        f"{int((gain > CLOSE).sum())} offsets gain; {r_delta:g} gains at least {max_gain:.3f}",
+        max_gain > CLOSE,
     )
     steps = abs(speed.diff("r_delta")).max("r_delta").to_numpy()
     wide = runs.speed["total"].sel(speed_sd=0.05)

@@ -30,7 +30,7 @@ def _beside_peaks() -> Iterator[tuple[Fraction, int, Fraction]]:
 
 
 def _one_way() -> Iterator[Claim]:
-    least = min(
+    minimum = min(
         theory.efficiency(r_c + shift, r_c)
         for r_c in _FOUR
         for shift in (0, Fraction(1, 2) + _HAIR)
@@ -39,8 +39,8 @@ def _one_way() -> Iterator[Claim]:
         "Eq. 5",
         "One-way efficiency reaches 1 at the green wave and just past the red wave",
         "above 1 - 1e-9 at both, for the four r_c of Fig. 2",
-        f"the least of the eight values is {float(least):.11f}",
-        least > 1 - 1e-9,
+        f"the least of the eight values is {float(minimum):.11f}",
+        minimum > 1 - 1e-9,
     )
     errors = []
     for r_c, lights, place in _beside_peaks():

@@ -27,7 +27,7 @@ _GREYS = ("#000000", "#333333", "#666666", "#999999", "#CCCCCC", "#FFFFFF")  # e
 _PALETTE = tuple(dict.fromkeys([*_SHADES, *_GREYS, ASPHALT, GREEN, RED]))
 
 _DPI = 100
-_MOST_FRAMES = 15_000
+_MAX_FRAMES = 15_000
 _ROOM_FOR_A_GAP = 5  # a vehicle this many pixels long gives up one to stand apart
 
 
@@ -54,9 +54,9 @@ def animate(
     steps = scene.steps[: scene.samples_within(cycles)]
     steps_a_frame = scene.cycle / (seconds * FRAMES_A_SECOND)
     count = max(1, round((steps[-1] - steps[0]) / steps_a_frame))
-    if count > _MOST_FRAMES:
+    if count > _MAX_FRAMES:
         raise ValueError(
-            f"the video would have {count:,} frames, and the limit is {_MOST_FRAMES:,}: "
+            f"the video would have {count:,} frames, and the limit is {_MAX_FRAMES:,}: "
             "lower cycles or seconds_a_cycle"
         )
     times = steps[0] + np.rint(np.arange(count) * steps_a_frame)

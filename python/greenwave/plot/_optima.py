@@ -25,7 +25,7 @@ _SHOWN = {
     "efficiency": ("best two-way efficiency", "viridis"),
     "gain": ("efficiency gained over the green wave", "magma_r"),
 }
-_MOST_POINTS = 250_000
+_MAX_POINTS = 250_000
 
 
 def green_wave_ranges(
@@ -73,8 +73,8 @@ def find_optima(
     """`theory.optimum` at each point of a grid."""
     across, up = _axis("r_c", r_c, POSITIVE), _axis("density", density, SHARE)
     weight, split = EAST_WEIGHT.checked(east_weight), SPLIT.checked(split)
-    if across.size * up.size > _MOST_POINTS:
-        allowed = f"a grid of at most {_MOST_POINTS:,} points"
+    if across.size * up.size > _MAX_POINTS:
+        allowed = f"a grid of at most {_MAX_POINTS:,} points"
         raise ValueError(complaint("r_c by density", allowed, across.size * up.size))
     best = [
         theory.optimum(x, y, split, east_weight=weight)

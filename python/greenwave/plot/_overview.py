@@ -13,7 +13,7 @@ from greenwave.plot._curves.draw import COLOURS, draw_curves
 from greenwave.plot._heat import draw_heat
 from greenwave.plot._results import Results
 
-_MOST_PANELS = 12
+_MAX_PANELS = 12
 _PANEL = (4.4, 3.3)
 
 
@@ -55,14 +55,14 @@ def overview(data: xr.Dataset, variable: str = "total", *, figure: Figure | None
 
 def _thinned(results: Results, dims: list[str]) -> Results:
     """Keep few enough values of these dimensions to give each combination a panel."""
-    kept = {dim: min(results.sizes[dim], _MOST_PANELS) for dim in dims}
-    while math.prod(kept.values()) > _MOST_PANELS:
+    kept = {dim: min(results.sizes[dim], _MAX_PANELS) for dim in dims}
+    while math.prod(kept.values()) > _MAX_PANELS:
         kept[max(kept, key=kept.__getitem__)] -= 1
     if cut := [dim for dim in dims if kept[dim] < results.sizes[dim]]:
         shown = " and ".join(
             f"{kept[dim]} of {results.sizes[dim]:,} values of {dim}" for dim in cut
         )
-        warn(f"the picture has room for {_MOST_PANELS} panels, so it shows {shown}")
+        warn(f"the picture has room for {_MAX_PANELS} panels, so it shows {shown}")
     return results.at(
         {dim: np.linspace(0, results.sizes[dim] - 1, kept[dim]).round().astype(int) for dim in cut}
     )

@@ -22,7 +22,7 @@ _SPREADS = ("spacing_sd", "speed_sd")
 
 @dataclass(frozen=True)
 class Results:
-    """The `mean`, `least` and `most` over seeds, on dimensions of two distinct values or more."""
+    """The `mean`, `min` and `max` over seeds, on dimensions of two distinct values or more."""
 
     table: xr.Dataset
     quantity: str
@@ -53,7 +53,7 @@ class Results:
         if "seed" not in values.dims:
             values = values.expand_dims("seed")
         table = xr.Dataset(
-            {"mean": values.mean("seed"), "least": values.min("seed"), "most": values.max("seed")}
+            {"mean": values.mean("seed"), "min": values.min("seed"), "max": values.max("seed")}
         )
         table = table.drop_duplicates(list(table.dims))
         weight = {"east": 1, "west": 0, "flow": 0.5}.get(
@@ -84,7 +84,7 @@ class Results:
     @property
     def top(self) -> float:
         """The end of the scale. An efficiency's is always 1, so that any two pictures compare."""
-        return 1 if self.kind == "efficiency" else float(self.table["most"].fillna(0).max()) or 1
+        return 1 if self.kind == "efficiency" else float(self.table["max"].fillna(0).max()) or 1
 
     def knows(self, *names: str) -> bool:
         """False if the user has averaged one of these parameters away."""

@@ -14,10 +14,10 @@ from greenwave._ring.flow import FEW_LIGHTS, FundamentalDiagram, Lane, name_ligh
 from greenwave.plot._axes import LABELS, axes, legend
 
 _COLOURS = (ORANGE, SKY, GREEN, PURPLE, RED, BLUE)
-_MOST_POINTS = 1000
-_MOST_CYCLES = 10**9
-_MOST_CELL_STEPS = 10**13
-_LEAST_CELLS = 1000  # a step of a shorter ring takes no less time
+_MAX_POINTS = 1000
+_MAX_CYCLES = 10**9
+_MAX_CELL_STEPS = 10**13
+_MIN_CELLS = 1000  # a step of a shorter ring takes no less time
 
 
 def long_run_flow(
@@ -30,14 +30,14 @@ def long_run_flow(
     """
     if not isinstance(ring, Ring):
         raise TypeError(complaint("ring", "a greenwave.Ring", ring))
-    points = whole("points", points, 0, _MOST_POINTS)
-    cycles, seed = whole("cycles", cycles, 1, _MOST_CYCLES), whole("seed", seed, 0, 2**64 - 1)
+    points = whole("points", points, 0, _MAX_POINTS)
+    cycles, seed = whole("cycles", cycles, 1, _MAX_CYCLES), whole("seed", seed, 0, 2**64 - 1)
     lane = ring._lane()
     counts = np.unique(np.rint(np.arange(1, points + 1) * lane.cells / (points + 1)).astype(int))
-    work = 2 * counts.size * cycles * lane.cycle * max(lane.cells, _LEAST_CELLS)
-    if work > _MOST_CELL_STEPS:
+    work = 2 * counts.size * cycles * lane.cycle * max(lane.cells, _MIN_CELLS)
+    if work > _MAX_CELL_STEPS:
         raise ValueError(
-            f"the runs would take {work:.1e} cell-steps, and the most is {_MOST_CELL_STEPS:.0e}: "
+            f"the runs would take {work:.1e} cell-steps, and the most is {_MAX_CELL_STEPS:.0e}: "
             "ask for fewer points or cycles, or for points=0"
         )
     diagram = ring.fundamental_diagram()

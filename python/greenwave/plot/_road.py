@@ -16,7 +16,7 @@ from greenwave.plot._scene import Scene
 SIZE = (9.0, 2.2)
 
 ASPHALT = "#EBEBEB"
-_MOST_OUTLINED_CELLS = 400  # on a longer stretch, an outline would hide its vehicle
+_MAX_OUTLINED_CELLS = 400  # on a longer stretch, an outline would hide its vehicle
 _RECTANGLE = np.array([[0, 0.2], [1, 0.2], [1, 0.8], [0, 0.8]])
 
 
@@ -40,7 +40,7 @@ def snapshot(
     colours, widths = road.lights(sample)
     ax.vlines(road.places, *road.reach, colors=colours, linewidths=widths, label="lights", zorder=1)
     cells = scene.block * (scene.window[1] - scene.window[0])
-    outline = min(0.5, 80 / cells) if cells <= _MOST_OUTLINED_CELLS else 0
+    outline = min(0.5, 80 / cells) if cells <= _MAX_OUTLINED_CELLS else 0
     corners, _ = road.vehicles(sample)
     vehicles = PolyCollection(
         list(corners), fc=BLUE, ec=ASPHALT if outline else BLUE, lw=outline or 0.3, label="vehicles"

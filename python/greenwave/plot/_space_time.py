@@ -16,7 +16,7 @@ from greenwave.plot._scene import Scene
 
 SIZE = (7.0, 5.0)
 
-_MOST_VECTOR_POINTS = 200_000  # past this, a PDF or an SVG holds the lines as an image
+_MAX_VECTOR_POINTS = 200_000  # past this, a PDF or an SVG holds the lines as an image
 
 
 def space_time(
@@ -45,7 +45,7 @@ def space_time(
         color=BLUE if direction == "east" else BLACK,
         linewidth=np.clip(60 / max(len(paths), 1), 0.3, 1.2),
         label=f"{direction}bound",
-        rasterized=len(paths) * count > _MOST_VECTOR_POINTS,
+        rasterized=len(paths) * count > _MAX_VECTOR_POINTS,
     )
     ax.add_collection(lines, autolim=False)
     places, offsets = scene.lights()

@@ -103,8 +103,8 @@ def efficiency_by(
         passing, time = forward(green, r_c, density, split, rule.headway)
         flow = ops.minimum(flow, passing / time)
     for passing, time in rule.behind(ops, r_delta, r_c, density, split):
-        flow = ops.least(flow, passing, time)
-    return ops.least(alone, flow, density)
+        flow = ops.min_ratio(flow, passing, time)
+    return ops.min_ratio(alone, flow, density)
 
 
 def jamming(ops: Arithmetic, r_delta: Number, r_c: Number, split: Number, rule: Rule) -> Number:
@@ -118,11 +118,11 @@ def jamming(ops: Arithmetic, r_delta: Number, r_c: Number, split: Number, rule: 
     flow = ops.minimum(stop.blocks * (split - last.age), split)
     for green in greens:
         apart = stop.blocks * (1 - green.age) - green.blocks * (1 - stop.age)
-        flow = ops.least(
+        flow = ops.min_ratio(
             flow, stop.blocks * (split - green.age), ops.floor(apart + ops.number(1) / 2)
         )
     density = ops.minimum(flow / rule.headway, alone) / alone
     ends = (rule.behind(ops, r_delta, r_c, each, split) for each in (0, 1))
     for (empty, time), (full, _) in zip(*ends, strict=True):
-        density = ops.least(density, empty, alone * time + (empty - full))
+        density = ops.min_ratio(density, empty, alone * time + (empty - full))
     return density

@@ -49,7 +49,7 @@ class Arithmetic:
     maximum: Callable[[Number, Number], Number]
     any: Callable[[Number], Number]
     where: Callable[[Number, Number, Number], Number]
-    least: Callable[[Number, Number, Number], Number]
+    min_ratio: Callable[[Number, Number, Number], Number]
     """The lesser of a value and ``above / below``, where a `below` of zero sets no bound."""
     revise: Callable[..., Sequence[Number]]
     """Where a condition holds, as it does somewhere, replace some values by a function of them."""
@@ -63,11 +63,11 @@ def _any(conditions: Number) -> bool:
     return conditions if isinstance(conditions, bool) else bool(conditions.any())
 
 
-def _least(value: Number, above: Number, below: Number) -> Number:
+def _min_ratio(value: Number, above: Number, below: Number) -> Number:
     return min(value, above / below) if below else value
 
 
-def _least_each(value: Number, above: Number, below: Number) -> Number:
+def _min_ratio_each(value: Number, above: Number, below: Number) -> Number:
     with np.errstate(all="ignore"):  # fmin passes over 0 / 0, and abs mends a density of -0.0
         return np.fmin(value, np.divide(above, np.abs(below)))
 
@@ -87,7 +87,7 @@ def _revise_each(
     return copies[: len(changed)]
 
 
-EXACT = Arithmetic(0, Fraction, math.floor, math.ceil, min, max, bool, _choose, _least, _revise)
+EXACT = Arithmetic(0, Fraction, math.floor, math.ceil, min, max, bool, _choose, _min_ratio, _revise)
 FLOAT = replace(EXACT, tolerance=1e-12, number=float)
 ARRAY = replace(
     FLOAT,
@@ -97,7 +97,7 @@ ARRAY = replace(
     maximum=np.maximum,
     any=_any,
     where=np.where,
-    least=_least_each,
+    min_ratio=_min_ratio_each,
     revise=_revise_each,
 )
 

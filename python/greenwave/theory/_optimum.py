@@ -182,10 +182,10 @@ def _attained(ops: Arithmetic, r_c: Number, r_delta: Number, efficiency: Number)
     return Optimum(r_delta, efficiency, kind, True, None, r_delta, efficiency)
 
 
-def _decimals(ops: Arithmetic, limit: Candidate, most: float) -> Iterator[Number]:
-    """The offsets of 3, 4, ... `most` decimals that are next to a limit, on its side."""
+def _decimals(ops: Arithmetic, limit: Candidate, max_decimals: float) -> Iterator[Number]:
+    """The offsets of 3, 4, ... `max_decimals` decimals that are next to a limit, on its side."""
     clear = limit.side * Fraction(limit.r_delta) + Fraction(ops.tolerance) * Fraction(11, 10)
     scale = 1000
-    while math.log10(scale) <= most:
+    while math.log10(scale) <= max_decimals:
         yield ops.number(Fraction(limit.side * (math.floor(clear * scale) + 1), scale) % 1)
         scale *= 10

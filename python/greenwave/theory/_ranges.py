@@ -21,7 +21,7 @@ from greenwave.theory._moves import steps_to_red
 from greenwave.theory._numbers import Arithmetic, Number, scalars
 
 _CELLS_OF_A_PILE = 500
-_MOST_CELLS = 200_000
+_MAX_CELLS = 200_000
 _LONGEST_TRIP = 2**62
 
 
@@ -62,13 +62,14 @@ def _cells(ops: Arithmetic, low: Number, high: Number) -> list[tuple[int, range]
     """For each whole number of halves in r_c, the cells that the span meets."""
     found, count = [], 0
     for halves in range(math.floor(2 * low), math.ceil(2 * high)):
-        least, most = 2 * low - halves, min(2 * high - halves, ops.number(1))
-        first = steps_to_red(ops, max(most, ops.tolerance))
-        last = steps_to_red(ops, least) if least > ops.tolerance else first + _CELLS_OF_A_PILE - 1
+        min_slip, max_slip = 2 * low - halves, min(2 * high - halves, ops.number(1))
+        first = steps_to_red(ops, max(max_slip, ops.tolerance))
+        is_pile = min_slip <= ops.tolerance
+        last = first + _CELLS_OF_A_PILE - 1 if is_pile else steps_to_red(ops, min_slip)
         count += max(last - first + 1, 0)
-        if count > _MOST_CELLS:
+        if count > _MAX_CELLS:
             raise ValueError(
-                f"from low {low} to high {high} there are more than {_MOST_CELLS:,} ranges: "
+                f"from low {low} to high {high} there are more than {_MAX_CELLS:,} ranges: "
                 "ask for a shorter span, or start it further from a multiple of 1/2"
             )
         found.append((halves, range(first, last + 1)))

@@ -24,7 +24,7 @@ _EXACT_TIE = Fraction(1, 10**24)
 
 # Just above a multiple of 1/2 in r_c, or with a very short red, any number of shallow teeth can
 # all but tie. Once this many stretches have been looked at, a tie widens to so many decimals.
-_PATIENCE = {4000: 12, 4500: 11, 5000: 10, 5500: 9, 15_000: 8, 30_000: 7}
+_TIE_DECIMALS = {4000: 12, 4500: 11, 5000: 10, 5500: 9, 15_000: 8, 30_000: 7}
 _LONG_SEARCH = 400
 
 
@@ -93,34 +93,34 @@ class Search:
         if not self.margin:
             return street.efficiency(r_delta, side)
         low, high = r_delta - self.margin, r_delta + self.margin
-        least = min(street.efficiency(low, max(side, 0)), street.efficiency(high, min(side, 0)))
+        minimum = min(street.efficiency(low, max(side, 0)), street.efficiency(high, min(side, 0)))
         heap: list[tuple[Number, int, Stretch]] = []
 
         def visit(points: Iterable[Number]) -> None:
-            nonlocal least
+            nonlocal minimum
             for point in points:
                 if min(point - low, high - point) > street.ops.tolerance:
                     efficiency = street.efficiency(point)
-                    if efficiency < least:
-                        least = efficiency
+                    if efficiency < minimum:
+                        minimum = efficiency
                         self._pits.append((point, efficiency))
 
         def push(points: list[Number]) -> None:
             visit(points[1:-1])
-            for start, end in self._gaps(points) if least > enough else ():
+            for start, end in self._gaps(points) if minimum > enough else ():
                 stretch = self._stretch(start, end)
                 heapq.heappush(heap, (stretch.floor(), -self._stretches, stretch))
 
-        if least > enough:
+        if minimum > enough:
             push(street.cut(low, high))
-        while heap and least > enough and heap[0][0] < least * (1 - self.tie):
+        while heap and minimum > enough and heap[0][0] < minimum * (1 - self.tie):
             stretch = heapq.heappop(heap)[2]
             if stretch.jumps:
                 jump = (stretch.low + stretch.high) / 2 + min(stretch.jumps, key=abs)
                 push([stretch.low, jump, stretch.high])
             else:
                 visit(stretch.turns())
-        return least
+        return minimum
 
     def _solve(self, start: Number, end: Number, edges: list[Stretch]) -> None:
         """Offer the candidates of a stretch in which each edge stays on one tooth."""
@@ -163,6 +163,6 @@ class Search:
 
     def _stretch(self, low: Number, high: Number) -> Stretch:
         self._stretches += 1
-        if self._stretches in _PATIENCE:
-            self.tie = self.street.ops.number(Fraction(1, 10 ** _PATIENCE[self._stretches]))
+        if self._stretches in _TIE_DECIMALS:
+            self.tie = self.street.ops.number(Fraction(1, 10 ** _TIE_DECIMALS[self._stretches]))
         return Stretch(self.street, low, high)

@@ -11,7 +11,7 @@ from greenwave.theory._labels import along, is_labelled
 from greenwave.theory._moves import Move, moves, phase, slip_of
 from greenwave.theory._numbers import Arithmetic, Number, Values, checked, evaluate
 
-_MOST_PEAKS = 1_000_000
+_MAX_PEAKS = 1_000_000
 
 
 class Trip(NamedTuple):
@@ -64,7 +64,7 @@ def peaks(r_c: Values, count: int) -> Peaks:
     >>> peaks(0.34, 3).places.round(4).tolist()
     [0.84, 0.09, 0.1733]
     """
-    lights = np.arange(1, whole("count", count, 0, _MOST_PEAKS) + 1)
+    lights = np.arange(1, whole("count", count, 0, _MAX_PEAKS) + 1)
     if is_labelled(r_c):
         column, lights = r_c, along(lights, "peak")
     else:

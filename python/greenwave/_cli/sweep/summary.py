@@ -12,7 +12,7 @@ from greenwave._sweep.table import columns
 if TYPE_CHECKING:
     import xarray as xr
 
-_MOST_ROWS = 20
+_MAX_ROWS = 20
 
 
 def print_all_as_json(data: "xr.Dataset") -> None:
@@ -45,9 +45,9 @@ def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
     if data.sizes.get("r_delta", 1) > 1:
         print(f"\nThe best offset on the grid{over_seeds}:", end="")
         best = data.isel(r_delta=data.total.where(~_is_mirrored(data)).argmax("r_delta"))
-        _print_points(best, (*best.total.dims, "r_delta"), _MOST_ROWS)
+        _print_points(best, (*best.total.dims, "r_delta"), _MAX_ROWS)
     elif not every_point:
-        _print_points(data, data.total.dims, _MOST_ROWS)
+        _print_points(data, data.total.dims, _MAX_ROWS)
     _print_unsettled(drift)
 
 
@@ -71,13 +71,15 @@ def _is_mirrored(data: "xr.Dataset") -> "xr.DataArray":
     return mirrored
 
 
-def _print_points(data: "xr.Dataset", keys: tuple[object, ...], most: int) -> None:
+def _print_points(data: "xr.Dataset", keys: tuple[object, ...], max_rows: int) -> None:
     table = columns(data)
     names = [*map(str, keys), "east", "west", "total"]
     if data.attrs["rule"] == "platoon":  # the theory is not that of the other rules
         names.append("theory")
     names.append("flow")
     print()
-    print_table([names, *zip(*(table[name].flat[:most].tolist() for name in names), strict=True)])
-    if data.total.size > most:
-        print(f"and {data.total.size - most:,} more rows")
+    print_table(
+        [names, *zip(*(table[name].flat[:max_rows].tolist() for name in names), strict=True)]
+    )
+    if data.total.size > max_rows:
+        print(f"and {data.total.size - max_rows:,} more rows")

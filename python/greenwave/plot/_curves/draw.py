@@ -72,7 +72,7 @@ def draw_curves(
             zorder=3,
         )
         if results.seeds > 1:
-            ax.vlines(x, curve.column("least"), curve.column("most"), colour, lw=0.9, alpha=0.6)
+            ax.vlines(x, curve.column("min"), curve.column("max"), colour, lw=0.9, alpha=0.6)
     if along in _RATIOS and results.kind == "efficiency":
         _draw_lone(ax, results, along, span, curves[0][2])
     _frame(ax, results, along, is_shared=earlier > 0)

@@ -127,7 +127,7 @@ impl<const N: usize> Vector<N> {
         self.0.iter().fold(0, |all, word| all | word) != 0
     }
 
-    /// The lesser of each pair of words. Here and in `least_onwards`, words count as signed.
+    /// The lesser of each pair of words. Here and in `min_onwards`, words count as signed.
     #[inline(always)]
     pub fn min(mut self, other: Self) -> Self {
         #[cfg(target_arch = "x86_64")]
@@ -150,7 +150,7 @@ impl<const N: usize> Vector<N> {
 
     /// Lowers each word to the least of itself and the later words.
     #[inline(always)]
-    pub fn least_onwards(mut self) -> Self {
+    pub fn min_onwards(mut self) -> Self {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as in `any`.
         unsafe {
@@ -170,8 +170,8 @@ impl<const N: usize> Vector<N> {
             }
         }
         for index in (1..N).rev() {
-            let least = self.0[index - 1].cast_signed().min(self.0[index].cast_signed());
-            self.0[index - 1] = least.cast_unsigned();
+            let min = self.0[index - 1].cast_signed().min(self.0[index].cast_signed());
+            self.0[index - 1] = min.cast_unsigned();
         }
         self
     }

@@ -62,9 +62,10 @@ fn share_draws<'a>(mut runs: Vec<Run<'a>>, width: usize, threads: usize, jobs: &
     };
     runs.sort_by_key(|run| (kind(run), run.stream()));
     for mut left in runs.chunk_by(|a, b| kind(a) == kind(b)) {
-        let most = lanes_that_share_draws(left[0].point).min(share);
+        let max_lanes = lanes_that_share_draws(left[0].point).min(share);
         while !left.is_empty() {
-            let streams = left[..most.min(left.len())].chunk_by(|a, b| a.stream() == b.stream());
+            let streams =
+                left[..max_lanes.min(left.len())].chunk_by(|a, b| a.stream() == b.stream());
             let runs;
             (runs, left) = left.split_at(streams.take(width).map(<[Run]>::len).sum());
             jobs.push(Job { engine: Engine::Nasch, runs: runs.to_vec() });

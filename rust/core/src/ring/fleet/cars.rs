@@ -3,7 +3,8 @@
 //! A vehicle's *place* is its position less the length of the vehicles behind it. Two that touch
 //! share a place, so following is one comparison.
 
-use super::{UNIT, Vehicles};
+use super::meter::Vehicles;
+use super::unit::UNIT;
 use crate::error::{Result, require, reserved};
 use crate::ring::cells::Cells;
 use crate::ring::rule::Rule;

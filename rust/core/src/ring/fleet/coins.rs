@@ -4,14 +4,14 @@ use crate::random::Random;
 use crate::simd::Vector;
 
 /// The most draws that a word of coins can take at this chance.
-pub(super) fn most_draws(chance: u64) -> u32 {
+pub(super) fn max_draws(chance: u64) -> u32 {
     64 - chance.trailing_zeros()
 }
 
 /// Fills an equal part of `words` from each of up to `N` streams. The `chance` is positive.
 #[inline(always)]
 pub(super) fn fill<const N: usize>(streams: &mut [Random], chance: u64, words: &mut [u64]) {
-    if most_draws(chance) <= 7 {
+    if max_draws(chance) <= 7 {
         in_step::<N>(streams, chance, words);
     } else {
         each_at_its_own_pace::<N>(streams, chance, words);
@@ -58,7 +58,7 @@ fn in_step<const N: usize>(streams: &mut [Random], chance: u64, words: &mut [u64
     for word in 0..each {
         let first = generators.draw();
         let (mut heads, mut open) = (first & digit(0), !first);
-        for place in 1..most_draws(chance) {
+        for place in 1..max_draws(chance) {
             let (before, resting) = (generators, open.is_zero());
             let settled = open & generators.draw();
             (heads, open) = (heads | settled & digit(place), open ^ settled);
@@ -90,7 +90,7 @@ fn each_at_its_own_pace<const N: usize>(streams: &mut [Random], chance: u64, wor
     let (mut heads, mut open, mut digits) = (Vector::ZERO, !Vector::ZERO, chance);
     while ends != [u64::MAX; N] {
         // A draw finishes at most one word, so no stream runs past its end.
-        let burst = (0..N).fold(BURST as u64, |least, slot| least.min(ends[slot] - next[slot]));
+        let burst = (0..N).fold(BURST as u64, |room, slot| room.min(ends[slot] - next[slot]));
         let mut places = Vector(next);
         for entry in &mut written[..burst as usize] {
             let settled = open & generators.draw();

@@ -15,9 +15,10 @@
 //! ends at the first light beyond which none can do better. The places are then rebuilt from the
 //! numbers of all reds.
 
+use super::cars::Cars;
 use super::reds::{Change, Event, Timetable};
-use super::stops::sort_in_halves;
-use super::{Cars, Signal, UNIT};
+use super::stops::{Signal, sort_in_halves};
+use super::unit::UNIT;
 use crate::error::{Result, filled, reserved};
 use crate::watch::Watch;
 
@@ -175,10 +176,10 @@ impl Counts {
                 end += self.cycle;
             }
         }
-        let mut least = i64::MAX;
+        let mut min_place = i64::MAX;
         for place in places.iter_mut().rev() {
-            least = least.min(*place + time);
-            *place = least;
+            min_place = min_place.min(*place + time);
+            *place = min_place;
         }
         cars.follow_across_the_wrap();
         cars.drop_laps();

@@ -1,7 +1,8 @@
 //! The courses of a lane's vehicles, and what reds do to them. [`leaps`](super::leaps) has the idea.
 
+use super::cars::Cars;
 use super::reds::{Holds, Released, Timetable};
-use super::{Cars, UNIT};
+use super::unit::UNIT;
 use crate::error::{Result, filled, reserved};
 use crate::simd::Vector;
 use crate::watch::Watch;
@@ -75,10 +76,11 @@ impl Courses {
     ) -> Result<()> {
         let (count, ring, slack) = (self.origins.len(), self.cars.ring, self.cars.slack());
         let (mut car, mut rear) = self.last_course_behind::<N>(self.marks[red], time, watch)?;
-        let least = self.least_ahead::<N>(car, time, rear - car as i64 * UNIT);
+        let min_place = self.min_ahead::<N>(car, time, rear - car as i64 * UNIT);
         // Those ahead of it whose courses are past the line, but who are blocked short of it.
-        let blocked = ((rear - least) / UNIT) as usize - car;
-        let mut place = if blocked == 0 { least.min(self.course(car, time)) } else { least };
+        let blocked = ((rear - min_place) / UNIT) as usize - car;
+        let mut place =
+            if blocked == 0 { min_place.min(self.course(car, time)) } else { min_place };
         car += blocked;
         while car >= count {
             (car, rear, place) = (car - count, rear - ring, place - slack);
@@ -138,27 +140,27 @@ impl Courses {
         }
     }
 
-    /// The least course ahead of `car`, or `most` if that is less.
+    /// The least course ahead of `car`, or `max_place` if that is less.
     #[inline(always)]
-    fn least_ahead<const N: usize>(&self, car: usize, time: i64, most: i64) -> i64 {
+    fn min_ahead<const N: usize>(&self, car: usize, time: i64, max_place: i64) -> i64 {
         let (count, slack) = (self.origins.len(), self.cars.slack());
-        let (mut least, mut next) = (Vector::<N>::splat(most), car + 1);
+        let (mut min_place, mut next) = (Vector::<N>::splat(max_place), car + 1);
         for lap in [0, slack] {
             while next < count {
-                if least.above(Vector::splat(self.cars.places[next] + lap)) != (1 << N) - 1 {
-                    return least.least_onwards().0[0].cast_signed();
+                if min_place.above(Vector::splat(self.cars.places[next] + lap)) != (1 << N) - 1 {
+                    return min_place.min_onwards().0[0].cast_signed();
                 }
                 if next + N <= count {
-                    least = least.min(self.courses(next, time) + Vector::splat(lap));
+                    min_place = min_place.min(self.courses(next, time) + Vector::splat(lap));
                     next += N;
                 } else {
-                    least = least.min(Vector::splat(self.course(next, time) + lap));
+                    min_place = min_place.min(Vector::splat(self.course(next, time) + lap));
                     next += 1;
                 }
             }
             next = 0;
         }
-        least.least_onwards().0[0].cast_signed()
+        min_place.min_onwards().0[0].cast_signed()
     }
 
     #[inline(always)]
@@ -206,14 +208,14 @@ impl Courses {
     #[inline(always)]
     pub fn restart<const N: usize>(&mut self, time: i64) {
         let (count, ring) = (self.origins.len(), self.cars.ring);
-        let mut least = i64::MAX;
+        let mut min_place = i64::MAX;
         for car in (count / N * N..count).rev() {
-            least = least.min(self.course(car, time));
-            self.cars.places[car] = least;
+            min_place = min_place.min(self.course(car, time));
+            self.cars.places[car] = min_place;
         }
-        let mut ahead = Vector::<N>::splat(least);
+        let mut ahead = Vector::<N>::splat(min_place);
         for group in (0..count / N).rev() {
-            let own = self.courses::<N>(group * N, time).least_onwards();
+            let own = self.courses::<N>(group * N, time).min_onwards();
             own.min(ahead).store(&mut self.cars.places, group * N);
             ahead = ahead.min(Vector([own.0[0]; N]));
         }

@@ -3,7 +3,8 @@
 //! The draws cost more than the steps, and do not depend on the traffic. So they are made ahead,
 //! for several streams side by side, and lanes that have the same stream read the same bits.
 
-use super::{Nasch, coins};
+use super::coins;
+use super::nasch::Nasch;
 use crate::error::{Result, filled};
 use crate::random::Random;
 use crate::simd::{Kernel, Tier};
@@ -19,7 +20,7 @@ pub(super) fn chance(slowdown: f64) -> u64 {
 
 /// Roughly the draws for a word of coins.
 pub(crate) fn draws(slowdown: f64) -> f64 {
-    coins::most_draws(chance(slowdown)).min(7).into()
+    coins::max_draws(chance(slowdown)).min(7).into()
 }
 
 /// Advances lanes that have equally many vehicles. The first `sharing[0]` draw from `streams[0]`,

@@ -14,9 +14,11 @@
 //!
 //! Nobody is behind the place where the cycle found it, which ends the search ahead.
 
+use super::cars::Cars;
 use super::courses::Courses;
 use super::reds::{Change, Timetable};
-use super::{Cars, Signal, UNIT};
+use super::stops::Signal;
+use super::unit::UNIT;
 use crate::error::Result;
 use crate::simd::{Kernel, Tier};
 use crate::watch::Watch;

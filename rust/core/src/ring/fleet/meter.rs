@@ -1,6 +1,6 @@
 //! The measurement of a lane whose vehicles are known one by one.
 
-use super::UNIT;
+use super::unit::UNIT;
 use crate::error::{Result, reserved};
 use crate::ring::protocol::Measured;
 use crate::ring::rule::Rule;

@@ -21,6 +21,7 @@ mod nasch;
 mod reds;
 mod steps;
 mod stops;
+mod unit;
 
 pub use cars::Cars;
 pub use counts::Counts;
@@ -29,6 +30,4 @@ pub use meter::{Meter, Vehicles};
 pub use nasch::Nasch;
 pub use steps::Fleet;
 pub use stops::Signal;
-
-/// One cell, or one step, in fixed point.
-pub const UNIT: i64 = 1 << 24;
+pub use unit::UNIT;

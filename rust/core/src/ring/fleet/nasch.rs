@@ -14,8 +14,10 @@
 
 use std::sync::Arc;
 
+use super::meter::Vehicles;
 use super::reds::{Change, Holds, Timetable};
-use super::{Signal, UNIT, Vehicles};
+use super::stops::Signal;
+use super::unit::UNIT;
 use crate::error::{Result, require, reserved};
 use crate::ring::cells::Cells;
 use crate::simd::{AlignedBytes, BYTES, Bytes, Kernel, Tier};

@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::UNIT;
 use super::stops::{Signal, sort_in_halves};
+use super::unit::UNIT;
 use crate::error::{Result, filled, reserved};
 use crate::watch::Watch;
 

@@ -5,8 +5,10 @@
 //! others:   speed[i] = min(speed[i] + acceleration, free[i], the old place[i + 1] - place[i])
 //! ```
 
-use super::stops::Stops;
-use super::{Cars, Signal, UNIT, dawdling};
+use super::cars::Cars;
+use super::dawdling;
+use super::stops::{Signal, Stops};
+use super::unit::UNIT;
 use crate::error::{Result, filled};
 use crate::random::Random;
 use crate::ring::rule::{Hold, Rule};
@@ -114,16 +116,16 @@ fn step_as_platoon<const N: usize>(
     // Set a stopped vehicle back, so that its free move ends at its limit.
     stops.step(free, |car, limit| places[car] = places[car].min(limit - free[car]));
     let ((groups, rest), (free_groups, free_rest)) = (places.as_chunks_mut(), free.as_chunks());
-    let mut least = i64::MAX;
+    let mut min_place = i64::MAX;
     for (place, free) in rest.iter_mut().zip(free_rest).rev() {
-        least = least.min(*place + free);
-        *place = least;
+        min_place = min_place.min(*place + free);
+        *place = min_place;
     }
     let vector = |numbers: &[i64; N]| Vector(numbers.map(i64::cast_unsigned));
-    let mut ahead = vector(&[least; N]);
+    let mut ahead = vector(&[min_place; N]);
     for (group, free) in groups.iter_mut().zip(free_groups).rev() {
         // Most of this need not wait for the group ahead.
-        let own = (vector(group) + vector(free)).least_onwards();
+        let own = (vector(group) + vector(free)).min_onwards();
         *group = own.min(ahead).0.map(u64::cast_signed);
         ahead = ahead.min(Vector([own.0[0]; N]));
     }

@@ -4,8 +4,8 @@
 //! takes it over the line before that moment. As it turns green, the first vehicle may drive for
 //! what is left of the step.
 
-use super::UNIT;
 use super::cars::Cars;
+use super::unit::UNIT;
 use crate::error::{Result, reserved};
 use crate::ring::lights::Lights;
 use crate::watch::Watch;

@@ -3,7 +3,7 @@
 //! A phase is the time less the travel from place 0, modulo the cycle. It stays the same while the
 //! observer travels, and grows while the observer stands.
 
-use super::graph::Move;
+use super::line::Move;
 use crate::error::{Result, reserved};
 use crate::ring::lights::Lights;
 use crate::ring::rule::Hold;

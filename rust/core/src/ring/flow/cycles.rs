@@ -1,7 +1,8 @@
 //! Finds a cycle whose line passes under a point, by Howard's policy iteration.
 //!
-//! At the point's prices such a cycle costs less than nothing. Each node chooses one edge, or to
-//! stop at no cost:
+//! A point puts a price on each of a move's three numbers (see [`Corner`]), and a cycle passes
+//! under the point if its moves have a negative total cost. To find one, each node chooses one of
+//! its edges, or chooses to stop at no cost:
 //!
 //! ```text
 //! follow the choices, to find what each node costs. If they close a cycle, that is the answer
@@ -9,17 +10,17 @@
 //! if none did, there is no such cycle
 //! ```
 //!
-//! If a saving counts at once for the edges after it, one pass carries it round the whole ring.
-//! But it then outbids good choices that lead the other way, whose costs are not yet updated. So
-//! it counts at once only at nodes that had stopped, and everywhere in one pass out of a few.
+//! When a node gets cheaper, the later edges of the same pass may use its new cost or its old one.
+//! The new cost carries a saving round the whole ring in one pass. But it also displaces good
+//! choices that lead the other way, whose costs are not yet updated. So the new cost is used only
+//! for nodes that had stopped, and for all nodes in one pass out of a few.
 //!
 //! The choices are kept for the next point, which is seldom far from the last.
 
 use std::ops::{Add, Mul};
 
-use super::Bound;
-use super::graph::{Edge, Graph, Move};
-use super::line::{Corner, Line};
+use super::graph::{Edge, Graph};
+use super::line::{Bound, Corner, Line, Move};
 use crate::error::{Result, filled, reserved};
 use crate::watch::Watch;
 
@@ -151,7 +152,8 @@ impl<'a> Search<'a> {
                 }
                 // Rounding may pick one that is not quite the lowest. That only costs a search.
                 let flow = point.rough_flow(line);
-                lowest = lowest.filter(|&(least, ..)| least <= flow).or(Some((flow, line, node)));
+                lowest =
+                    lowest.filter(|&(min_flow, ..)| min_flow <= flow).or(Some((flow, line, node)));
             } else if self.choices[node] == STOP {
                 costs[node] = C::default();
             }

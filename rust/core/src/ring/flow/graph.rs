@@ -18,6 +18,7 @@ use std::collections::hash_map::Entry;
 use super::block::Block;
 use super::course::Course;
 use super::laps::{Gaps, Stop};
+use super::line::Move;
 use crate::error::{Error, Result, require};
 use crate::ring::cells::MAX_CELLS;
 use crate::ring::lights::Lights;
@@ -29,15 +30,7 @@ const BLOCK_BITS: u32 = 3;
 /// A leap over laps costs about as much as walking this many, for each gap.
 const LAPS_PER_GAP: usize = 8;
 /// The edges that walking may add before a leap, which adds fewer, takes over.
-const MOST_LAP_EDGES: usize = 16;
-
-/// What a move adds to a [`Line`](super::Line).
-#[derive(Debug, Clone, Copy)]
-pub struct Move {
-    pub passed: i64,
-    pub cells: i64,
-    pub steps: i64,
-}
+const MAX_LAP_EDGES: usize = 16;
 
 /// The search is as fast as it can read these, so they are kept small.
 #[derive(Debug, Clone, Copy)]
@@ -231,7 +224,7 @@ impl Builder<'_> {
             None => Gaps::new(course, self.block(ring)?),
         };
         let (mut walked, mut edges) = (0, 0);
-        while walked < LAPS_PER_GAP * gaps.count() && edges < MOST_LAP_EDGES {
+        while walked < LAPS_PER_GAP * gaps.count() && edges < MAX_LAP_EDGES {
             let shortest = observer.shortest;
             if !self.pass_block(observer, ring)? {
                 self.gaps = Some(gaps);

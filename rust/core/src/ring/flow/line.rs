@@ -4,8 +4,15 @@
 //! phase have merged. So a cycle drives at most `MAX_CELLS * MAX_CYCLE` cells each way, and the
 //! numbers of a line stay below 2^66. Those of a corner stay below 2^133.
 
-use super::graph::Move;
 use super::wide::Wide;
+
+/// What one of the observer's moves adds to a [`Line`].
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Move {
+    pub passed: i64,
+    pub cells: i64,
+    pub steps: i64,
+}
 
 /// The line `flow = (passed + density * cells) / steps`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -31,6 +38,29 @@ impl Line {
 
     fn wide(self) -> [Wide; 3] {
         [self.passed, self.cells, self.steps].map(Wide::from)
+    }
+}
+
+/// A line, and the lights at which its observer waits, by their places in road order.
+#[derive(Debug, Clone)]
+pub struct Bound {
+    pub line: Line,
+    pub lights: Vec<u32>,
+}
+
+impl Bound {
+    fn without_lights(passed: i128, cells: i128, steps: i128) -> Self {
+        Self { line: Line { passed, cells, steps }, lights: Vec::new() }
+    }
+
+    /// No vehicle is faster than a cell a step.
+    pub(super) fn free() -> Self {
+        Self::without_lights(0, 1, 1)
+    }
+
+    /// Under rule 184, neither is a gap.
+    pub(super) fn crowded() -> Self {
+        Self::without_lights(1, -1, 1)
     }
 }
 

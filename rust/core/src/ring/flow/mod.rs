@@ -11,7 +11,8 @@
 //!     if there is none, that corner is exact
 //! ```
 //!
-//! `graph` lists the moves, and `cycles` does the looking. All that decides is in whole numbers.
+//! `graph` lists the moves, and `cycles` looks for the cycles. Every comparison that affects the
+//! result is made in whole numbers, so the result is exact.
 
 mod block;
 mod course;
@@ -28,30 +29,7 @@ use crate::watch::Watch;
 use cycles::Search;
 use graph::Graph;
 use line::Corner;
-pub use line::Line;
-
-/// A line, and the lights at which its observer waits, by their places in road order.
-#[derive(Debug, Clone)]
-pub struct Bound {
-    pub line: Line,
-    pub lights: Vec<u32>,
-}
-
-impl Bound {
-    fn without_lights(passed: i128, cells: i128, steps: i128) -> Self {
-        Self { line: Line { passed, cells, steps }, lights: Vec::new() }
-    }
-
-    /// No vehicle is faster than a cell a step.
-    fn free() -> Self {
-        Self::without_lights(0, 1, 1)
-    }
-
-    /// Under rule 184, neither is a gap.
-    fn crowded() -> Self {
-        Self::without_lights(1, -1, 1)
-    }
-}
+pub use line::{Bound, Line};
 
 /// The lowest line at the density of `vehicles` in `cells`.
 pub fn lowest_at(

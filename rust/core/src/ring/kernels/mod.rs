@@ -34,11 +34,11 @@ pub struct Span<'a> {
 }
 
 impl Span<'_> {
-    /// The same time in consecutive parts of at most `most` steps.
-    fn parts(self, most: u64) -> impl Iterator<Item = Self> {
-        (0..self.steps).step_by(most as usize).map(move |done| Self {
+    /// The same time in consecutive parts of at most `max_steps` steps.
+    fn parts(self, max_steps: u64) -> impl Iterator<Item = Self> {
+        (0..self.steps).step_by(max_steps as usize).map(move |done| Self {
             time: self.time + done,
-            steps: most.min(self.steps - done),
+            steps: max_steps.min(self.steps - done),
             ..self
         })
     }
