@@ -1,9 +1,11 @@
 """This build against an earlier one. Both run each call in turn, and processor time counts."""
 
 import json
+import os
 import subprocess
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 from measure import OFFSETS, report, require
@@ -21,6 +23,7 @@ for line in sys.stdin:
 """
 IMPORT = "import time; t = time.process_time(); import greenwave; print(time.process_time() - t)"
 
+RING = "lights=50, cycle_steps=100, threads=1"
 RUNS = ["rule='nasch'", "rule='nasch', slowdown=0.1", "spacing_sd=0.05", "speed_sd=0.05"]
 SHAPES = {
     "the grid": "sweep([0.12, 0.34, 0.7], 0.34, [0.05, 0.1, 0.2, 0.4], seed=range(8), threads=1",
@@ -30,37 +33,53 @@ SHAPES = {
 }
 
 
-def realistic(python: str) -> None:
+def realistic(earlier: str) -> None:
     """Runs that no formula answers, against the earlier build"""
     calls = {
         f"{shape}, {run}": f"gw.{call}, {run})" for shape, call in SHAPES.items() for run in RUNS
     }
-    _compare(python, calls, repeat=5)
+    _compare(earlier, calls, repeat=5)
 
 
-def unspoilt(python: str) -> None:
-    """What was fast already, against the earlier build"""
-    ring = "lights=50, cycle_steps=100, threads=1"
+def wide(earlier: str) -> None:
+    """The wide sweep, against the earlier build"""
     densities = "np.linspace(0.005, 0.995, 128)"
+    call = f"gw.sweep({OFFSETS}, 0.34, {densities}, seed=range(8), {RING})"
+    _compare(earlier, {"wide sweep": call}, repeat=7)
+
+
+def unspoilt(earlier: str) -> None:
+    """A narrow sweep, a long ring and the import, against the earlier build"""
     calls = {
-        "wide sweep": f"gw.sweep({OFFSETS}, 0.34, {densities}, seed=range(8), {ring})",
-        "narrow sweep": f"gw.sweep({OFFSETS}, 0.34, [0.1, 0.5, 0.9], {ring})",
+        "narrow sweep": f"gw.sweep({OFFSETS}, 0.34, [0.1, 0.5, 0.9], {RING})",
         "1e7 cells": "gw.simulate(0.12, 0.34, 0.25, lights=294_125)",
     }
-    _compare(python, calls, repeat=7)
+    _compare(earlier, calls, repeat=7)
     rounds = [
-        [float(subprocess.check_output([each, "-c", IMPORT])) for each in (sys.executable, python)]
+        [float(subprocess.check_output(**each)) for each in _both(earlier, IMPORT)]
         for _ in range(15)
     ]
     _report("import greenwave", *map(min, zip(*rounds, strict=True)))
 
 
-def _compare(python: str, calls: dict[str, str], repeat: int) -> None:
+def _both(earlier: str, script: str) -> list[dict[str, Any]]:
+    """How to run a script with this build and with the earlier one: a Python, or a folder."""
+    here = {"args": [sys.executable, "-c", script]}
+    if Path(earlier).is_dir():
+        return [here, here | {"env": os.environ | {"PYTHONPATH": earlier}}]
+    return [here, {"args": [earlier, "-c", script]}]
+
+
+def _compare(earlier: str, calls: dict[str, str], repeat: int) -> None:
+    where = "import greenwave; print(greenwave.__file__)"
+    ours, theirs = (subprocess.check_output(**each) for each in _both(earlier, where))
+    if ours == theirs:
+        sys.exit(f"{earlier} gives this very build, and no earlier one")
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with ExitStack() as stack:
         workers = [
-            stack.enter_context(subprocess.Popen([each, "-c", WORKER], **pipes))
-            for each in (sys.executable, python)
+            stack.enter_context(subprocess.Popen(**each, **pipes))
+            for each in _both(earlier, WORKER)
         ]
         for work, call in calls.items():
             answers = [_ask(worker, call) for _ in range(repeat) for worker in workers]
