@@ -138,7 +138,7 @@ def test_a_bad_axis_is_refused(change, error, message):
 
 def test_a_store_of_another_model_is_refused_and_left_alone(tmp_path):
     dice, ring, unnamed = tmp_path / "dice", tmp_path / "ring", tmp_path / "unnamed"
-    toy.sweep(store=dice)
+    toy.sweep(store=str(dice))
     gw.sweep(**RING, store=ring)
     shutil.copytree(RELEASED / "store_2", unnamed)
     before = [contents(each) for each in (dice, ring, unnamed)]
@@ -176,7 +176,8 @@ def test_a_sweep_without_a_name_is_the_rings(name):
 @pytest.mark.parametrize("suffix", [".nc", ".csv"])
 def test_a_users_own_use_of_the_word_model_survives(tmp_path, suffix):
     data, path = gw.sweep(**RING), tmp_path / f"ring{suffix}"
-    gw.save(noted := data.assign_attrs(model="dice"), path)
-    xr.testing.assert_identical(gw.load(path), noted)
+    for name in ("model", "Model"):
+        gw.save(noted := data.assign_attrs({name: "dice"}), path)
+        xr.testing.assert_identical(gw.load(path), noted)
     gw.save(data.assign(model=data.total * 2), path)
     xr.testing.assert_equal(gw.load(path)["model"], data.total * 2)

@@ -17,7 +17,7 @@ from greenwave._sweep.schema import Schema
 if TYPE_CHECKING:
     import pandas as pd
 
-# The column that names the dimensions and their lengths, as in "r_delta=3 seed=1". It is written
+# The column that names the dimensions and their lengths, as in "size=3 seed=1". It is written
 # only where the rows do not show them.
 DIMENSIONS = "dimensions"
 
@@ -37,10 +37,11 @@ def read_rows(source: Path, lookup: Lookup) -> tuple["pd.DataFrame", Schema]:
     frame, delimiter = read_cells(source)
     reader = _Reader(source, delimiter, _decimal_mark(frame, delimiter))
     schema, version = _schema(frame, reader, lookup)
-    kinds = _kinds(schema)
-    frame = _named(source, frame, {*kinds, "model"})
-    if version >= NAMED_SINCE:  # before that, a column of this name may be the user's own
-        kinds["model"] = str
+    kinds = _kinds(schema) | ({"model": str} if version >= NAMED_SINCE else {})
+    # A user may have a column Model. It is ours only if ours is not there and it names the model.
+    first_row = {(_plain_name(name), cell) for name, cell in frame.iloc[0].items()}
+    is_respelt = "model" not in frame and ("model", schema.model) in first_row
+    frame = _named(source, frame, kinds.keys() - {"model"} | ({"model"} if is_respelt else set()))
     for name in frame:
         if name in schema.variables:
             frame[name] = reader.results(frame[name], kinds[name])

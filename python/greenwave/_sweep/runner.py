@@ -1,9 +1,9 @@
 """Running a sweep from start to end."""
 
 from contextlib import ExitStack, closing
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._sweep.dataset import Measured
@@ -21,10 +21,11 @@ def run_sweep(
     *,
     threads: int | None = None,
     progress: bool | None = None,
-    store: Path | None = None,
+    store: StrPath | None = None,
     executor: Any = None,
 ) -> "xr.Dataset":
     """Run every point that the store does not hold yet. The options are those of `gw.sweep`."""
+    folder = None if store is None else as_path("store", store)
     progress = checked_progress(progress)
     threads = 1 if threads is None and executor is not None else checked_threads(threads)
     pool = None if executor is None else checked_executor(executor)
@@ -33,7 +34,7 @@ def run_sweep(
     experiment.warn_before_running()
 
     with ExitStack() as stack:
-        kept = stack.enter_context(Store.for_writing(store, experiment)) if store else None
+        kept = stack.enter_context(Store.for_writing(folder, experiment)) if folder else None
         measured = kept.read(mend=True) if kept else Measured(experiment)
         total = experiment.grid.size
         done = total - int(measured.missing.sum())
