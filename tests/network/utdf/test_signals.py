@@ -107,7 +107,7 @@ def test_a_plan_that_fits_no_rings_runs_as_it_is_timed_and_only_moves(load):
     assert shown(source, "WBT") == "G29 y3.5 r26.5 G1"
     [given] = source.given
     assert all(each.fixed for each in given.phases)
-    moved = source.plan_file((given.retimed(10_000, given.durations),))
+    moved = source.plan_file((given.retimed(given.timing._replace(offset=10_000)),))
     assert b"\nStart,1,10,44,9,44\n" in moved
 
 
