@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 
+import psutil
 import pytest
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -28,6 +29,12 @@ def python(*arguments, **options):
 def hear_ctrl_c():
     """For ``preexec_fn``: a test run in the background would pass on a SIGINT that is ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def is_running(pid):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def wait_until(condition, seconds=120):

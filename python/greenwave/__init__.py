@@ -7,15 +7,11 @@ offsets for a real street, and `network` retimes a real network.
 
 import sys
 from importlib import import_module
-from typing import TYPE_CHECKING
+from types import ModuleType
 
-from greenwave import theory
-from greenwave._core import __version__
-from greenwave._files import load, save
-from greenwave._ring import Ring
-from greenwave._ring.record import record
-from greenwave._ring.simulate import Run, simulate
-from greenwave._ring.sweep import sweep
+# Each name is imported on first use. The command can then catch Ctrl-C before anything slow is
+# loaded, and `typing` itself is too slow for that.
+TYPE_CHECKING = False
 
 __all__ = [
     "Ring",
@@ -32,25 +28,36 @@ __all__ = [
     "theory",
 ]
 
-# A pickle names the module in which its class or function lay. These have moved since.
-_MOVED = {
-    "_record": "_ring.record",
-    "_simulate": "_ring.simulate",
-    "_sweep.files": "_files",
-    "_sweep.run": "_ring.sweep",
-}
-for _old, _new in _MOVED.items():
-    sys.modules[f"greenwave.{_old}"] = sys.modules[f"greenwave.{_new}"]
-
 if TYPE_CHECKING:
-    from greenwave import corridor, network, plot
+    from greenwave import corridor, network, plot, theory
+    from greenwave._core import __version__
+    from greenwave._files import load, save
+    from greenwave._ring import Ring
+    from greenwave._ring.record import record
+    from greenwave._ring.simulate import Run, simulate
+    from greenwave._ring.sweep import sweep
 else:
-    _ON_FIRST_USE = ("corridor", "network", "plot")
+    # The module of each public name that is not a module itself.
+    _HOMES = {
+        "__version__": "_core",
+        "Ring": "_ring",
+        "record": "_ring.record",
+        **dict.fromkeys(["Run", "simulate"], "_ring.simulate"),
+        "sweep": "_ring.sweep",
+        **dict.fromkeys(["load", "save"], "_files"),
+    }
 
     def __getattr__(name):
-        if name in _ON_FIRST_USE:
-            return import_module(f"greenwave.{name}")
-        raise AttributeError(f"module 'greenwave' has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module 'greenwave' has no attribute {name!r}")
+        module = import_module(f"greenwave.{_HOMES.get(name, name)}")
+        return globals().setdefault(name, getattr(module, name) if name in _HOMES else module)
 
     def __dir__():
-        return sorted({*globals(), *_ON_FIRST_USE})
+        return sorted({*globals(), *__all__})
+
+    # A pickle names the module in which its class or function lay. These modules have moved since,
+    # and each finds its public names here.
+    for _moved in ("_record", "_simulate", "_sweep.files", "_sweep.run"):
+        _old = sys.modules[f"greenwave.{_moved}"] = ModuleType(f"greenwave.{_moved}")
+        _old.__getattr__ = __getattr__

@@ -1,5 +1,6 @@
 import json
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -26,8 +27,8 @@ def test_optimize_writes_a_plan_and_a_map_and_says_how_to_run_it(cli, tmp_path):
     assert (outcome.status, outcome.err) == (0, "")
     assert "This is unconfirmed" in outcome.out and "42 42 -> " in outcome.out
     command = shlex.split(outcome.out.partition("Run it with: ")[2])
-    assert command == [
-        "sumo",
+    assert Path(command[0]).stem == "sumo"
+    assert command[1:] == [
         "-c",
         str(path),
         "-a",

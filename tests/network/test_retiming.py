@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import greenwave as gw
+from greenwave._cli.network.sumo_command import plan_command
 from greenwave._formats.sumo import run
 from greenwave.network import _optimize
 from greenwave.network._controllers import Controller, Interval, Phase, Timing
@@ -47,7 +48,7 @@ def test_sumo_confirms_the_gain_on_the_example_as_the_user_would_run_it(tmp_path
         subprocess.run([sumo.path, *command[1:], *options], check=True, capture_output=True)
         return sum(map(sum, run.read_losses(trips).values()))
 
-    command = scenario._source.command(tmp_path / "plan.add.xml")
+    command = plan_command(scenario, tmp_path / "plan.add.xml").words
     assert time_lost(command) < 0.6 * time_lost(command[:3])
 
 

@@ -16,10 +16,18 @@ DRAFT_PREFIX = ".greenwave-"
 
 
 def as_path(name: str, path: StrPath) -> Path:
-    """The argument `name` as a path, with ``~`` expanded."""
+    """The argument `name` as a path, with ``~`` expanded, or ``~user`` if there is that user."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(complaint(name, "a path", path))
-    return Path(path).expanduser()
+    target = Path(path)
+    with suppress(RuntimeError):
+        target = target.expanduser()
+    try:
+        target.stat()
+    except OSError as error:  # any other failure is for the reader or the writer to name
+        if error.errno == errno.ELOOP:
+            raise reworded(error, f"cannot use {target}: its symbolic links form a loop") from None
+    return target
 
 
 def writable(path: StrPath, suffixes: Collection[str]) -> Path:
@@ -29,10 +37,12 @@ def writable(path: StrPath, suffixes: Collection[str]) -> Path:
         raise ValueError(f"cannot write {target}: its name must end in {' or '.join(suffixes)}")
     if target.is_dir():
         raise IsADirectoryError(f"cannot write {target}: it is a folder")
+    if target.exists() and not target.is_file():
+        raise OSError(f"cannot write {target}: it is a device or a pipe, and not a file")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {target}: there is no folder {target.parent}")
     with _draft(target) as draft:
-        draft.touch()
+        draft.write_bytes(b"\0")  # a full disk may still take an empty file
     return target
 
 
@@ -53,7 +63,7 @@ def atomic(path: Path) -> Iterator[Path]:
     The new file has the old one's permissions, and its name is on the disk when this returns.
     """
     with _draft(path) as draft:
-        target = path.resolve()
+        target = Path(os.path.realpath(path))
         old = target.stat() if target.exists() else None
         draft.touch(0o600 if old else 0o666)
         yield draft
@@ -85,7 +95,7 @@ def reworded(error: OSError, message: str) -> OSError:
 @contextmanager
 def _draft(path: Path) -> Iterator[Path]:
     """Give an unused name beside `path`, clear it afterwards, and blame `path` for failures."""
-    draft = path.resolve().parent / f"{DRAFT_PREFIX}{uuid.uuid4().hex}{path.suffix}"
+    draft = Path(os.path.realpath(path)).parent / f"{DRAFT_PREFIX}{uuid.uuid4().hex}{path.suffix}"
     try:
         yield draft
     except OSError as error:

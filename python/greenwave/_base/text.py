@@ -20,3 +20,8 @@ def unguard(text: str) -> str:
 def printable(text: str) -> str:
     """Text on one line, without the characters that XML and terminals cannot take."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def counted(count: float, noun: str) -> str:
+    """A number, rounded to a whole one, with its noun: "1 vehicle" or "2,000 vehicles"."""
+    return f"{count:,.0f} {noun}" + "s" * (round(count) != 1)

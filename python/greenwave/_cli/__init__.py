@@ -1,71 +1,33 @@
-"""The ``greenwave`` command: its subcommands, and how it ends."""
+"""The ``greenwave`` command. `commands` holds it all, and this module only starts it.
 
-import io
+Nothing is imported before `main` runs, so that Ctrl-C gives no traceback during start-up either.
+"""
+
 import sys
-import warnings
-from typing import Annotated, Any
-
-import typer
-from typer.core import TyperGroup
-
-from greenwave import __version__
-from greenwave._cli import corridor, network, reproduce, simulate, sweep, theory
-
-
-class _Commands(TyperGroup):
-    """Says what became of the work after Ctrl-C, where typer would end in silence."""
-
-    def invoke(self, ctx: Any) -> Any:
-        try:
-            return super().invoke(ctx)
-        except KeyboardInterrupt as interrupt:
-            print("interrupted", *getattr(interrupt, "__notes__", ()), sep="; ", file=sys.stderr)
-            raise typer.Exit(130) from None
-
-
-app = typer.Typer(
-    cls=_Commands,
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.add_typer(theory.app)
-app.add_typer(simulate.app)
-app.add_typer(sweep.app)
-app.add_typer(reproduce.app)
-app.add_typer(corridor.app, name="corridor")
-app.add_typer(network.app, name="network")
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"greenwave {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _greenwave(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Traffic through timed signals on a two-way street."""
-
-
-def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"warning: {message}", file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. A user's mistake ends it with one message and status 2."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may lie outside the terminal's encoding
-        sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = _print_warning
-        try:
-            app(arguments, prog_name="greenwave")
-        except (ValueError, OSError, MemoryError, ImportError) as error:
-            print(f"error: {error}", *getattr(error, "__notes__", ()), sep="; ", file=sys.stderr)
-            sys.exit(2)
+    try:
+        from greenwave._base.termination import uninterrupted, unwinding
+
+        with uninterrupted():  # an extension module may turn Ctrl-C into an ImportError
+            from greenwave._cli.commands import run
+        with unwinding():
+            run(arguments)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        sys.exit(130)
+    except (ValueError, OSError, MemoryError, ImportError) as error:
+        cause = str(error) or ("out of memory" if isinstance(error, MemoryError) else repr(error))
+        print(f"error: {cause}", *getattr(error, "__notes__", ()), sep="; ", file=sys.stderr)
+        sys.exit(2)
+
+
+def __getattr__(name: str) -> object:
+    """`app` is the command as typer holds it."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from greenwave._cli.commands import app
+
+    return app

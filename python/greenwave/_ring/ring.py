@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from greenwave import _core
 from greenwave._base.checks import as_array, complaint, whole, wholes
 from greenwave._base.machine import require_memory, tier
+from greenwave._base.text import counted
 from greenwave._ring.flow import FundamentalDiagram, Lane, fundamental_diagram, long_run_flow
 from greenwave._ring.options import own_values
 from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
@@ -173,8 +174,9 @@ class Ring:
 
     def __repr__(self) -> str:
         return (
-            f"<Ring at step {self.time:,}: {self._cells:,} cells, {self._vehicles:,} vehicles, "
-            f"{self._order.size:,} lights, rule {self._driving['rule']!r}>"
+            f"<Ring at step {self.time:,}: {counted(self._cells, 'cell')}, "
+            f"{counted(self._vehicles, 'vehicle')}, "
+            f"{counted(self._order.size, 'light')}, rule {self._driving['rule']!r}>"
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from greenwave import _core
 from greenwave._base.notebook import html_table
+from greenwave._base.text import counted
 from greenwave._ring.lattice import Lattice
 from greenwave._ring.options import Options
 from greenwave._ring.parameters import PARAMETERS, TIMING, TRAFFIC
@@ -62,7 +63,8 @@ def describe(run: Run) -> tuple[str, str]:
     own = f" (v_max {run.v_max}, slowdown {run.slowdown:g})" if run.rule == "nasch" else ""
     return (
         ", ".join(f"{name} {value:.6g}" for name, value in street.items()),
-        f"{run.lights:,} lights, {run.vehicles:,} vehicles on {run.cells:,} cells each way, "
+        f"{counted(run.lights, 'light')}, {counted(run.vehicles, 'vehicle')} "
+        f"on {counted(run.cells, 'cell')} each way, "
         f"{run.cycle_steps:,} steps a cycle, rule {run.rule}{own}, seed {run.seed}",
     )
 

@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from greenwave._base.checks import Range, complaint, real, whole
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
 from greenwave.network._controllers import SignalPlan
-from greenwave.network._evaluation import Evaluation, measure
+from greenwave.network._evaluation import Evaluation, measure, with_sumo_figures
 from greenwave.network._model import SPREAD
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario, checked
@@ -17,9 +15,8 @@ from greenwave.network._sumo.trials import find_sumo, trials, with_their_routes
 # Pickles look for `Evaluation` in this module.
 __all__ = ["DRAWS", "Evaluation", "checked_seed", "checked_spread", "evaluate"]
 
-# How many draws a figure is the mean of, in the model and in SUMO. Both are our own choice.
+# How many draws a figure is the mean of, by default. It is our own choice.
 DRAWS = 8
-_SUMO_DRAWS = 2
 
 
 def evaluate(
@@ -45,7 +42,7 @@ def evaluate(
     spread
         Each sample moves each departure by up to this many seconds, either way.
     sumo
-        Whether to run SUMO too, twice, and to take its routes for the model.
+        Whether to run SUMO too, once for each draw, and to take its routes for the model.
     seed
         Picks the samples.
     threads
@@ -63,9 +60,9 @@ def evaluate(
     if not tool:
         return measure(scenario, model, signals, draws, seed, threads)
     with trials(tool, model, scenario._source, seed, threads) as tried:
-        [runs] = tried.of([signals], _SUMO_DRAWS)
+        [runs] = tried.of([signals], draws)
     result = measure(scenario, with_their_routes(model, runs), signals, draws, seed, threads)
-    return replace(result, sumo_time_lost=float(np.mean([run.time_lost for run in runs])))
+    return with_sumo_figures(result, runs)
 
 
 def checked_spread(spread: object) -> float:

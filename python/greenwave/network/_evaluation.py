@@ -1,8 +1,8 @@
 """What a scenario's traffic loses under one plan: in all, by signal and by approach."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -10,9 +10,11 @@ import numpy as np
 
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.net import Connection
+from greenwave.network._caveats import disagreement, own_routes
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import Model
 from greenwave.network._scenario import Scenario
+from greenwave.network._sumo.trials import Trial, walker_time_lost
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -49,6 +51,8 @@ class Evaluation:
         The vehicles that had not arrived half an hour after the end.
     sumo_time_lost
         The same measure in SUMO, or None if that was not run.
+    sumo_walker_time_lost
+        The seconds that a walker loses in SUMO, or None if that was not run or nobody walks.
     """
 
     scenario: Scenario
@@ -59,6 +63,8 @@ class Evaluation:
     _plan: SignalPlan = field(repr=False)
     _model: Model = field(repr=False)
     _counts: dict[str, Any] = field(repr=False)
+    sumo_walker_time_lost: float | None = None
+    _has_sumo_routes: bool = field(default=False, repr=False)
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.time_lost:.1f} s lost and {self.stops:.2f} stops a vehicle>"
@@ -80,6 +86,16 @@ class Evaluation:
         `longest_queue` in vehicles.
         """
         return frame(self._approach_rows, ["signal", "edge"])
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Sentences on how far to trust the figures: whose routes, and whether SUMO disagrees."""
+        trips = sum(not each.edges for each in self._model.scenario.vehicles)
+        sentences = (
+            own_routes(0 if self._has_sumo_routes else trips),
+            disagreement(self.time_lost, self.sumo_time_lost),
+        )
+        return tuple(filter(None, sentences))
 
     def _losses(self, key: Callable[[Connection], Key]) -> dict[Key, Loss]:
         """The losses before signals, summed over the movements that have the same key."""
@@ -141,6 +157,16 @@ def measure(
     )
     unfinished = float(np.mean(counts["on_road"] + counts["waiting"]))
     return Evaluation(scenario, lost, stops, unfinished, None, plan, model, counts)
+
+
+def with_sumo_figures(result: Evaluation, runs: Sequence[Trial]) -> Evaluation:
+    """A result from a model that has SUMO's routes, with the means of SUMO's runs, if any."""
+    return replace(
+        result,
+        sumo_time_lost=float(np.mean([run.time_lost for run in runs])) if runs else None,
+        sumo_walker_time_lost=walker_time_lost(runs),
+        _has_sumo_routes=True,
+    )
 
 
 def approach_of(connection: Connection) -> tuple[str, str]:

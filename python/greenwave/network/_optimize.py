@@ -6,7 +6,8 @@
     search on from the finalists
     run the new finalists in SUMO, and answer with the best if it beats the given plan
 
-Without SUMO the model routes the trips itself, and its own figures decide.
+Without SUMO the model routes the trips itself, and its own figures decide. They also decide if SUMO
+fails once the search has begun, so that the search is not lost.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -19,16 +20,24 @@ from greenwave._base.checks import Range, real, warn
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
+from greenwave.network._caveats import harm_to_walkers
 from greenwave.network._controllers import SignalPlan, Timing
 from greenwave.network._evaluate import DRAWS, checked_seed, checked_spread
-from greenwave.network._evaluation import Evaluation, measure
+from greenwave.network._evaluation import Evaluation, measure, with_sumo_figures
 from greenwave.network._model import SPREAD, Model
 from greenwave.network._notes import listed
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario, checked
 from greenwave.network._search.bounds import CYCLE, Bounds, bounds
 from greenwave.network._search.calibrate import calibrated
-from greenwave.network._sumo.trials import Trial, Trials, find_sumo, trials, with_their_routes
+from greenwave.network._sumo.trials import (
+    Trial,
+    Trials,
+    find_sumo,
+    trials,
+    walker_time_lost,
+    with_their_routes,
+)
 
 # Work is counted in seconds driven by vehicles, so that the machine does not change the result.
 # All the figures below are our own choice. None comes from SUMO or from a paper.
@@ -71,6 +80,7 @@ def optimize(
     """Search for the cycles, splits and offsets under which all traffic loses the least time.
 
     Phases, their order and their clearances are kept. So is the given plan, if nothing beats it.
+    If SUMO fails once the search has begun, the best plan so far comes unconfirmed, with a warning.
 
     Parameters
     ----------
@@ -115,6 +125,10 @@ def optimize(
         job = _Job(scenario, limits, effort, seed, threads, show)
         plan = job.with_sumo(model, tried) if tried else job.alone(model)
         show(100)
+    if plan._sumo_failure:
+        warn(f"the best plan so far is unconfirmed, since SUMO's runs failed: {plan._sumo_failure}")
+    if plan._harm_to_walkers:
+        warn(plan._harm_to_walkers)
     if not plan.improved and (min_green is not None or tuple(cycle) != CYCLE):
         given = zip(scenario._source.given, limits.freedoms, strict=True)
         if names := [each.name for each, free in given if free == "all" and limits.breaks(each)]:
@@ -145,16 +159,46 @@ class _Job:
             found[0], self.threads
         )
         best = self._search(routed, found, work * (1 - _FIRST_SEARCH), (62, 99))[0]
-        before, after = (
-            each.run(plan, [_COMPARISON_STREAM, self.seed], _COMPARISON_DRAWS, self.threads)[
-                "lost"
-            ].sum(axis=1)
-            for each, plan in [(model, self.given), (routed, best)]
-        )
-        given = self._measure(model, self.given, [])
-        return Plan(given, self._measure(routed, best, []) if _beats(after, before) else given, 0)
+        return self._unconfirmed(self._measure(model, self.given), self._measure(routed, best))
 
     def with_sumo(self, model: Model, tried: Trials) -> Plan:
+        draws, max_finalists, work = self._budget(model)
+        [given] = tried.of([self.given], draws)
+        self.show(5)
+        # The runs of actuated signals say nothing of how well fixed ones are modelled.
+        seen = [] if model.scenario.is_actuated else [(self.given, given)]
+        fitted = calibrated(model, seen, self.threads) if seen else with_their_routes(model, given)
+        found = finalists = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
+        try:
+            seen += zip(found, tried.of(found[:1], draws), strict=False)
+            fitted = calibrated(model, seen, self.threads)
+            finalists = self._search(fitted, found, work * (1 - _FIRST_SEARCH), (62, 90))
+            finalists = [*finalists[:max_finalists], found[0]]
+            results = dict(zip(finalists, tried.of(finalists, draws), strict=True))
+        except OSError as error:
+            before, after = (
+                with_sumo_figures(self._measure(fitted, plan), [])
+                for plan in (self.given, finalists[0])
+            )
+            return replace(self._unconfirmed(before, after), _sumo_failure=str(error))
+
+        def confirmed(plan: SignalPlan, runs: Sequence[Trial]) -> Evaluation:
+            return with_sumo_figures(self._measure(with_their_routes(fitted, runs), plan), runs)
+
+        before, best = confirmed(self.given, given), _winner(results, given)
+        return Plan(before, confirmed(best, results[best]) if best else before, draws)
+
+    def _unconfirmed(self, before: Evaluation, after: Evaluation) -> Plan:
+        """The new plan if it beats the given one in the model, on fresh draws."""
+        key = [_COMPARISON_STREAM, self.seed]
+        old, new = (
+            each._model.run(each._plan, key, _COMPARISON_DRAWS, self.threads)["lost"].sum(axis=1)
+            for each in (before, after)
+        )
+        return Plan(before, after if _beats(new, old) else before, 0)
+
+    def _budget(self, model: Model) -> tuple[int, int, float]:
+        """SUMO's draws for each plan, how many new finalists it runs, and the search's work."""
         cost = self._cost(model)
         # SUMO's work grows with the number of its steps in a second.
         in_sumo = cost / min(model.scenario.step, 1)
@@ -162,22 +206,7 @@ class _Job:
         draws = int(np.clip(runs / _SUMO_PLANS, *_SUMO_DRAWS))
         # What SUMO needs beyond its share is taken from the search.
         work = self._work(cost, max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWDOWN)
-        [given] = tried.of([self.given], draws)
-        self.show(5)
-        # The runs of actuated signals say nothing of how well fixed ones are modelled.
-        seen = [] if model.scenario.is_actuated else [(self.given, given)]
-        fitted = calibrated(model, seen, self.threads) if seen else with_their_routes(model, given)
-        found = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
-        seen += zip(found, tried.of(found[:1], draws), strict=False)
-        fitted = calibrated(model, seen, self.threads)
-        finalists = self._search(fitted, found, work * (1 - _FIRST_SEARCH), (62, 90))
-        finalists = [*finalists[: max(int(runs / draws) - 2, 1)], found[0]]
-        results = zip(finalists, tried.of(finalists, draws), strict=True)
-        best, its = min(results, key=lambda each: _lost(each[1]).mean())
-        before = self._measure(with_their_routes(fitted, given), self.given, given)
-        if not _beats(_lost(its), _lost(given)):
-            return Plan(before, before, draws)
-        return Plan(before, self._measure(with_their_routes(fitted, its), best, its), draws)
+        return draws, max(int(runs / draws) - 2, 1), work
 
     def _cost(self, model: Model) -> float:
         """The work of one run."""
@@ -211,9 +240,19 @@ class _Job:
             for plan in found
         ]
 
-    def _measure(self, model: Model, plan: SignalPlan, runs: Sequence[Trial]) -> Evaluation:
-        result = measure(self.scenario, model, plan, DRAWS, self.seed, self.threads)
-        return replace(result, sumo_time_lost=float(_lost(runs).mean()) if runs else None)
+    def _measure(self, model: Model, plan: SignalPlan) -> Evaluation:
+        return measure(self.scenario, model, plan, DRAWS, self.seed, self.threads)
+
+
+def _winner(results: dict[SignalPlan, list[Trial]], given: list[Trial]) -> SignalPlan | None:
+    """The best finalist that beats the given plan in SUMO. Those that spare walkers come first."""
+
+    def rank(plan: SignalPlan) -> tuple[bool, float]:
+        harm = harm_to_walkers(walker_time_lost(given), walker_time_lost(results[plan]))
+        return bool(harm), float(_lost(results[plan]).mean())
+
+    better = [plan for plan, runs in results.items() if _beats(_lost(runs), _lost(given))]
+    return min(better, key=rank, default=None)
 
 
 def _lost(runs: Sequence[Trial]) -> np.ndarray:

@@ -1,16 +1,20 @@
 """A retiming, and how it compares with the given plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.notebook import html_table
+from greenwave._formats.sumo.working_copy.traffic import has_walkers
+from greenwave.network._caveats import WALKERS_UNMEASURED, harm_to_walkers
 from greenwave.network._evaluation import Evaluation, frame
 from greenwave.network._scenario import Scenario
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_UNCONFIRMED = b"<!-- This plan is unconfirmed: SUMO failed before it could try it. -->\n"
 
 
 @dataclass(frozen=True)
@@ -22,12 +26,14 @@ class Plan:
     before, after
         The `Evaluation` of the given plan and of the new one, on the same traffic.
     sumo_runs
-        How many times SUMO ran each of the two: 0 if it was not used.
+        How many times SUMO ran each of the two: 0 if it was not used, or failed.
     """
 
     before: Evaluation
     after: Evaluation
     sumo_runs: int
+    # Why SUMO could not finish its runs, if it could not.
+    _sumo_failure: str = field(default="", repr=False)
 
     @property
     def improved(self) -> bool:
@@ -38,6 +44,15 @@ class Plan:
     def confirmed(self) -> bool:
         """Whether SUMO ran both plans, and its figures decided between them."""
         return self.sumo_runs > 0
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """The caveats of both evaluations, and what there is to say of walkers."""
+        walkers = self._harm_to_walkers
+        if self.improved and not self.confirmed and has_walkers(self.after._model.scenario):
+            walkers = WALKERS_UNMEASURED
+        sentences = (*self.before.caveats, *self.after.caveats, walkers)
+        return tuple(dict.fromkeys(filter(None, sentences)))
 
     @property
     def timings(self) -> "DataFrame":
@@ -54,7 +69,7 @@ class Plan:
         """Write the plan: as an additional file that SUMO loads, or as the UTDF file retimed."""
         scenario = self.after.scenario
         with atomic(plan_path(scenario, path)) as draft:
-            draft.write_bytes(scenario._source.plan_file(self.after._plan))
+            draft.write_bytes(self._file)
 
     def __repr__(self) -> str:
         before, after = (
@@ -69,6 +84,17 @@ class Plan:
     def _repr_html_(self) -> str:
         rows = [list(row.values()) for row in self._timing_rows]
         return html_table(repr(self)[1:-1], [list(self._timing_rows[0]), *rows])
+
+    @property
+    def _file(self) -> bytes:
+        """What `write` writes. A UTDF file has no place for a comment."""
+        source = self.after.scenario._source
+        is_marked = self._sumo_failure and ".xml" in source.suffixes
+        return source.plan_file(self.after._plan) + (_UNCONFIRMED if is_marked else b"")
+
+    @property
+    def _harm_to_walkers(self) -> str:
+        return harm_to_walkers(self.before.sumo_walker_time_lost, self.after.sumo_walker_time_lost)
 
     @property
     def _timing_rows(self) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import Any
 from greenwave import _core
 from greenwave._base.checks import complaint, warn
 from greenwave._base.files import StrPath, as_path
+from greenwave._base.text import counted
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
 from greenwave.network._model import Model
 from greenwave.network._model.roads import Roads
@@ -53,8 +54,8 @@ class Scenario:
 
     def __repr__(self) -> str:
         return (
-            f"<Scenario {self.path.name}: {len(self.signals):,} signals, "
-            f"{self.vehicles:,} vehicles in {self.end - self.begin:,g} s>"
+            f"<Scenario {self.path.name}: {counted(len(self.signals), 'signal')}, "
+            f"{counted(self.vehicles, 'vehicle')} in {self.end - self.begin:,g} s>"
         )
 
     @cached_property

@@ -1,6 +1,5 @@
 """The ``network`` commands."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,13 +7,13 @@ import typer
 
 from greenwave import network
 from greenwave._base.files import as_path
-from greenwave._base.style import file_figure, save_figure
 from greenwave._cli.network import report, synchro
+from greenwave._cli.network.saving import Saving, print_file
+from greenwave._cli.network.sumo_command import SumoCommand, plan_command, sumo_command
 from greenwave._cli.output import JsonFlag, print_blocks, print_json, print_saved
 from greenwave.network._evaluate import DRAWS
 from greenwave.network._model import SPREAD
 from greenwave.network._plan import plan_path
-from greenwave.network._reports.map import maps
 from greenwave.network._scenario import assemble, source_for
 from greenwave.network._search.bounds import CYCLE
 from greenwave.network._sources.utdf.source import UtdfSource
@@ -51,16 +50,15 @@ def import_(
     """Write a Synchro export as a SUMO scenario, with an hour of its counted traffic."""
     source = UtdfSource(as_path("path", utdf), start, end, True, encoding, units, sheet, seed)
     config = source.write(out)
-    command = ["sumo", "-c", str(config)]
+    command = sumo_command(config)
     signals, vehicles = list(source.area.signals), len(source.built.journeys)
     if as_json:
-        print_json(
-            {"config": str(config), "signals": signals, "vehicles": vehicles, "command": command}
-        )
+        data = {"config": str(config), "signals": signals, "vehicles": vehicles}
+        print_json(data | command.data())
         return
     print(synchro.heading(source.inventory, vehicles))
     print_saved(config)
-    print(f"Run it with: {shlex.join(command)}")
+    print(command)
 
 
 @app.command()
@@ -70,7 +68,7 @@ def evaluate(
         Path | None, typer.Option(metavar="FILE", help="Compare this plan with the given one.")
     ] = None,
     plot: Plot = None,
-    draws: Annotated[int, typer.Option(help="Samples of the traffic.")] = DRAWS,
+    draws: Annotated[int, typer.Option(help="Samples of the traffic, in SUMO too.")] = DRAWS,
     spread: Spread = SPREAD,
     sumo: Annotated[
         bool, typer.Option("--sumo", help="Run SUMO too, and take its routes.")
@@ -98,15 +96,16 @@ def evaluate(
         )
         for each in ([None] if plan is None else [plan, None])
     ][::-1]
-    if plot is not None:
-        save_figure(maps(results, file_figure), plot)
-    pictures.save(results)
     shown = synchro if source.inventory.has_counts else report
     if as_json:
         print_json(shown.evaluations_data(results))
     else:
         print_blocks(shown.evaluations(results))
-        print_saved(plot, timing_sheet, diagram)
+    saving = Saving()
+    pictures.save(results, saving)
+    if not as_json:
+        print_saved(*saving.saved)
+    saving.finish()
 
 
 @app.command()
@@ -171,18 +170,22 @@ def optimize(
         seed=seed,
         threads=threads,
     )
-    command = []
-    if out is not None:
-        plan.write(out)
-        command = city._source.command(as_path("out", out))
-    if plot is not None:
-        save_figure(maps([plan.before, plan.after], file_figure), plot)
-    pictures.save([plan.before, plan.after])
+    # The plan comes first, then its figures, and the pictures last.
+    saving = Saving()
+    written = None if out is None else saving.plan(plan, out)
+    is_unsaved = out is not None and written is None
+    command = plan_command(city, as_path("out", written)) if written else SumoCommand([])
     shown = synchro if source.inventory.has_counts else report
     if as_json:
-        print_json(shown.plan_data(plan) | {"command": command or None})
-        return
-    print_blocks(shown.plan(plan))
-    print_saved(out, plot, timing_sheet, diagram)
-    if command:
-        print(f"Run it with: {shlex.join(command)}")
+        unsaved = {"plan_file": plan._file.decode(errors="surrogateescape")} if is_unsaved else {}
+        print_json(shown.plan_data(plan) | command.data() | unsaved)
+    else:
+        print_blocks(shown.plan(plan))
+    pictures.save([plan.before, plan.after], saving)
+    if not as_json:
+        print_saved(*saving.saved)
+        if str(command):
+            print(command)
+        if is_unsaved:
+            print_file(plan._file)
+    saving.finish()

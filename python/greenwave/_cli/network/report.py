@@ -1,13 +1,16 @@
 """Results as the command shows them: sentences and tables for people, plain data for programs."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from greenwave._base.text import counted
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan, Scenario
 from greenwave.network._notes import shortened
 
 _WHEN = ("before", "after")
+_LINE_WIDTH = 100
 
 
 def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
@@ -21,6 +24,8 @@ def plan_data(plan: Plan) -> dict[str, Any]:
         "improved": plan.improved,
         "confirmed": plan.confirmed,
         "sumo_runs": plan.sumo_runs,
+        "sumo_failure": plan._sumo_failure or None,
+        "caveats": plan.caveats,
         "before": _data(plan.before),
         "after": _data(plan.after),
         "timings": plan._timing_rows,
@@ -31,7 +36,7 @@ def plan_data(plan: Plan) -> dict[str, Any]:
 def evaluations(results: list[Evaluation]) -> Blocks:
     """One result, or the given plan's and another's."""
     yield _heading(results[0].scenario)
-    yield totals(results)
+    yield from summary(results)
     rows = [["signal, approach", "vehicles", "time lost (s)", "stops", "mean queue", "longest"]]
     before = {(row["signal"], row.get("edge")): row for row in _rows(results[0])}
     for row in _rows(results[-1]):
@@ -55,8 +60,7 @@ def evaluations(results: list[Evaluation]) -> Blocks:
 
 def plan(plan: Plan) -> Blocks:
     yield _heading(plan.before.scenario)
-    yield totals([plan.before, plan.after] if plan.improved else [plan.before])
-    yield conclusion(plan)
+    yield from plan_summary(plan)
     rows = [["signal", "cycle (s)", "offset (s)", "greens (s)"]]
     for row in plan._timing_rows:
         rows.append([shortened(row["signal"])])
@@ -68,10 +72,27 @@ def plan(plan: Plan) -> Blocks:
         yield (
             f"The approach that loses most is {_approach(worst)} at {shortened(worst['signal'])}: "
             f"{worst['time_lost_before']:.1f} s -> {worst['time_lost_after']:.1f} s "
-            f"for each of {worst['vehicles']:,.0f} vehicles."
+            f"for {each_vehicle(worst['vehicles'])}."
         )
     elif plan.improved:
         yield "No approach loses by the change."
+
+
+def summary(results: list[Evaluation]) -> Blocks:
+    """The figures for the whole network, and what to know of them."""
+    yield _totals(results)
+    yield from map(_wrapped, dict.fromkeys(caveat for each in results for caveat in each.caveats))
+
+
+def plan_summary(plan: Plan) -> Blocks:
+    yield _totals([plan.before, plan.after] if plan.improved else [plan.before])
+    yield _conclusion(plan)
+    yield from map(_wrapped, plan.caveats)
+
+
+def each_vehicle(count: float) -> str:
+    """`count` is a mean over draws."""
+    return "its one vehicle" if round(count) <= 1 else f"each of {counted(count, 'vehicle')}"
 
 
 def _scenario_data(scenario: Scenario) -> dict[str, Any]:
@@ -79,18 +100,25 @@ def _scenario_data(scenario: Scenario) -> dict[str, Any]:
 
 
 def _data(result: Evaluation) -> dict[str, Any]:
-    names = ("time_lost", "stops", "unfinished", "sumo_time_lost")
+    names = (
+        "time_lost",
+        "stops",
+        "unfinished",
+        "sumo_time_lost",
+        "sumo_walker_time_lost",
+        "caveats",
+    )
     tables = {"signals": result._signal_rows, "approaches": result._approach_rows}
     return {name: getattr(result, name) for name in names} | tables
 
 
 def _heading(scenario: Scenario) -> str:
-    signals = f"{len(scenario.signals):,} signal" + "s" * (len(scenario.signals) > 1)
-    vehicles = f"{scenario.vehicles:,} vehicle" + "s" * (scenario.vehicles > 1)
+    signals = counted(len(scenario.signals), "signal")
+    vehicles = counted(scenario.vehicles, "vehicle")
     return f"{signals}, {vehicles} from {scenario.begin:,g} s to {scenario.end:,g} s"
 
 
-def totals(results: list[Evaluation]) -> list[list[str]]:
+def _totals(results: list[Evaluation]) -> list[list[str]]:
     measures = [("time lost in the model (s)", "time_lost", ".1f"), ("stops", "stops", ".2f")]
     if results[0].sumo_time_lost is not None:
         measures.insert(0, ("time lost in SUMO (s)", "sumo_time_lost", ".1f"))
@@ -99,6 +127,9 @@ def totals(results: list[Evaluation]) -> list[list[str]]:
         [label, *(format(getattr(each, name), form) for each in results)]
         for label, name, form in measures
     ]
+    walkers = [each.sumo_walker_time_lost for each in results]
+    if None not in walkers:
+        rows.append(["a walker's time lost in SUMO (s)", *(f"{each:.1f}" for each in walkers)])
     if any(each.unfinished for each in results):
         rows.append(
             [
@@ -109,12 +140,13 @@ def totals(results: list[Evaluation]) -> list[list[str]]:
     return rows
 
 
-def conclusion(plan: Plan) -> str:
+def _conclusion(plan: Plan) -> str:
     before, after = (
         each.time_lost if each.sumo_time_lost is None else each.sumo_time_lost
         for each in (plan.before, plan.after)
     )
-    unconfirmed = "" if plan.confirmed else " This is unconfirmed: SUMO was not run."
+    why = "SUMO's runs failed" if plan._sumo_failure else "SUMO was not run"
+    unconfirmed = "" if plan.confirmed else f" This is unconfirmed: {why}."
     if not plan.improved:
         where = "SUMO" if plan.confirmed else "the model"
         return f"Nothing beat the given plan in {where}, so it is kept.{unconfirmed}"
@@ -129,6 +161,10 @@ def _rows(result: Evaluation) -> Iterator[dict[str, Any]]:
     for signal in result._signal_rows:
         yield signal
         yield from (row for row in result._approach_rows if row["signal"] == signal["signal"])
+
+
+def _wrapped(sentences: str) -> str:
+    return textwrap.fill(sentences, _LINE_WIDTH, break_on_hyphens=False)
 
 
 def _approach(row: dict[str, Any]) -> str:

@@ -10,14 +10,17 @@ from typing import Annotated, Any
 import typer
 
 from greenwave._base.files import writable
-from greenwave._base.style import PICTURE_SUFFIXES, file_figure, save_figure
+from greenwave._base.style import PICTURE_SUFFIXES, file_figure
+from greenwave._base.text import counted
 from greenwave._cli.network import report
+from greenwave._cli.network.saving import Saving
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
 from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Street, street_ends
 from greenwave.network._notes import shortened
 from greenwave.network._reports import tables
 from greenwave.network._reports.diagram import draw_diagram
+from greenwave.network._reports.map import maps
 from greenwave.network._reports.sheet import draw_sheet
 
 
@@ -59,17 +62,18 @@ _REVIEW = "An engineer must review the plan before it goes on a street."
 
 @dataclass(frozen=True)
 class Pictures:
-    """The files of a timing sheet and a diagram, and the diagram's street."""
+    """The files of a map, a timing sheet and a diagram, and the diagram's street."""
 
+    plot: Path | None
     sheet: Path | None
     diagram: Path | None
     street: Street | None
 
-    def save(self, results: list[Evaluation]) -> None:
-        if self.sheet is not None:
-            save_figure(draw_sheet(results, file_figure), self.sheet)
-        if self.diagram is not None and self.street is not None:
-            save_figure(draw_diagram(results, self.street, file_figure), self.diagram)
+    def save(self, results: list[Evaluation], saving: Saving) -> None:
+        saving.picture(self.plot, lambda: maps(results, file_figure))
+        saving.picture(self.sheet, lambda: draw_sheet(results, file_figure))
+        if (street := self.street) is not None:
+            saving.picture(self.diagram, lambda: draw_diagram(results, street, file_figure))
 
 
 def pictures(
@@ -86,7 +90,7 @@ def pictures(
     if along and not diagram:
         raise ValueError("--along names the street of --diagram, which was not given")
     street = inventory.street(along and street_ends(*along)) if diagram else None
-    return Pictures(sheet, diagram, street)
+    return Pictures(plot, sheet, diagram, street)
 
 
 def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
@@ -112,15 +116,14 @@ def plan_data(plan: Plan) -> dict[str, Any]:
 def evaluations(results: list[Evaluation]) -> Blocks:
     """One result, or the given plan's and another's."""
     yield heading(tables.inventory_of(results[0]), results[0].scenario.vehicles)
-    yield report.totals(results)
+    yield from report.summary(results)
     yield _delays(results, movements=True)
 
 
 def plan(plan: Plan) -> Blocks:
     results = [plan.before, plan.after] if plan.improved else [plan.before]
     yield heading(tables.inventory_of(plan.before), plan.before.scenario.vehicles)
-    yield report.totals(results)
-    yield report.conclusion(plan)
+    yield from report.plan_summary(plan)
     yield _delays(results, movements=False)
     yield _timings(results)
     if worst := _worst(plan):
@@ -128,7 +131,7 @@ def plan(plan: Plan) -> Blocks:
         yield (
             f"The movement that loses most is {after['movement']} at node {after['node']}: "
             f"{before['delay']:.1f} s -> {after['delay']:.1f} s "
-            f"for each of {after['vehicles']:,.0f} vehicles."
+            f"for {report.each_vehicle(after['vehicles'])}."
         )
     if plan.improved:
         yield _REVIEW
@@ -149,9 +152,8 @@ def _kept(result: Evaluation) -> dict[str, Any]:
 def heading(inventory: Inventory, vehicles: int) -> str:
     places = inventory.intersections
     count, controllers = len(places), len({each.controller for each in places})
-    shared = f" on {controllers:,} controller" + "s" * (controllers > 1)
-    signals = f"{count:,} signal" + "s" * (count > 1) + shared * (controllers < count)
-    return f"{signals}, {vehicles:,} vehicle{'s' * (vehicles > 1)} in an hour"
+    shared = f" on {counted(controllers, 'controller')}" * (controllers < count)
+    return f"{counted(count, 'signal')}{shared}, {counted(vehicles, 'vehicle')} in an hour"
 
 
 def _change(texts: list[str]) -> str:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from xml.etree.ElementTree import Element, parse
+from xml.etree.ElementTree import Element
 
+from greenwave._base.temporary import temporary_folder
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.nodes import as_bytes
 from greenwave._formats.sumo.programs import Program
@@ -99,11 +98,11 @@ def convert(tool: run.Tool, plain: PlainNetwork, programs: Iterable[Program]) ->
     options += ["--output-file=net.xml", "--offset.disable-normalization", "--no-turnarounds"]
     options += ["--xml-validation=never", "--no-warnings", f"--default.lanewidth={LANE_WIDTH}"]
     options += ["--check-lane-foes.all"]
-    with TemporaryDirectory(prefix="greenwave-") as name:
+    with temporary_folder() as folder:
         for option, root in files.items():
-            Path(name, f"{option}.xml").write_bytes(as_bytes(root))
-        run.run_all([tool.job(options, Path(name))], 1)
-        return parse(Path(name, "net.xml")).getroot()
+            (folder / f"{option}.xml").write_bytes(as_bytes(root))
+        run.run_all([tool.job(options, folder)], 1)
+        return run.read_output(tool.path.name, folder / "net.xml")
 
 
 def net_file(net: Element, programs: Iterable[Program]) -> bytes:

@@ -32,6 +32,8 @@ class SumoScenario:
     end: float
     additional: list[Node]
     routed: list[Node]
+    # The contents of the network's file, if that was a temporary one.
+    net_xml: bytes | None = None
 
     @property
     def step(self) -> float:

@@ -53,5 +53,8 @@ class Source(Protocol):
     def plan_file(self, timing: SignalPlan) -> bytes:
         """The contents of a plan's file."""
 
-    def command(self, plan: Path) -> list[str]:
-        """The command that runs a plan's file in SUMO; nothing if there is none."""
+    def files_to_run(self) -> list[Path]:
+        """The configuration and the additional files that SUMO must load before a plan's file.
+
+        There are none if SUMO cannot load that file.
+        """

@@ -3,16 +3,20 @@
 import random
 import shutil
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from greenwave._base.checks import complaint
-from greenwave._formats.sumo import run, working_copy
+from greenwave._base.temporary import blaming_temporary_disk, temporary_folder
+from greenwave._formats.sumo import run
+from greenwave._formats.sumo.nodes import as_bytes
 from greenwave._formats.sumo.programs import programs_file
+from greenwave._formats.sumo.working_copy import ADDITIONAL, CONFIG, WorkingCopy
+from greenwave._formats.sumo.working_copy.traffic import has_walkers
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import RUN_ON, Model
 from greenwave.network._model.routes import Route, obstacle
@@ -22,6 +26,8 @@ from greenwave.network._sources.source import Source
 _COUNT_BY_EDGE = """<additional>
     <edgeData id="greenwave" file="edges.xml" withInternal="true" excludeEmpty="true"/>
 </additional>"""
+# SUMO prints its clock this often, which shows that it does not hang.
+_STEPS_BETWEEN_SIGNS_OF_LIFE = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,8 @@ class Trial:
     time_lost: float
     routes: list[Route]
     edge_lost: dict[str, float]
+    # The mean for those who walked, if any did.
+    walker_time_lost: float | None = None
 
 
 def find_sumo(wanted: object) -> run.Tool | None:
@@ -54,24 +62,34 @@ class Trials:
     ) -> None:
         self._tool, self._model, self._source = tool, model, source
         self._folder, self._seed, self._threads = folder, seed, threads
-        self._config = working_copy.write_setting(model.scenario, folder)
+        self._copy = WorkingCopy(model.scenario, tool, folder)
+        self._end = model.scenario.end + RUN_ON
         self._done: dict[tuple[SignalPlan, int], Trial] = {}
+        self._numbers = count()
 
-    def of(
-        self, plans: Sequence[SignalPlan], draws: int, finished: Callable[[], object] = lambda: None
-    ) -> list[list[Trial]]:
-        """Each plan's trials on the first draws. `finished` is called after each new one."""
+    def of(self, plans: Sequence[SignalPlan], draws: int) -> list[list[Trial]]:
+        """Each plan's trials on the first draws. An OSError says why SUMO could not give them.
+
+        A run's files are on the disk only while it lasts.
+        """
         wanted = dict.fromkeys((plan, draw) for plan in plans for draw in range(draws))
-        new = [key for key in wanted if key not in self._done]
-        jobs = [self._job(*key, self._folder / f"run{at}") for at, key in enumerate(new)]
-        run.run_all(jobs, self._threads, finished)
-        for key, job in zip(new, jobs, strict=True):
-            self._done[key] = self._read(job.folder)
+        new = {
+            self._folder / f"run{next(self._numbers)}": key
+            for key in wanted
+            if key not in self._done
+        }
+
+        def keep(job: run.Job) -> None:
+            self._done[new[job.folder]] = self._read(job.folder)
             shutil.rmtree(job.folder)
+
+        with blaming_temporary_disk():
+            jobs = (self._job(*key, folder) for folder, key in new.items())
+            run.run_all(jobs, self._threads, keep)
         return [[self._done[plan, draw] for draw in range(draws)] for plan in plans]
 
     def _job(self, plan: SignalPlan, draw: int, folder: Path) -> run.Job:
-        scenario, rng = self._model.scenario, random.Random(f"signals {self._seed} {draw}")
+        rng = random.Random(f"signals {self._seed} {draw}")
         as_run = tuple(
             replace(each, offset=int(share * each.cycle)) if each.runs_free else each
             for each, share in [(each, rng.random()) for each in plan]
@@ -79,12 +97,14 @@ class Trials:
         folder.mkdir()
         (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(as_run)))
         (folder / "edges.add.xml").write_text(_COUNT_BY_EDGE)
+        traffic = self._copy.traffic.routes(self._departures(draw))
+        (folder / "traffic.rou.xml").write_bytes(as_bytes(traffic))
         options = {
-            "configuration-file": f"../{self._config.name}",
-            "route-files": f"../{self._traffic(draw).name}",
-            "additional-files": "../setting.add.xml,plan.add.xml,edges.add.xml",
-            "begin": scenario.begin,
-            "end": scenario.end + RUN_ON,
+            "configuration-file": f"../{CONFIG}",
+            "route-files": "traffic.rou.xml",
+            "additional-files": f"../{ADDITIONAL},plan.add.xml,edges.add.xml",
+            "begin": self._model.scenario.begin,
+            "end": self._end,
             "seed": int(rng.random() * 2**31),
             "tripinfo-output": "trips.xml",
             "tripinfo-output.write-unfinished": True,
@@ -95,49 +115,47 @@ class Trials:
             "xml-validation": "never",
             "xml-validation.net": "never",
             "xml-validation.routes": "never",
-            "no-step-log": True,
+            "step-log.period": _STEPS_BETWEEN_SIGNS_OF_LIFE,
             "no-warnings": True,
         }
-        return self._tool.job([f"--{name}={value}" for name, value in options.items()], folder)
+        arguments = [f"--{name}={value}" for name, value in options.items()]
+        return self._tool.job(arguments, folder, self._copy.size)
 
-    def _traffic(self, draw: int) -> Path:
-        path, scenario = self._folder / f"traffic{draw}.rou.xml", self._model.scenario
-        if not path.exists():
-            rng, period = (
-                random.Random(f"traffic {self._seed} {draw}"),
-                scenario.end - scenario.begin,
-            )
-            departures = []
-            for vehicle in scenario.vehicles:
-                shift = window(scenario, vehicle, self._model.spread) * (2 * rng.random() - 1)
-                moved = abs(vehicle.due + shift - scenario.begin)
-                departures.append(
-                    (vehicle, scenario.begin + max(min(moved, 2 * period - moved), 0))
-                )
-            working_copy.write_traffic(scenario, departures, path)
-        return path
+    def _departures(self, draw: int) -> Iterator[float]:
+        """When each vehicle is due in a draw. A time outside the period is mirrored into it."""
+        scenario, rng = self._model.scenario, random.Random(f"traffic {self._seed} {draw}")
+        period = scenario.end - scenario.begin
+        for vehicle in scenario.vehicles:
+            shift = window(scenario, vehicle, self._model.spread) * (2 * rng.random() - 1)
+            moved = abs(vehicle.due + shift - scenario.begin)
+            yield scenario.begin + max(min(moved, 2 * period - moved), 0)
 
     def _read(self, folder: Path) -> Trial:
-        vehicles = self._model.scenario.vehicles
-        losses, taken = (
-            run.read_losses(folder / "trips.xml"),
-            run.read_routes(folder / "routes.xml"),
-        )
-        lost = [sum(losses[each.id]) for each in vehicles if each.id in losses]
+        scenario = self._model.scenario
+        by_edge, ended = run.read_edge_losses(folder / "edges.xml")
+        if ended < self._end - 1:  # when it is told to end, SUMO does so with status 0
+            raise ChildProcessError(f"sumo was stopped at {ended:g} s of {self._end:g} s")
+        ids = list(map(self._copy.traffic.id_of, scenario.vehicles))
+        losses = run.read_losses(folder / "trips.xml")
+        lost = [sum(losses[each]) for each in ids if each in losses]
         if not lost:
             raise ChildProcessError("sumo ran, and reported on none of the vehicles")
-        routes = [taken.get(each.id, ()) for each in vehicles]
+        taken = run.read_routes(folder / "routes.xml")
+        routes = [taken.get(each, ()) for each in ids]
         before = {
             lane.edge: each.start.edge
             for each in self._model.roads.connections
             for lane in each.inside
         }
         edge_lost: dict[str, float] = defaultdict(float)
-        for edge, seconds in run.read_edge_losses(folder / "edges.xml").items():
+        for edge, seconds in by_edge.items():
             edge_lost[before.get(edge, edge)] += seconds
-        for vehicle, route, options in zip(vehicles, routes, self._model.routes, strict=True):
-            edge_lost[(route or options[0])[0]] += losses.get(vehicle.id, (0, 0))[1]
-        return Trial(sum(lost) / len(lost), routes, dict(edge_lost))
+        for name, route, options in zip(ids, routes, self._model.routes, strict=True):
+            edge_lost[(route or options[0])[0]] += losses.get(name, (0, 0))[1]
+        walkers = []
+        if has_walkers(scenario):
+            walkers = run.read_walker_losses(folder / "trips.xml", scenario.end)
+        return Trial(sum(lost) / len(lost), routes, dict(edge_lost), _mean(walkers))
 
 
 @contextmanager
@@ -145,8 +163,17 @@ def trials(
     tool: run.Tool, model: Model, source: Source, seed: int, threads: int
 ) -> Iterator[Trials]:
     """Trials in a temporary folder."""
-    with TemporaryDirectory(prefix="greenwave-") as folder:
-        yield Trials(tool, model, source, Path(folder), seed, threads)
+    with temporary_folder() as folder:
+        yield Trials(tool, model, source, folder, seed, threads)
+
+
+def walker_time_lost(runs: Sequence[Trial]) -> float | None:
+    """The mean over those runs in which anybody walked."""
+    return _mean([run.walker_time_lost for run in runs if run.walker_time_lost is not None])
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return sum(values) / len(values) if values else None
 
 
 def with_their_routes(model: Model, runs: Sequence[Trial]) -> Model:

@@ -106,9 +106,8 @@ class SumoSource:
     def plan_file(self, timing: SignalPlan) -> bytes:
         return programs.programs_file(self.programs(timing))
 
-    def command(self, plan: Path) -> list[str]:
-        files = [*self.scenario.config.files("additional-files"), plan]
-        return ["sumo", "-c", str(self.scenario.config.path), "-a", ",".join(map(str, files))]
+    def files_to_run(self) -> list[Path]:
+        return [self.scenario.config.path, *self.scenario.config.files("additional-files")]
 
     def _links(self, signal: str) -> int:
         signals = (each.signal for each in self.scenario.net.connections if each.signal)

@@ -1,15 +1,14 @@
 """A UTDF file as a source: its plans as controllers, and a new plan as the same file retimed."""
 
-import shutil
-import weakref
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from tempfile import mkdtemp
 
 from greenwave._base import files
 from greenwave._base.checks import complaint, warn, whole
 from greenwave._base.files import StrPath, as_path
+from greenwave._base.temporary import temporary_folder
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
@@ -22,7 +21,7 @@ from greenwave.network._controllers import SignalPlan
 from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Label, street_ends
 from greenwave.network._notes import listed
 from greenwave.network._sources.utdf.area import Area
-from greenwave.network._sources.utdf.build import FILES, Build, build
+from greenwave.network._sources.utdf.build import FILES, NET, Build, build
 from greenwave.network._sources.utdf.inventory import UtdfInventory
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.traffic import overloaded
@@ -73,10 +72,11 @@ class UtdfSource:
 
     @cached_property
     def scenario(self) -> SumoScenario:
-        """It lies in a temporary folder for as long as this source lasts."""
-        folder = mkdtemp(prefix="greenwave-")
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        return read_scenario(self.built.write(Path(folder)))
+        """Its files are removed at once, so that no way of ending can leave them behind."""
+        built = self.built
+        with temporary_folder() as folder:
+            scenario = read_scenario(built.write(folder))
+            return replace(scenario, net_xml=(folder / NET).read_bytes())
 
     @cached_property
     def given(self) -> SignalPlan:
@@ -189,7 +189,7 @@ class UtdfSource:
         pairs = zip(self.area.plans.values(), self.plans(timing), strict=True)
         return rewritten(self.file, pairs, self._sheet)
 
-    def command(self, plan: Path) -> list[str]:
+    def files_to_run(self) -> list[Path]:
         return []
 
 

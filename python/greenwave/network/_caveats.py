@@ -1,0 +1,45 @@
+"""What a reader must know in order to trust a figure or a plan, in sentences."""
+
+from greenwave._base.text import counted
+
+# The thresholds are our own choice. The model is far from SUMO if it differs from SUMO's figure by
+# more than this share and by more than these seconds.
+_FAR_SHARE, _FAR_SECONDS = 0.25, 5.0
+# Walkers are much worse off if they lose more by this share, held within these seconds.
+_WALKERS_SHARE, _WALKERS_MIN_SECONDS, _WALKERS_MAX_SECONDS = 0.2, 5.0, 20.0
+
+WALKERS_UNMEASURED = "What walkers lose by this plan is unknown, since only SUMO moves them."
+
+
+def own_routes(trips: int) -> str:
+    """For a figure from the model alone, in which so many vehicles had no route in the files."""
+    if not trips:
+        return ""
+    return (
+        f"The files give no route for {counted(trips, 'vehicle')}, so greenwave chose its own "
+        "routes, which avoid delay. SUMO may choose others, with queues that these figures hide. "
+        "With --sumo (sumo=True in Python) the routes are SUMO's."
+    )
+
+
+def disagreement(model: float, sumo: float | None) -> str:
+    """For the time lost under one plan, in the model and in SUMO."""
+    if sumo is None or abs(model - sumo) <= max(_FAR_SHARE * sumo, _FAR_SECONDS):
+        return ""
+    return (
+        f"The model and SUMO disagree widely here: {model:.1f} s against {sumo:.1f} s lost a "
+        "vehicle. Go by SUMO's figure. The stops, queues and tables are the model's."
+    )
+
+
+def harm_to_walkers(before: float | None, after: float | None) -> str:
+    """For the time that a walker loses in SUMO, under the given plan and under another."""
+    if before is None or after is None:
+        return ""
+    allowed = min(max(_WALKERS_SHARE * before, _WALKERS_MIN_SECONDS), _WALKERS_MAX_SECONDS)
+    if after - before <= allowed:
+        return ""
+    return (
+        f"This plan is much worse for walkers: each loses {after:.1f} s in SUMO, "
+        f"and {before:.1f} s under the given plan."
+    )
