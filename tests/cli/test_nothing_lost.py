@@ -7,6 +7,7 @@ import signal
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -117,6 +118,15 @@ def test_a_plan_that_cannot_be_written_goes_to_another_folder(
     assert f"saved as {other}" in outcome.err and gains(other)
     assert "The model predicts" in outcome.out and str(other) in outcome.out.splitlines()[-1]
     assert (temporary / "rescued-plan.add.xml").read_text() == "an earlier one"
+
+
+def test_a_rescued_plan_is_named_though_standard_output_is_full_too(
+    cli, tmp_path, monkeypatch, temporary, fill_disk
+):
+    fail = Mock(side_effect=OSError(errno.ENOSPC, "No space left on device"))
+    monkeypatch.setattr("greenwave._cli.network.print_blocks", fail)
+    after_the_search(monkeypatch, lambda: fill_disk(lambda folder: folder == tmp_path))
+    assert f"saved as {temporary / 'rescued-plan.add.xml'}" in cli(*OPTIMIZE, "--no-sumo").err
 
 
 @pytest.mark.parametrize("as_json", [False, True])

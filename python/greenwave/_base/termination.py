@@ -41,13 +41,14 @@ def unwinding() -> Iterator[None]:
 def uninterrupted() -> Iterator[None]:
     """Hold back Python's handlers of these signals until a short block has ended."""
     received: list[int] = []
-    handled = [each for each in (signal.SIGINT, *_TERMINATING) if callable(signal.getsignal(each))]
+    every = (signal.SIGINT, *_TERMINATING)
+    handlers = {each: own for each in every if callable(own := signal.getsignal(each))}
     try:
-        with _handling(handled, lambda number, _: received.append(number)):
+        with _handling(handlers, lambda number, _: received.append(number)):
             yield
     finally:
         for number in dict.fromkeys(received):
-            signal.raise_signal(number)
+            handlers[number](number, None)
 
 
 @contextmanager

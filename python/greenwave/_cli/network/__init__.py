@@ -101,11 +101,10 @@ def evaluate(
         print_json(shown.evaluations_data(results))
     else:
         print_blocks(shown.evaluations(results))
-    saving = Saving()
-    pictures.save(results, saving)
-    if not as_json:
-        print_saved(*saving.saved)
-    saving.finish()
+    with Saving() as saving:
+        pictures.save(results, saving)
+        if not as_json:
+            print_saved(*saving.saved)
 
 
 @app.command()
@@ -170,12 +169,19 @@ def optimize(
         seed=seed,
         threads=threads,
     )
-    # The plan comes first, then its figures, and the pictures last.
-    saving = Saving()
+    with Saving() as saving:
+        _deliver(plan, out, pictures, as_json, saving)
+
+
+def _deliver(
+    plan: network.Plan, out: Path | None, pictures: synchro.Pictures, as_json: bool, saving: Saving
+) -> None:
+    """Write the plan first, then print its figures, and draw the pictures last."""
+    scenario = plan.before.scenario
     written = None if out is None else saving.plan(plan, out)
     is_unsaved = out is not None and written is None
-    command = plan_command(city, as_path("out", written)) if written else SumoCommand([])
-    shown = synchro if source.inventory.has_counts else report
+    command = plan_command(scenario, as_path("out", written)) if written else SumoCommand([])
+    shown = synchro if scenario._source.inventory.has_counts else report
     if as_json:
         unsaved = {"plan_file": plan._file.decode(errors="surrogateescape")} if is_unsaved else {}
         print_json(shown.plan_data(plan) | command.data() | unsaved)
@@ -188,4 +194,3 @@ def optimize(
             print(command)
         if is_unsaved:
             print_file(plan._file)
-    saving.finish()

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Saving:
-    """`saved` holds the files that were written. Failures are kept for `finish` to raise."""
+    """`saved` holds the files that were written. Failures are raised as its block ends."""
 
     def __init__(self) -> None:
         self.saved: list[Path] = []
@@ -53,8 +53,14 @@ class Saving:
         else:
             self.saved.append(path)
 
-    def finish(self) -> None:
-        if self._failures:
+    def __enter__(self) -> "Saving":
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """The block may have failed too, as standard output does when it goes to a full disk."""
+        if self._failures and error:
+            error.add_note("; ".join(self._failures))
+        elif self._failures:
             raise OSError("; ".join(self._failures))
 
 

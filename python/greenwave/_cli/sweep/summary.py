@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from greenwave._base.text import counted
 from greenwave._cli.drift import ADVICE, SETTLED
 from greenwave._cli.output import print_json, print_table
 from greenwave._sweep.table import columns
@@ -33,7 +34,7 @@ def _listed(array: NDArray[Any]) -> Any:
 def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
     """The grid's size, and its best offsets. `every_point` lists the whole grid first."""
     axes = " x ".join(f"{size:,} {name}" for name, size in data.total.sizes.items())
-    print(f"{data.total.size:,} points ({axes})" if axes else "1 point")
+    print(f"{counted(data.total.size, 'point')} ({axes})" if axes else "1 point")
     if every_point:
         _print_points(data, data.total.dims, data.total.size)
     drift = data["drift"]
