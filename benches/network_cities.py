@@ -19,7 +19,8 @@ from types import SimpleNamespace
 
 import greenwave as gw
 from greenwave._formats.sumo import run
-from greenwave._formats.sumo.nodes import contents, load
+from greenwave._formats.sumo.includes import contents
+from greenwave._formats.sumo.nodes import load
 from greenwave._formats.sumo.programs import read_programs
 from greenwave.network._sumo.trials import trials
 

@@ -74,7 +74,10 @@ class Fleet:
 class Roads:
     def __new__(cls, lanes: Sequence[object], links: Sequence[object]) -> Self: ...
     def quickest(
-        self, delays: Sequence[float], journeys: Sequence[tuple[int, int, int]]
+        self,
+        delays: Sequence[float],
+        places: Sequence[Sequence[int]],
+        queries: Sequence[tuple[int, int, int]],
     ) -> list[list[int]]: ...
 
 @final

@@ -1,30 +1,30 @@
 """Saying what the model leaves out of a scenario."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from greenwave._base.text import printable
-from greenwave._formats.sumo.demand import VEHICLE_TAGS, is_triggered
 from greenwave._formats.sumo.scenario import SumoScenario
+from greenwave._formats.sumo.support import Use
 
-_ELEMENTS = {
-    "person": "walkers and passengers",
-    "personFlow": "walkers and passengers",
-    "container": "containers",
-    "containerFlow": "containers",
-    "rerouter": "rerouters",
-    "variableSpeedSign": "variable speed signs",
-    "calibrator": "calibrators",
-    "vaporizer": "vaporizers",
+# Plain words for the commonest of what is not modelled. They go before SUMO's own name.
+_WORDS = {
+    "<person>": "walkers and passengers",
+    "<personFlow>": "walkers and passengers",
+    "<variableSpeedSign>": "variable speed signs",
+    "<neigh>": "overtaking in the opposite lane",
+    "<restriction>": "speed limits by class",
+    'type="rail_signal"': "rail signals",
+    'type="rail_crossing"': "rail crossings",
+    "until": "timetables",
+    "--lateral-resolution": "driving side by side within a lane",
+    "--device.rerouting.period": "changes of route on the way",
+    "--load-state": "the saved state",
+    "--mesosim": "the mesoscopic model",
+    "--remote-port": "control through TraCI",
 }
-_OPTIONS = {
-    "lateral-resolution": "driving side by side within a lane",
-    "lanechange.duration": "the time that a change of lane takes",
-    "device.rerouting.period": "changes of route on the way",
-    "max-depart-delay": "giving up after a long wait to enter",
-    "max-num-vehicles": "the limit on the number of vehicles",
-    "load-state": "the saved state that the scenario starts from",
-}
+# Our choices, which keep a warning short.
+_MAX_USES = 40
 _MAX_LISTED, _MAX_NAME = 5, 40
 
 
@@ -42,23 +42,49 @@ def shortened(name: str, max_length: int = _MAX_NAME) -> str:
 
 
 def left_out(scenario: SumoScenario) -> Iterator[str]:
-    """One note for all that the model lacks, and one for each thing that it does otherwise."""
-    config, nodes = scenario.config, [*scenario.additional, *scenario.routed]
-    missing = Counter(_ELEMENTS[node.tag] for node in nodes if node.tag in _ELEMENTS)
-    missing.update(
-        "vehicles that wait for a cue"
-        for node in nodes
-        if node.tag in VEHICLE_TAGS and is_triggered(node)
-    )
-    stops = [stop for vehicle in scenario.vehicles for stop in vehicle.stops]
-    missing.update("parking" for stop in stops if stop.parked)
-    missing.update("waiting at a stop for a time or a cue" for stop in stops if stop.timed)
-    unset = ("", "0", "-1")
-    missing.update(what for name, what in _OPTIONS.items() if config.text(name) not in unset)
-    if missing:
-        yield f"the model leaves out {', '.join(missing)}"
+    """One note for all that the model lacks, and one for each thing that is done otherwise."""
+    if scenario.not_modelled:
+        yield _lacking(scenario.not_modelled)
     models = {vehicle.vehicle_type.car_follow_model for vehicle in scenario.vehicles} - {"Krauss"}
     if models:
         yield f"vehicles follow by Krauss's rule in the model, and not by {listed(sorted(models))}"
     if scenario.step != 1:
         yield f"the model moves in steps of 1 s, and not of {scenario.step:g} s"
+    if nodes := scenario.unsorted:
+        files = listed(dict.fromkeys(each.path.name for each in nodes))
+        names = listed(f"{each.tag} {each.text('id', '')!r}" for each in nodes)
+        yield (
+            f"the departures in {files} are not sorted, so SUMO drops {names}, "
+            "and so does the model; sort them by time to keep them all"
+        )
+    if nodes := scenario.misplaced:
+        yield (
+            f"SUMO ignores {listed(dict.fromkeys(f'<{each.tag}>' for each in nodes))} in a route "
+            "file, and so does the model; name that file among the additional files"
+        )
+
+
+def _lacking(uses: list[Use]) -> str:
+    shown, more = uses[:_MAX_USES], len(uses) - _MAX_USES
+    known = _named(each for each in shown if not each.is_unknown)
+    unknown = _named(each for each in shown if each.is_unknown)
+    parts = [*known, f"what it does not know: {'; '.join(unknown)}"] if unknown else known
+    return f"the model leaves out {'; '.join(parts)}" + (f"; and {more:,} more" if more > 0 else "")
+
+
+def _named(uses: Iterable[Use]) -> list[str]:
+    """Those with words of their own, and then the rest, by the element that has them."""
+    worded, plain = defaultdict(list), defaultdict(list)
+    for use in uses:
+        if use.name in _WORDS:
+            worded[_WORDS[use.name]].append(use.name + _of(use.owner))
+        else:
+            plain[use.owner].append(shortened(use.name))
+    return [
+        *(f"{words} ({', '.join(names)})" for words, names in worded.items()),
+        *(", ".join(names) + _of(owner) for owner, names in plain.items()),
+    ]
+
+
+def _of(owner: str) -> str:
+    return f" of {owner}" if owner else ""

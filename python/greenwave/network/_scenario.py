@@ -1,6 +1,6 @@
 """A network with its signals and its traffic."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,10 @@ from greenwave._base.checks import complaint, warn
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.text import counted
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
+from greenwave.network._drivable import drivable
 from greenwave.network._model import Model
 from greenwave.network._model.roads import Roads
-from greenwave.network._model.routes import Route, find_routes, obstacle
-from greenwave.network._notes import left_out, listed
+from greenwave.network._notes import left_out
 from greenwave.network._sources.source import Source
 from greenwave.network._sources.sumo.source import SumoSource
 from greenwave.network._sources.utdf.source import UtdfSource, is_utdf
@@ -114,15 +114,16 @@ def assemble(path: Path, source: Source) -> Scenario:
     if len(classes) > _MAX_CLASSES:
         raise ValueError(f"{path} has more classes of vehicle than the limit of {_MAX_CLASSES}")
     roads = Roads(sumo.net, classes, signals)
-    sumo, routes, dropped = _drivable(sumo, roads)
+    traffic = drivable(sumo, roads)
+    sumo, routes = traffic.scenario, traffic.routes
+    others = [*left_out(sumo), *traffic.notes]
     if not sumo.vehicles:
         raise ValueError(
             f"{path} has no traffic: no <vehicle>, <trip> or <flow> in its files "
             f"is due from the beginning, at {sumo.begin:g} s, up to the end"
+            + "".join(f"; {note}" for note in others)
         )
-    notes = [*notes, *left_out(sumo)]
-    if dropped:
-        notes.append(f"vehicles with no way through are left out: {listed(dropped)}")
+    notes += others
     for note in notes:
         warn(f"{path.name}: {note}")
     model = Model(sumo, roads, [(route,) for route in routes])
@@ -138,7 +139,8 @@ def checked(scenario: object) -> Scenario:
 
 def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
     if not source.given:
-        raise ValueError(f"{path} has no signals: no <tlLogic> runs in its network")
+        cause = ", since it sets tls.all-off" if sumo.config.flag("tls.all-off") else ""
+        raise ValueError(f"{path} has no signals: no <tlLogic> runs in its network{cause}")
     if len(source.given) > MAX_SIGNALS:
         raise ValueError(
             f"{path} has {len(source.given):,} signals, and the limit is {MAX_SIGNALS:,}"
@@ -150,25 +152,3 @@ def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
                 f'{path}: <tlLogic id="{name}"> has states for {widths[name]} links, '
                 f'and a <connection> has linkIndex="{index}"'
             )
-
-
-def _drivable(sumo: SumoScenario, roads: Roads) -> tuple[SumoScenario, list[Route], list[str]]:
-    """The scenario, its vehicles' routes, and the vehicles with none that it says to ignore."""
-    vehicles, routes, dropped = [], [], []
-    obstacles: dict[tuple[Route, str], str] = {}
-    found = find_routes(roads, sumo.vehicles, [0.0] * len(roads.edges))
-    for vehicle, route in zip(sumo.vehicles, found, strict=True):
-        key = route, vehicle.vehicle_type.vehicle_class
-        if not route:
-            ends = " to ".join(repr(edges[0]) for edges in vehicle.waypoints)
-            obstacles[key] = f"has no way through for a {key[1]} vehicle from {ends}"
-        elif key not in obstacles:
-            obstacles[key] = obstacle(roads, *key)
-        if not obstacles[key]:
-            vehicles.append(vehicle)
-            routes.append(route)
-        elif sumo.config.flag("ignore-route-errors"):
-            dropped.append(vehicle.id)
-        else:
-            raise vehicle.node.fault(obstacles[key])
-    return replace(sumo, vehicles=vehicles), routes, dropped

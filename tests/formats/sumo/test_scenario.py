@@ -39,6 +39,39 @@ def test_a_random_flow_has_its_mean_number_anywhere_in_its_time(tmp_path, rate):
     assert [(each.due, each.window) for each in scenario.vehicles] == [(200, 100)] * 20
 
 
+def test_thin_random_flows_add_up(tmp_path):
+    flows = "".join(f'<flow id="f{at}" {ENDS} probability="0.0004"/>' for at in range(100))
+    assert len(dues(tmp_path, flows)) == 36
+
+
+def test_a_random_flow_is_scaled_by_each_of_its_types(tmp_path):
+    traffic = '<vTypeDistribution id="d"><vType id="a" scale="3"/><vType id="b"/>'
+    traffic += f'</vTypeDistribution><flow id="f" type="d" {ENDS} probability="0.1"/>'
+    vehicles = read_scenario(town(tmp_path, traffic)).vehicles
+    counts = Counter(each.vehicle_type.id for each in vehicles)
+    assert counts == pytest.approx({"a": 135, "b": 45}, abs=1)
+
+
+def test_a_type_takes_what_it_does_not_set_from_its_reference(tmp_path):
+    traffic = '<vType id="a" vClass="bus" tau="2"/><vType id="DEFAULT_VEHTYPE" refId="a" tau="3"/>'
+    used = read_scenario(town(tmp_path, traffic + FEW)).vehicles[0].vehicle_type
+    assert (used.id, used.length, used.tau) == ("DEFAULT_VEHTYPE", 12, 3)
+
+
+def test_a_vehicle_that_departs_past_the_signals_loses_little(tmp_path):
+    traffic = f'<route id="r" edges="{ROUTE}"/><flow id="f" route="r" period="9" departEdge="3"/>'
+    assert gw.network.evaluate(gw.network.read(town(tmp_path, traffic))).time_lost < 3
+
+
+def test_random_ends_cover_a_route(tmp_path):
+    ends = 'departEdge="random" arrivalEdge="random"'
+    traffic = f'<route id="r" edges="{ROUTE}"/><flow id="f" route="r" period="3" {ends}/>'
+    routes = gw.network.read(town(tmp_path, traffic))._unrouted.routes
+    edges = ROUTE.split()
+    parts = {tuple(edges[first:end]) for end in range(5) for first in range(end)}
+    assert {each[0] for each in routes} == parts
+
+
 def test_only_those_due_from_begin_to_end_count(tmp_path):
     trips = "".join(f'<trip id="t{at}" depart="{at}" {ENDS}/>' for at in (5, 50, 99, 100))
     assert dues(tmp_path, trips, begin=50, end=100) == [50, 99]
@@ -89,7 +122,7 @@ def test_the_last_program_loaded_runs_and_one_with_no_phases_moves_an_offset(tmp
     given = {
         each.name: each for each in gw.network.read(town(tmp_path, FEW, programs))._source.given
     }
-    assert (given["mill"].durations, given["mill"].offset) == ([7000, 5000], 10_000)
+    assert (given["mill"].cycle, given["mill"].offset) == (12_000, 10_000)
     assert (given["church"].cycle, given["church"].offset) == (90_000, 11_000)
 
 
@@ -138,6 +171,15 @@ def test_a_scenario_may_ask_to_skip_trips_with_no_way_through(tmp_path):
         (f'<vType id="DEFAULT_VEHTYPE" accel="0"/>{FEW}', "<vType .* for accel"),
         (f'<flow id="f" {ENDS}/>', "<flow id=.f.> needs a number"),
         (f'<flow id="f" {ENDS} period="1e-6"/>', "limit of 500,000 vehicles"),
+        (f'<flow id="f" {ENDS} number="1e300"/>', "limit of 500,000 vehicles"),
+        (f'<flow id="f" {ENDS} period="exp(1e308)"/>', "limit of 500,000 vehicles"),
+        (f'<vType id="DEFAULT_VEHTYPE" scale="-1"/>{FEW}', "<vType .* for scale"),
+        (f'<vType id="DEFAULT_VEHTYPE" refId="DEFAULT_VEHTYPE"/>{FEW}', "leads back to itself"),
+        (f'<trip id="t" depart="0" departEdge="-1" {ENDS}/>', "needs an index .* for departEdge"),
+        (
+            f'<vehicle id="v" depart="0" arrivalEdge="4"><route edges="{ROUTE}"/></vehicle>',
+            "arrivalEdge 4, and a route of 4 edges",
+        ),
         ('<include href="traffic.rou.xml"/>', "includes itself"),
     ],
 )
@@ -152,6 +194,11 @@ def test_bad_traffic_is_refused(tmp_path, traffic, complaint):
         (
             program("nowhere", (9, GO)),
             "add.xml: <tlLogic id=.nowhere.> is for a signal that is not",
+        ),
+        ('<wautJunction wautID="w" junctionID="mill"/>', "names a <WAUT> that is not defined"),
+        (
+            '<WAUT id="w" startProg="x"/><wautJunction wautID="w" junctionID="mill"/>',
+            "starts 'mill' with the program 'x', which is not defined",
         ),
         (program("mill", (9, "GG")), "<tlLogic id=.mill.> has states for 2 links"),
         (program("mill", (0, GO)), "<tlLogic id=.mill.> has a bad phase: .* for duration"),

@@ -8,17 +8,7 @@ from urllib.parse import unquote
 
 from greenwave._base.checks import FINITE, Range
 from greenwave._formats.sumo.nodes import Node, load
-
-_SYNONYMS = {
-    "n": "net-file",
-    "net": "net-file",
-    "r": "route-files",
-    "routes": "route-files",
-    "a": "additional-files",
-    "additional": "additional-files",
-    "b": "begin",
-    "e": "end",
-}
+from greenwave._formats.sumo.support import synonyms
 
 
 @dataclass(frozen=True)
@@ -40,29 +30,39 @@ class Config:
 
     def files(self, name: str) -> list[Path]:
         """The paths in an option, which count from the configuration's folder."""
-        text = re.sub(r"\$\{(\w+)\}", lambda match: os.environ.get(match[1], ""), self.text(name))
-        names = filter(None, map(str.strip, text.split(",")))
+        names = filter(None, map(str.strip, self.text(name).split(",")))
         return [_existing(self.path.parent, name) for name in names]
 
 
 def read_config(path: Path) -> Config:
-    root = load(path)
-    options = {}
+    """A value stands in the attribute `value` or `v`, or else as text. An empty one is unset."""
+    root = load(path, with_text=True)
+    options: dict[str, Node] = {}
+    repeated = []
     for element in root.element.iter():
-        if "v" in element.attrib:
-            element.attrib.setdefault("value", element.attrib["v"])
-        if "value" in element.attrib:
-            options[_SYNONYMS.get(element.tag, element.tag)] = Node(path, element)
+        own_text = "" if len(element) else (element.text or "").strip()
+        if value := element.get("value") or element.get("v") or own_text:
+            name, node = synonyms().get(element.tag, element.tag), Node(path, element)
+            value = re.sub(r"\$\{(\w+)\}", lambda match: os.environ.get(match[1], ""), value)
+            element.attrib = {"value": value}
+            if name in options and options[name].text("value") != value:
+                repeated.append(node)
+            options[name] = node
     config = Config(path, options)
     if len(config.files("net-file")) != 1:
         raise ValueError(
             f"{path} must be a SUMO configuration that names one <net-file>, "
             f"and this <{root.tag}> names {len(config.files('net-file')) or 'none'}"
         )
+    if repeated:
+        raise repeated[0].fault("sets an option for the second time, which SUMO refuses")
     return config
 
 
 def _existing(folder: Path, name: str) -> Path:
-    """SUMO writes a space in a name as %20."""
-    path = folder / Path(name).expanduser()
-    return path if path.exists() or "%" not in name else folder / unquote(name)
+    """SUMO writes a space in a name as %20. A ``~name`` that is no user's stays as it is."""
+    path = folder / os.path.expanduser(name)  # noqa: PTH111, since Path.expanduser would raise
+    unquoted = unquote(name)
+    return (
+        path if os.path.lexists(path) or "\0" in unquoted or unquoted == name else folder / unquoted
+    )

@@ -1,35 +1,38 @@
 """What vehicles refer to by name: types, routes, stopping places and districts."""
 
 from bisect import bisect
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import Generic, TypeVar
 from xml.etree.ElementTree import Element
 
 from greenwave._formats.sumo.config import Config
 from greenwave._formats.sumo.net import Lane, Net
-from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node, as_number
+from greenwave._formats.sumo.nodes import MAX_DEPTH, NOT_NEGATIVE, Node, as_number
 from greenwave._formats.sumo.vehicle_types import BUILT_IN, VehicleType, read_vehicle_type
 
 T = TypeVar("T")
+# Where a trip starts, passes or ends: the edges of which any one will do.
+Place = frozenset[str]
 
-_PLACES = ("busStop", "trainStop", "containerStop", "chargingStation", "parkingArea")
-# Multiples of the golden ratio, modulo 1, spread more evenly than those of any other number.
-_GOLDEN = (5**0.5 - 1) / 2
+_STOPPING_PLACES = ("busStop", "trainStop", "containerStop", "chargingStation", "parkingArea")
+# Multiples of these, modulo 1, spread evenly and independently of each other.
+_ROUTE_STEP, _TYPE_STEP = (5**0.5 - 1) / 2, 2**0.5
 # Our limit on a route's `repeat`.
 _MAX_REPEATS = 1_000
 
 
 @dataclass(frozen=True)
 class Stop:
-    """A `parked` vehicle leaves the lane. A `timed` one waits for a time of day, or a trigger."""
+    """A `parked` vehicle leaves the lane."""
 
     lane: Lane
     position: float
     duration: float
     parked: bool
-    timed: bool
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,14 @@ class Route:
 class Distribution(Generic[T]):
     """Types or routes with probabilities. Members are chosen evenly, so their shares are right."""
 
-    def __init__(self, node: Node, members: list[T], weights: list[float]) -> None:
+    def __init__(self, node: Node, members: list[T], weights: list[float], step: float) -> None:
         if len(weights) != len(members) or not sum(weights) > 0:
             raise node.fault("needs a probability for each member, and one above 0")
         self.members, self.bounds, self.point = members, list(accumulate(weights)), 0.0
+        self.step = step
 
-    def choose(self, step: float = _GOLDEN) -> T:
-        self.point = (self.point + step) % 1
+    def choose(self) -> T:
+        self.point = (self.point + self.step) % 1
         return self.members[
             min(bisect(self.bounds, self.point * self.bounds[-1]), len(self.members) - 1)
         ]
@@ -62,6 +66,9 @@ class Definitions:
             config.text("default.carfollowmodel", "Krauss"),
             config.number("default.speeddev", -1),
         )
+        self._prefers_districts = config.flag("device.rerouting.with-taz")
+        self._places: dict[str, Place] = {}
+        self._districts: dict[tuple[str, str], Place] = {}
         self._nodes: dict[tuple[str, str], Node] = {}
         self._vehicle_types: dict[str, Distribution[VehicleType]] = {}
         self._routes: dict[str, Distribution[Route]] = {}
@@ -69,7 +76,7 @@ class Definitions:
             element = Element("vType", id=name, vClass=vehicle_class)
             self._nodes["type", name] = Node(config.path, element)
         groups = {"vType": "type", "vTypeDistribution": "type", "routeDistribution": "route"}
-        groups |= {"route": "route", "taz": "taz", **{tag: tag for tag in _PLACES}}
+        groups |= {"route": "route", "taz": "taz", **{tag: tag for tag in _STOPPING_PLACES}}
         groups["trainStop"] = "busStop"
         for node in nodes:
             if node.tag in groups:
@@ -77,27 +84,25 @@ class Definitions:
                     if "id" in each:
                         self._nodes[groups[each.tag], each.text("id")] = each
 
-    def vehicle_type(self, vehicle: Node) -> VehicleType:
-        """The type of a vehicle, or of the next one in a flow."""
+    def vehicle_types(self, vehicle: Node) -> Distribution[VehicleType]:
+        """The types among which a vehicle or a flow chooses."""
         name = vehicle.text("type", "DEFAULT_VEHTYPE")
         if name not in self._vehicle_types:
             node = self._named(vehicle, "type", name)
             members, weights = self._members(node, "type", "vType", "vTypes")
-            vehicle_types = [read_vehicle_type(each, *self._defaults) for each in members]
-            self._vehicle_types[name] = Distribution(node, vehicle_types, weights)
-        return self._vehicle_types[name].choose(2**0.5)  # independent of the route
+            types = [read_vehicle_type(each, *self._defaults) for each in members]
+            self._vehicle_types[name] = Distribution(node, types, weights, _TYPE_STEP)
+        return self._vehicle_types[name]
 
     def routes(self, vehicle: Node) -> Distribution[Route] | None:
         """The routes among which a vehicle or a flow chooses, if it has any."""
-        if inner := vehicle.children("route", "routeDistribution"):
-            return self._route_distribution(inner[0], vehicle)
         if "route" not in vehicle:
-            return None
+            inner = vehicle.children("route", "routeDistribution")
+            return self._route_distribution(inner[0], vehicle) if inner else None
         name = vehicle.text("route")
         if name not in self._routes:
-            self._routes[name] = self._route_distribution(
-                self._named(vehicle, "route", name), vehicle
-            )
+            node = self._named(vehicle, "route", name)
+            self._routes[name] = self._route_distribution(node, vehicle)
         return self._routes[name]
 
     def edges(self, owner: Node, names: str) -> tuple[str, ...]:
@@ -107,22 +112,39 @@ class Definitions:
                 raise owner.fault(f"names the edge {edge!r}, which is not in the network")
         return edges
 
-    def ends(self, trip: Node, end: str) -> tuple[str, ...]:
+    def place(self, owner: Node, names: str) -> Place:
+        """The edges that `names` lists."""
+        if names not in self._places:
+            self._places[names] = frozenset(self.edges(owner, names))
+        return self._places[names]
+
+    def ends(self, trip: Node, end: str) -> Place:
         """The edges on which a trip may start (`end` is "from") or finish ("to")."""
-        if end in trip:
-            return self.edges(trip, trip.text(end))
-        name = trip.text(f"{end}Taz", trip.text(f"{end}Junction", ""))
+        name = trip.text(f"{end}Taz", "") or trip.text(f"{end}Junction", "")
+        if end in trip and not (name and self._prefers_districts):
+            return self.place(trip, trip.text(end))
+        if not name and (f"{end}XY" in trip or f"{end}LonLat" in trip):
+            raise trip.fault("is given by coordinates: turn them into edges with duarouter first")
+        return self.district(trip, name, end) if name else frozenset()
+
+    def district(self, trip: Node, name: str, end: str) -> Place:
+        """The edges that leave a district or a junction (`end` is "from"), or reach it ("to")."""
         if ("taz", name) not in self._nodes and name in self.net.junctions:
-            edges = self.net.edges.values()
-            return tuple(e.id for e in edges if (e.start if end == "from" else e.end) == name)
-        if name:
+            return self._at_junctions.get((name, end), frozenset())
+        if (name, end) not in self._districts:
             district = self._named(trip, "taz", name)
             listed = district.children("tazSource" if end == "from" else "tazSink")
             names = [district.text("edges", ""), *(each.text("id") for each in listed)]
-            return self.edges(district, " ".join(names))
-        if f"{end}XY" in trip or f"{end}LonLat" in trip:
-            raise trip.fault("is given by coordinates: turn them into edges with duarouter first")
-        return ()
+            self._districts[name, end] = frozenset(self.edges(district, " ".join(names)))
+        return self._districts[name, end]
+
+    @cached_property
+    def _at_junctions(self) -> dict[tuple[str, str], Place]:
+        edges = defaultdict(list)
+        for edge in self.net.edges.values():
+            edges[edge.start, "from"].append(edge.id)
+            edges[edge.end, "to"].append(edge.id)
+        return {key: frozenset(names) for key, names in edges.items()}
 
     def stops(self, owner: Node, holder: Node) -> tuple[Stop, ...]:
         """The stops within `holder`. One with a speed is a waypoint, and is left out."""
@@ -130,7 +152,7 @@ class Definitions:
         return tuple(self._stop(owner, each) for each in stops)
 
     def _stop(self, owner: Node, stop: Node) -> Stop:
-        tag = next((tag for tag in _PLACES if tag in stop), None)
+        tag = next((tag for tag in _STOPPING_PLACES if tag in stop), None)
         group = "busStop" if tag == "trainStop" else tag
         place = self._named(owner, group, stop.text(tag)) if tag and group else stop
         name = place.text("lane", f"{place.text('edge', '')}_0")
@@ -140,8 +162,7 @@ class Definitions:
         position = place.number("endPos", lane.length)
         position = min(max(position + (lane.length if position < 0 else 0), 0), lane.length)
         parked = tag == "parkingArea" or stop.flag("parking")
-        timed = "until" in stop or "triggered" in stop
-        return Stop(lane, position, max(stop.time("duration", 0), 0), parked, timed)
+        return Stop(lane, position, max(stop.time("duration", 0), 0), parked)
 
     def _route_distribution(self, node: Node, user: Node) -> Distribution[Route]:
         members, weights = self._members(node, "route", "route", "routes")
@@ -153,7 +174,7 @@ class Definitions:
                 raise owner.fault("has a route with no edges")
             times = 1 + min(int(each.number("repeat", 0, NOT_NEGATIVE)), _MAX_REPEATS)
             routes.append(Route(edges * times, self.stops(owner, each) * times))
-        return Distribution(node, routes, weights)
+        return Distribution(node, routes, weights, _ROUTE_STEP)
 
     def _members(
         self, node: Node, group: str, tag: str, listed: str
@@ -172,7 +193,18 @@ class Definitions:
         return named, weights
 
     def _referenced(self, user: Node, group: str, member: Node) -> Node:
-        return self._named(user, group, member.text("refId")) if "refId" in member else member
+        """What a `refId` stands for. A type takes over what it does not set from the one named."""
+        for _ in range(MAX_DEPTH):
+            if "refId" not in member:
+                return member
+            named = self._named(user, group, member.text("refId"))
+            if member.tag == named.tag == "vType":
+                own = {name: text for name, text in member.element.items() if name != "refId"}
+                element = Element("vType", named.element.attrib | own)
+                element.extend([*named.element, *member.element])
+                named = Node(member.path, element)
+            member = named
+        raise user.fault("has a refId that leads back to itself")
 
     def _named(self, user: Node, group: str, name: str) -> Node:
         if (group, name) not in self._nodes:

@@ -1,24 +1,28 @@
 """Vehicles, trips and flows, as one list of the vehicles that are due."""
 
 import math
-import re
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from xml.etree.ElementTree import Element
 
-from greenwave._base.checks import POSITIVE, SHARE
-from greenwave._formats.sumo.definitions import Definitions, Stop
-from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node, as_number
-from greenwave._formats.sumo.vehicle_types import VehicleType
+from greenwave._formats.sumo.config import Config
+from greenwave._formats.sumo.definitions import Definitions, Distribution, Place, Stop
+from greenwave._formats.sumo.flows import RandomFlow, RegularFlow, read_flow
+from greenwave._formats.sumo.nodes import Node
+from greenwave._formats.sumo.vehicle_types import SCALE, VehicleType
 
 # Our limit.
 MAX_VEHICLES = 500_000
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
-RATES = ("period", "vehsPerHour", "perHour", "probability")
+TRAVELLER_TAGS = ("person", "personFlow", "container", "containerFlow")
 
-# SUMO ends a flow after this many seconds, if neither it nor the configuration has an end.
-_DAY = 86_400
 _TRIGGERS = ("triggered", "containerTriggered", "split")
+# A random flow with a smaller mean than this hands its fraction of a vehicle on to the next such
+# flow. Rounding each alone would lose most of a matrix of thin flows. The number is our choice.
+_THIN_FLOW = 10
+
+# A vehicle's type, when it is due, its window, and the shift of its stops' times.
+_Departure = tuple[VehicleType, float, float, float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,8 +30,8 @@ class Vehicle:
     """One vehicle, from the element `node`.
 
     It is due at `due`; or, in a random flow, at any time within `window` of that. It has the
-    `edges` of a route, or else `waypoints`: its origin, each via and its destination,
-    each as the edges of which any will do.
+    `edges` of a route, or else `waypoints`: its origin, each via and its destination.
+    In a flow, SUMO adds `stop_shift` seconds to the times of the stops that lie within `node`.
     """
 
     id: str
@@ -36,21 +40,27 @@ class Vehicle:
     window: float
     vehicle_type: VehicleType
     edges: tuple[str, ...]
-    waypoints: tuple[tuple[str, ...], ...]
+    waypoints: tuple[Place, ...]
     stops: tuple[Stop, ...]
+    stop_shift: float
 
+    def driven(self, route: tuple[str, ...]) -> tuple[str, ...]:
+        """The part of a route from the vehicle's departEdge to its arrivalEdge."""
+        if not route or ("departEdge" not in self.node and "arrivalEdge" not in self.node):
+            return route
+        first = self._index("departEdge", range(len(route)), 0)
+        return route[first : self._index("arrivalEdge", range(first, len(route)), -1) + 1]
 
-def flattened(nodes: Iterable[Node]) -> Iterator[Node]:
-    """The elements, with the flows of an ``<interval>`` in its place and under its times."""
-    for node in nodes:
-        if node.tag != "interval":
-            yield node
-            continue
-        times = {name: node.text(name) for name in ("begin", "end") if name in node}
-        for inner in node.children():
-            element = Element(inner.tag, times | inner.element.attrib)
-            element.extend(inner.element)
-            yield Node(node.path, element)
+    def _index(self, name: str, allowed: range, default: int) -> int:
+        """As in SUMO, an index that does not fit a route that was found for a trip is ignored."""
+        text = self.node.text(name, "").strip()
+        if text in ("random", "free"):
+            return allowed[zlib.crc32(f"{self.id} {name}".encode()) % len(allowed)]
+        if text and not (text.isdecimal() and len(text) < 10):
+            raise self.node.fault(f'needs an index or "random" for {name}, and has {text[:40]!r}')
+        if text and self.edges and int(text) >= len(self.edges):
+            raise self.node.fault(f"has {name} {text}, and a route of {len(self.edges)} edges")
+        return int(text) if text and int(text) in allowed else allowed[default]
 
 
 def is_triggered(node: Node) -> bool:
@@ -58,97 +68,135 @@ def is_triggered(node: Node) -> bool:
     return node.text("begin" if node.tag == "flow" else "depart", "") in _TRIGGERS
 
 
+def read_scale(config: Config) -> float:
+    return config.number("scale", 1, SCALE)
+
+
 def read_vehicles(
     nodes: Iterable[Node], definitions: Definitions, begin: float, end: float, scale: float
 ) -> list[Vehicle]:
-    """Those due from `begin` up to `end`, in order, and `scale` times as many as the files have."""
+    """Those due from `begin` up to `end`, in order. `scale` multiplies the scale of each type."""
+    timed = [each for each in nodes if each.tag in VEHICLE_TAGS and not is_triggered(each)]
+    _check_ids(timed)
+    departures = _Departures(definitions, begin, end, scale)
+    # All are counted before any is made, so that too many cost neither time nor memory.
+    planned = [(node, departures.plan(node)) for node in timed]
     vehicles: list[Vehicle] = []
-    owed, names = 0.5, set()
-    for node in nodes:
-        if node.tag not in VEHICLE_TAGS or is_triggered(node):
-            continue
-        name, flow = node.text("id"), node.tag == "flow"
-        if (name, flow) in names:
-            raise node.fault("has the id of another")
-        names.add((name, flow))
-        times, window = _flow(node, begin, end, scale) if flow else _single(node, begin, end)
-        if not times:
+    for node, plan in planned:
+        if plan is None:
             continue
         routes, stops = definitions.routes(node), definitions.stops(node, node)
         waypoints = () if routes else _waypoints(node, definitions, stops)
-        if not flow:
-            copies, owed = divmod(owed + scale, 1)
-            times *= int(copies)
-        if len(vehicles) + len(times) > MAX_VEHICLES:
-            raise node.fault(f"brings the traffic past the limit of {MAX_VEHICLES:,} vehicles")
-        for number, due in enumerate(times):
+        name = node.text("id")
+        for number, (vehicle_type, due, window, stop_shift) in enumerate(plan):
             route = routes.choose() if routes else None
             vehicles.append(
                 Vehicle(
-                    f"{name}.{number}" if flow or number else name,
+                    f"{name}.{number}" if node.tag == "flow" or number else name,
                     node,
                     due,
                     window,
-                    definitions.vehicle_type(node),
+                    vehicle_type,
                     route.edges if route else (),
                     waypoints,
                     route.stops + stops if route else stops,
+                    stop_shift,
                 )
             )
     return sorted(vehicles, key=lambda vehicle: vehicle.due)
 
 
-def _single(node: Node, begin: float, end: float) -> tuple[list[float], float]:
-    due = begin if node.text("depart") in ("begin", "now") else node.time("depart")
-    return [due] if begin <= due < end else [], 0.0
+class _Departures:
+    """Turns elements into departures, and counts them."""
+
+    def __init__(self, definitions: Definitions, begin: float, end: float, scale: float) -> None:
+        self._definitions, self._begin, self._end, self._scale = definitions, begin, end, scale
+        self._total = 0.0
+        # The vehicles outside flows that SUMO has loaded so far, and the thin flows' fraction.
+        self._loaded, self._fraction = 0, 0.5
+
+    def plan(self, node: Node) -> Iterable[_Departure] | None:
+        """An element's departures, or None if none is due. A flow's are made on demand."""
+        if node.tag != "flow":
+            return self._single(node)
+        flow = read_flow(node, self._begin, self._end)
+        if not flow.count(1, 1):
+            return None
+        types = self._definitions.vehicle_types(node)
+        scales = [self._scale * each.scale for each in types.members]
+        count = flow.count(min(scales), max(scales))
+        if isinstance(flow, RandomFlow) and count < _THIN_FLOW:
+            count, self._fraction = divmod(count + self._fraction, 1)
+        self._add(node, count)
+        if isinstance(flow, RegularFlow):
+            return self._regular(flow, types, round(count))
+        return self._random(flow, types, round(count))
+
+    def _single(self, node: Node) -> list[_Departure] | None:
+        due = self._begin if node.text("depart") in ("begin", "now") else node.time("depart")
+        if not self._begin <= due < self._end:
+            return None
+        vehicle_type = self._definitions.vehicle_types(node).choose()
+        copies = self._copies(self._scale * vehicle_type.scale)
+        self._add(node, copies)
+        return [(vehicle_type, due, 0.0, 0.0)] * copies
+
+    def _copies(self, scale: float) -> int:
+        """How often SUMO inserts the next vehicle. It spreads a fraction by thousandths."""
+        position = int((self._loaded + 1) / scale) if scale > 1 else self._loaded
+        whole, thousandths = int(scale), math.floor(scale % 1 * 1000 + 0.5)
+        copies = whole + (position * thousandths % 1000 < thousandths)
+        self._loaded += max(copies, 1)
+        return copies
+
+    def _regular(
+        self, flow: RegularFlow, types: Distribution[VehicleType], count: int
+    ) -> Iterator[_Departure]:
+        """The times of stops move on by the whole period, whatever the scale."""
+        time = flow.first
+        for done in range(flow.skipped, flow.skipped + count):
+            if time > flow.last:
+                return
+            chosen = types.choose()
+            yield chosen, time / 1000, 0.0, done * flow.period / 1000
+            time += flow.gap(self._scale * chosen.scale)
+
+    def _random(
+        self, flow: RandomFlow, types: Distribution[VehicleType], count: int
+    ) -> Iterator[_Departure]:
+        """`count` is for the type that is scaled most, so the other types are thinned out."""
+        max_scale, owed = max(each.scale for each in types.members), dict[str, float]()
+        for _ in range(count):
+            chosen = types.choose()
+            is_kept, owed[chosen.id] = divmod(
+                owed.get(chosen.id, 0.5) + chosen.scale / max_scale, 1
+            )
+            if is_kept:
+                yield chosen, (flow.first + flow.last) / 2, (flow.last - flow.first) / 2, 0.0
+
+    def _add(self, node: Node, count: float) -> None:
+        self._total += count
+        if not self._total <= MAX_VEHICLES:
+            raise node.fault(f"brings the traffic past the limit of {MAX_VEHICLES:,} vehicles")
 
 
-def _flow(node: Node, begin: float, end: float, scale: float) -> tuple[list[float], float]:
-    """When a flow's vehicles are due, and their window. A random flow has its mean number."""
-    first = begin if node.text("begin", "begin") in ("begin", "now") else node.time("begin")
-    number = node.number("number", allowed=NOT_NEGATIVE) if "number" in node else None
-    rate, random = _rate(node)
-    last = node.time("end", end if end < math.inf else first + _DAY)
-    if last < first and "end" in node:
-        raise node.fault("ends before it begins")
-    if rate is None:
-        if number is None:
-            raise node.fault(f"needs a number, or one of {', '.join(RATES)}")
-        rate = number / max(last - first, 1e-3)
-        last = max(last, first + 1e-3)
-    elif number is not None and rate > 0:
-        last = min(first + number / rate, last if "end" in node else math.inf)
-    rate *= scale
-    low, high = max(first, begin), min(last, end)
-    if rate == 0 or high <= low:
-        return [], 0.0
-    if (high - low) * rate > MAX_VEHICLES:
-        raise node.fault(f"brings the traffic past the limit of {MAX_VEHICLES:,} vehicles")
-    if random:
-        return [(low + high) / 2] * round((high - low) * rate), (high - low) / 2
-    since, until = (math.ceil(round((time - first) * rate, 6)) for time in (low, high))
-    return [first + at / rate for at in range(since, max(until, low == first))], 0.0
+def _check_ids(nodes: Iterable[Node]) -> None:
+    seen = set()
+    for node in nodes:
+        key = node.text("id"), node.tag == "flow"
+        if key in seen:
+            raise node.fault("has the id of another")
+        seen.add(key)
 
 
-def _rate(flow: Node) -> tuple[float | None, bool]:
-    """Vehicles a second, if the flow says, and whether they come at random."""
-    if "probability" in flow:
-        return flow.number("probability", allowed=SHARE), True
-    if poisson := re.fullmatch(r"exp\((.*)\)", flow.text("period", "")):
-        return flow.checked("period", as_number(poisson[1]), NOT_NEGATIVE), True
-    if "period" in flow:
-        return 1 / flow.time("period", allowed=POSITIVE), False
-    for name in ("vehsPerHour", "perHour"):
-        if name in flow:
-            return flow.number(name, allowed=NOT_NEGATIVE) / 3_600, False
-    return None, False
-
-
-def _waypoints(
-    trip: Node, definitions: Definitions, stops: tuple[Stop, ...]
-) -> tuple[tuple[str, ...], ...]:
-    passed = definitions.edges(trip, trip.text("via", "")) or [stop.lane.edge for stop in stops]
+def _waypoints(trip: Node, definitions: Definitions, stops: tuple[Stop, ...]) -> tuple[Place, ...]:
+    """A trip passes its vias; or, if it has none, its stops."""
+    junctions = trip.text("viaJunctions", "").split()
+    edges = trip.text("via", "").split() or [stop.lane.edge for stop in stops]
+    passed = [definitions.district(trip, name, "to") for name in junctions] or [
+        definitions.place(trip, edge) for edge in edges
+    ]
     first, last = definitions.ends(trip, "from"), definitions.ends(trip, "to")
     if not stops and not (first and last):
         raise trip.fault("needs a route, or an edge to start from and one to go to")
-    return tuple(filter(None, [first, *((edge,) for edge in passed), last]))
+    return tuple(filter(None, [first, *passed, last]))

@@ -1,23 +1,20 @@
 """XML elements that know their file, so that each complaint can name both."""
 
-import gzip
 import math
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 from greenwave._base.checks import FINITE, Range
-from greenwave._base.files import reason, reworded
+from greenwave._formats.sumo import xml_file
 
-# Our limit on one file, once it is unpacked.
-MAX_BYTES = 500_000_000
+# Our limit on nesting. SUMO's own elements lie five deep at most.
+MAX_DEPTH = 100
 NOT_NEGATIVE = Range(0)
 
-_GZIP = b"\x1f\x8b"
-_DEEPEST_INCLUDE = 8
 _SECONDS_IN = (1, 60, 3_600, 86_400)
 # Times are counted in milliseconds, which must stay exact in a float.
 _TIMES = Range(-1e12, 1e12)
@@ -55,9 +52,7 @@ class Node:
         return value
 
     def flag(self, name: str, default: bool = False) -> bool:
-        if name not in self:
-            return default
-        return self.text(name).strip().lower() in ("1", "true", "yes", "on", "x", "t")
+        return as_flag(self.text(name)) if name in self else default
 
     def number(self, name: str, default: float | None = None, allowed: Range = FINITE) -> float:
         if default is not None and name not in self:
@@ -68,11 +63,7 @@ class Node:
         """Seconds, given as a number or as [days:]hours:minutes:seconds."""
         if default is not None and name not in self:
             return default
-        parts = self.text(name).split(":")[::-1]
-        seconds = sum(
-            as_number(part) * unit for part, unit in zip(parts, _SECONDS_IN, strict=False)
-        )
-        seconds = self.checked(name, seconds if len(parts) in (1, 3, 4) else math.nan, allowed)
+        seconds = self.checked(name, as_seconds(self.text(name)), allowed)
         return self.checked(name, seconds, _TIMES)
 
     def checked(self, name: str, value: float, allowed: Range) -> float:
@@ -90,36 +81,52 @@ def as_number(text: str) -> float:
         return math.nan
 
 
-def load(path: Path, named_by: Path | None = None) -> Node:
-    """The root of an XML file, which may be gzipped."""
-    try:
-        with path.open("rb") as file:
-            zipped = file.peek(2)[:2] == _GZIP
-            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MAX_BYTES + 1)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise ValueError(f"{path} is a broken gzip file: {error}") from None
-    except OSError as error:
-        source = f", which {named_by} names" if named_by else ""
-        raise reworded(error, f"cannot read {path}{source}: {reason(error)}") from None
-    if len(data) > MAX_BYTES:
-        raise ValueError(f"{path} is too large: the limit is {MAX_BYTES // 10**6} MB of XML")
-    try:
-        return Node(path, ElementTree.fromstring(data))
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise ValueError(f"{path} is not well-formed XML: {error}") from None
+def as_seconds(text: str) -> float:
+    """The time that a text spells, as a number or as [days:]hours:minutes:seconds; or else NaN."""
+    if ":" not in text:
+        return as_number(text)
+    parts = text.split(":")[::-1]
+    seconds = sum(as_number(part) * unit for part, unit in zip(parts, _SECONDS_IN, strict=False))
+    return seconds if len(parts) in (3, 4) else math.nan
 
 
-def contents(root: Node, depth: int = 0) -> Iterator[Node]:
-    """The elements right inside a root, with those of included files in their places."""
-    for node in root.children():
-        if node.tag != "include":
-            yield node
-        elif depth == _DEEPEST_INCLUDE:
-            raise node.fault("leads to a file that includes itself")
-        else:
-            included = load(root.path.parent / node.text("href"), root.path)
-            whole = included.tag in ("additional", "add", "routes")
-            yield from contents(included, depth + 1) if whole else [included]
+def as_flag(text: str) -> bool:
+    """Whether a text is one of SUMO's words for true."""
+    return text.strip().lower() in ("1", "true", "yes", "on", "x", "t")
+
+
+def load(
+    path: Path,
+    named_by: Path | None = None,
+    is_needed: Callable[[Element], bool] | None = None,
+    with_text: bool = False,
+) -> Node:
+    """The root of an XML file. Of its children, those that fail `is_needed` are let go at once.
+
+    As in SUMO, names are taken as they are spelled, whatever namespace a file declares.
+    """
+    builder, parser = TreeBuilder(), expat.ParserCreate()
+    document, checked = builder.start("document", {}), 0
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    if with_text:
+        parser.CharacterDataHandler = builder.data
+
+    def check_new_children(up_to: int | None = -1) -> None:
+        """The last child may still be open, unless the file is over."""
+        nonlocal checked
+        for root in document:
+            new = level = root[checked:up_to]
+            for _ in range(MAX_DEPTH):
+                level = [child for element in level for child in element]
+            if level:
+                raise ValueError(f"{path} is nested too deep: the limit is {MAX_DEPTH} elements")
+            kept = list(filter(is_needed, new)) if is_needed else new
+            root[checked : checked + len(new)] = kept
+            checked += len(kept)
+
+    xml_file.parse(path, parser, named_by, check_new_children)
+    check_new_children(None)
+    return Node(path, document[0])
 
 
 def as_bytes(root: Element) -> bytes:

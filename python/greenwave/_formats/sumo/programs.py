@@ -27,13 +27,18 @@ class Phase:
 
 @dataclass(frozen=True)
 class Program:
-    """Phase 0 begins when the time, modulo the cycle, equals `offset`."""
+    """Phase 0 begins when the time, modulo the cycle, equals `offset`.
+
+    Right after each of `reselections`, a WAUT of its own selects it again. That keeps it running
+    where another WAUT acts on its signal.
+    """
 
     signal: str
     name: str
     offset: float
     phases: tuple[Phase, ...]
     kind: str = "static"
+    reselections: tuple[float, ...] = ()
 
 
 def read_programs(
@@ -102,8 +107,19 @@ def programs_file(programs: Iterable[Program]) -> bytes:
                     element.set(name, _seconds(limit))
             if phase.name:
                 element.set("name", phase.name)
+        if program.reselections:
+            _add_waut(holder, program)
     indent(holder, "    ")
     return as_bytes(holder)
+
+
+def _add_waut(holder: Element, program: Program) -> None:
+    """Its switches fall in the same steps as the other WAUT's, but a millisecond later."""
+    name = f"{program.name}-{program.signal}"
+    waut = SubElement(holder, "WAUT", id=name, refTime="0", startProg=program.name)
+    for time in program.reselections:
+        SubElement(waut, "wautSwitch", time=_seconds(time + 0.001), to=program.name)
+    SubElement(holder, "wautJunction", wautID=name, junctionID=program.signal)
 
 
 def _seconds(time: float) -> str:

@@ -45,6 +45,7 @@ BUILT_IN = {
 # Our ranges, which keep the model's arithmetic finite.
 _SIZE = Range(0.001, 1e6)
 _FACTOR = Range(0.01, 100)
+SCALE = Range(0, 1_000)
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class VehicleType:
     own_speed: float
     factor: tuple[float, float, float, float]
     car_follow_model: str
+    scale: float
 
 
 def read_vehicle_type(node: Node, car_follow_model: str, deviation: float) -> VehicleType:
@@ -89,6 +91,7 @@ def read_vehicle_type(node: Node, car_follow_model: str, deviation: float) -> Ve
         node.number("desiredMaxSpeed", own_speed, _SIZE),
         _factor(node, usual if deviation < 0 else deviation),
         node.text("carFollowModel", car_follow_model),
+        node.number("scale", 1, SCALE),
     )
 
 

@@ -12,6 +12,7 @@ from greenwave._base.files import reason, reworded
 
 DELIMITERS = ",;\t|"
 
+_PIECE = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -21,15 +22,17 @@ _MARKS = (
 
 
 def contents(path: Path, megabytes: int) -> bytes:
-    """The bytes of a file of limited size."""
+    """The bytes of a file of limited size. They are read in pieces, to reserve no more memory."""
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(megabytes * 10**6 + 1)
+            while len(data) <= megabytes * 10**6 and (piece := file.read(_PIECE)):
+                data += piece
     except OSError as error:
         raise reworded(error, f"cannot read {path}: {reason(error)}") from None
     if len(data) > megabytes * 10**6:
         raise ValueError(f"cannot read {path}: it is larger than the limit of {megabytes} MB")
-    return data
+    return bytes(data)
 
 
 def decode(data: bytes, encoding: str | None, path: Path) -> tuple[str, str]:

@@ -1,47 +1,53 @@
 """A route for every vehicle: its own, or else the quickest."""
 
 from collections.abc import Sequence
-from itertools import pairwise, product
+from itertools import count, pairwise
 
+from greenwave._formats.sumo.definitions import Place
 from greenwave._formats.sumo.demand import Vehicle
 from greenwave.network._model.roads import Roads
 
 Route = tuple[str, ...]
+# Waypoints, and the class of vehicle.
+_Trip = tuple[tuple[Place, ...], str]
 
 
 def find_routes(roads: Roads, vehicles: Sequence[Vehicle], delays: Sequence[float]) -> list[Route]:
-    """Each vehicle's edges, or none if it has no route. Edges take `delays` seconds more."""
-    trips = {
-        (each.waypoints, each.vehicle_type.vehicle_class) for each in vehicles if not each.edges
-    }
-    wanted = sorted(
-        {
-            (name, first, last)
-            for waypoints, name in trips
-            for firsts, lasts in pairwise(waypoints)
-            for first, last in product(firsts, lasts)
-        }
-    )
-    queries = [(roads.numbers[a], roads.numbers[b], roads.bits[name]) for name, a, b in wanted]
-    found = dict(zip(wanted, roads.core({}).quickest(delays, queries), strict=True))
+    """The edges that each vehicle drives, or none if it has no route.
 
-    def length(route: list[int]) -> float:
-        return sum(roads.edges[edge].lanes[0].length for edge in route)
+    Each edge takes `delays` seconds more than when it is empty.
+    """
 
-    def joined(waypoints: tuple[Route, ...], name: str) -> Route:
-        route, firsts = [roads.numbers[waypoints[0][0]]], waypoints[0]
-        for step, lasts in enumerate(waypoints[1:]):
-            options = filter(None, (found[name, *ends] for ends in product(firsts, lasts)))
-            if not (leg := min(options, key=length, default=None)):
-                return ()
-            route = route + leg[1:] if step else leg
-            firsts = (roads.edges[route[-1]].id,)
-        return tuple(roads.edges[edge].id for edge in route)
+    def trip(vehicle: Vehicle) -> _Trip:
+        return vehicle.waypoints, vehicle.vehicle_type.vehicle_class
 
-    routes = {trip: joined(*trip) for trip in trips}
-    return [
-        each.edges or routes[each.waypoints, each.vehicle_type.vehicle_class] for each in vehicles
-    ]
+    routes = _quickest(roads, {trip(each) for each in vehicles if not each.edges}, delays)
+    return [each.driven(each.edges or routes.get(trip(each), ())) for each in vehicles]
+
+
+def _quickest(roads: Roads, trips: set[_Trip], delays: Sequence[float]) -> dict[_Trip, Route]:
+    """All trips go forward together, a leg at a time. One that has no route drops out."""
+    routes: dict[_Trip, Route] = dict.fromkeys(trips, ())
+    core, names = roads.core({}), [edge.id for edge in roads.edges]
+    for leg in count():
+        going = [each for each in routes if len(each[0]) > leg + 1 or leg == 0]
+        if not going:
+            break
+        places: dict[Place, int] = {}
+        queries = []
+        for each in going:
+            waypoints, name = each
+            origin = frozenset(routes[each][-1:]) or waypoints[0]
+            destination = waypoints[min(leg + 1, len(waypoints) - 1)]
+            ends = (places.setdefault(place, len(places)) for place in (origin, destination))
+            queries.append((next(ends), next(ends), roads.bits[name]))
+        edges = [sorted(roads.numbers[edge] for edge in place) for place in places]
+        for each, found in zip(going, core.quickest(delays, edges, queries), strict=True):
+            if found:
+                routes[each] = (*routes[each][:-1], *map(names.__getitem__, found))
+            else:
+                del routes[each]
+    return routes
 
 
 def obstacle(roads: Roads, route: Route, name: str) -> str:

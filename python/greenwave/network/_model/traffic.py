@@ -99,7 +99,7 @@ def _route(roads: Roads, route: Route, name: str, stops: tuple[Stop, ...], arriv
             served.append(_Stop(step, stop.lane.index, stop.position, stop.duration))
     edges = [roads.numbers[edge] for edge in route]
     length = roads.edges[edges[-1]].lanes[0].length
-    end = _along(arrival, length, length / 2 if arrival == "random" else length)
+    end = _along(arrival, length, length / 2 if arrival in ("random", "center") else length)
     return _Route(edges, roads.bits[name], served, end)
 
 

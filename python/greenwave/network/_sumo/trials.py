@@ -141,7 +141,10 @@ class Trials:
         if not lost:
             raise ChildProcessError("sumo ran, and reported on none of the vehicles")
         taken = run.read_routes(folder / "routes.xml")
-        routes = [taken.get(each, ()) for each in ids]
+        routes = [
+            each.driven(taken.get(name, ()))
+            for each, name in zip(scenario.vehicles, ids, strict=True)
+        ]
         before = {
             lane.edge: each.start.edge
             for each in self._model.roads.connections

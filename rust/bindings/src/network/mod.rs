@@ -4,7 +4,7 @@ mod record;
 mod signals;
 
 use greenwave_core::network::{
-    self, Clock, Conflict, Demand, Journey, Lane, Link, Model, Roads, Route, StartLane, StartSpeed,
+    self, Clock, Conflict, Demand, Lane, Link, Model, Query, Roads, Route, StartLane, StartSpeed,
     Stop, Task, Trip, VehicleType,
 };
 use greenwave_core::simd::Tier;
@@ -126,9 +126,12 @@ impl PyRoads {
         &self,
         py: Python<'_>,
         delays: Vec<f32>,
-        journeys: Vec<Journey>,
+        places: Vec<Vec<usize>>,
+        queries: Vec<Query>,
     ) -> PyResult<Vec<Vec<usize>>> {
-        interruptible(py, None, |watch| network::quickest(&self.0, &delays, &journeys, watch))
+        interruptible(py, None, |watch| {
+            network::quickest(&self.0, &delays, &places, &queries, watch)
+        })
     }
 }
 

@@ -19,6 +19,6 @@ pub use measure::{Queues, measure};
 pub use model::{Clock, Model};
 pub use roads::{Conflict, Lane, Link, Roads, State};
 pub use route_lanes::Stretch;
-pub use router::{Journey, quickest};
+pub use router::{Query, quickest};
 pub use search::{Task, search};
 pub use signals::{Controller, Freedom, Interval, Phase, Plan, Timing};

@@ -8,7 +8,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 from greenwave._base.checks import warn
 from greenwave._formats.sumo import run
-from greenwave._formats.sumo.nodes import Node, as_bytes, contents, load
+from greenwave._formats.sumo.includes import contents
+from greenwave._formats.sumo.nodes import Node, as_bytes, load
 from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave._formats.sumo.working_copy.options import SET_ANEW, list_options
 from greenwave._formats.sumo.working_copy.outputs import (

@@ -5,16 +5,15 @@ The other traffic, such as walkers, is written as it is.
 """
 
 from collections.abc import Collection, Iterable
-from functools import cached_property
 from xml.etree.ElementTree import Element
 
-from greenwave._formats.sumo.demand import RATES, VEHICLE_TAGS, Vehicle, is_triggered
+from greenwave._formats.sumo.demand import TRAVELLER_TAGS, VEHICLE_TAGS, Vehicle, is_triggered
+from greenwave._formats.sumo.flows import RATES
 from greenwave._formats.sumo.nodes import Node, as_number
 from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave._formats.sumo.working_copy.outputs import without_outputs
 
-_TRAVELLERS = ("person", "personFlow", "container", "containerFlow")
-TRAFFIC_TAGS = (*VEHICLE_TAGS, *_TRAVELLERS)
+TRAFFIC_TAGS = (*VEHICLE_TAGS, *TRAVELLER_TAGS)
 
 _OF_FLOWS = {"begin", "end", "number", *RATES}
 # The times of a stop that SUMO shifts for each vehicle of a flow.
@@ -24,7 +23,7 @@ _TIMETABLE = ("until", "arrival")
 def has_walkers(scenario: SumoScenario) -> bool:
     """Whether any person's plan has a part that may be on foot."""
     nodes = (*scenario.additional, *scenario.routed)
-    return any(node.children("walk", "personTrip") for node in nodes if node.tag in _TRAVELLERS)
+    return any(node.children("walk", "personTrip") for node in nodes if node.tag in TRAVELLER_TAGS)
 
 
 class Traffic:
@@ -32,12 +31,11 @@ class Traffic:
 
     def __init__(self, scenario: SumoScenario, taken_ids: Collection[str] = ()) -> None:
         self._scenario, self._taken_ids = scenario, taken_ids
-        self._nodes = [*scenario.additional, *scenario.routed]
         self._scale = scenario.config.number("scale", 1)
         self._others = [
             node
-            for node in self._nodes
-            if node.tag in _TRAVELLERS or (node.tag in VEHICLE_TAGS and is_triggered(node))
+            for node in (*scenario.additional, *scenario.routed)
+            if node.tag in TRAVELLER_TAGS or (node.tag in VEHICLE_TAGS and is_triggered(node))
         ]
 
     @property
@@ -53,7 +51,8 @@ class Traffic:
         """Keep SUMO from scaling the scenario's vehicles, whose number is scaled already."""
         used = {each.vehicle_type.id: each.vehicle_type for each in self._scenario.vehicles}
         if self.scale != 1:
-            for name in sorted(used.keys() - self._type_scales.keys()):  # SUMO's built-in types
+            defined = {each.get("id") for each in additional.iter("vType")}
+            for name in sorted(used.keys() - defined):  # SUMO's built-in types
                 additional.insert(0, Element("vType", id=name, vClass=used[name].vehicle_class))
         for each in additional.iter("vType"):
             if each.get("id") in used:
@@ -84,25 +83,13 @@ class Traffic:
             "depart": f"{due:.2f}",
             "type": vehicle.vehicle_type.id,
         }
+        # Its timetable moves with its departure, but that of a random flow holds for all vehicles.
+        shift = 0 if vehicle.window else vehicle.stop_shift + due - vehicle.due
         for stop in element.iter("stop"):
             for name in _TIMETABLE:
                 if (time := Node(vehicle.node.path, stop).time(name, -1)) >= 0:
-                    stop.set(name, f"{max(time + self._timetable_shift(vehicle, due), 0):.2f}")
+                    stop.set(name, f"{max(time + shift, 0):.2f}")
         return element
-
-    def _timetable_shift(self, vehicle: Vehicle, due: float) -> float:
-        """How much later than in the file the times of a vehicle's own stops fall.
-
-        They move with its departure. In a flow, SUMO also shifts them by the unscaled period for
-        each vehicle, unless the flow is random: its times then hold for all of its vehicles.
-        """
-        if vehicle.window:
-            return 0
-        shift = due - vehicle.due
-        if vehicle.node.tag == "flow":
-            scale = self._scale * self._type_scales.get(vehicle.vehicle_type.id, 1)
-            shift += (vehicle.due - self._time(vehicle.node, "begin")) * scale
-        return shift
 
     def _other(self, node: Node) -> Element:
         """A flow with no end of its own ends with the scenario, though our runs last longer."""
@@ -116,9 +103,3 @@ class Traffic:
         """An attribute, or the scenario's beginning if it is missing or a word."""
         text = node.text(name, "")
         return node.time(name) if ":" in text or as_number(text) >= 0 else self._scenario.begin
-
-    @cached_property
-    def _type_scales(self) -> dict[str, float]:
-        """The `scale` of each vehicle type that the files define."""
-        types = (each for node in self._nodes for each in node.element.iter("vType"))
-        return {each.get("id", ""): as_number(each.get("scale", "1")) for each in types}

@@ -11,9 +11,11 @@ from pathlib import Path
 from greenwave._base.checks import warn
 from greenwave._base.clock import ms
 from greenwave._formats.sumo import programs
-from greenwave._formats.sumo.nodes import contents, load
+from greenwave._formats.sumo.includes import contents
+from greenwave._formats.sumo.nodes import load
 from greenwave._formats.sumo.programs import Program
-from greenwave._formats.sumo.scenario import SumoScenario, read_more_programs
+from greenwave._formats.sumo.scenario import SumoScenario
+from greenwave._formats.sumo.signals import SIGNAL_TAGS
 from greenwave.network._controllers import (
     DEFAULT_MIN_GREEN,
     Controller,
@@ -39,9 +41,7 @@ class SumoSource:
 
     @cached_property
     def running(self) -> dict[str, Program]:
-        """Each signal's program: the last one loaded. One that is switched off is left out."""
-        last = {each.signal: each for each in self.scenario.programs}
-        return {signal: each for signal, each in last.items() if each.phases}
+        return self.scenario.running
 
     @cached_property
     def given(self) -> SignalPlan:
@@ -80,21 +80,27 @@ class SumoSource:
         names = (f"greenwave-{number}" if number > 1 else "greenwave" for number in count(1))
         name = next(name for name in names if name not in taken)
         changed = [each for each, given in zip(timing, self.given, strict=True) if each != given]
-        return [self._program(each, name) for each in changed]
+        times = self.scenario.signals.reselections
+        return [
+            replace(self._program(each, name), reselections=times(each.name)) for each in changed
+        ]
 
     def read_plan(self, path: Path) -> SignalPlan:
         root = load(path)
-        if root.tag not in ("additional", "add", "tlLogics"):
+        if root.tag not in ("additional", "add", "tlLogics", "tlLogic"):
             raise root.fault(
                 "is no plan: that is a SUMO additional file, whose root is <additional>"
             )
-        nodes, known = list(contents(root)), self.scenario.programs
-        if others := Counter(node.tag for node in nodes if node.tag != "tlLogic"):
+        nodes = list(contents(root))
+        if others := Counter(node.tag for node in nodes if node.tag not in SIGNAL_TAGS):
             warn(f"only the programs of {path} are read, and not its {listed(others)}")
-        loaded = read_more_programs(nodes, known, self.scenario.begin)
-        running = {each.signal: each for each in loaded}
+        signals = self.scenario.signals.after(nodes)
+        planned = {node.text("id") for node in nodes if node.tag == "tlLogic"}
+        if names := sorted(planned & signals.overridden):
+            warn(f"in SUMO a WAUT takes over from the programs of {path} at {listed(names)}")
+        running = signals.running
         for name, given in self.running.items():
-            if not running[name].phases or len(running[name].phases[0].state) < self._links(name):
+            if name not in running or len(running[name].phases[0].state) < self._links(name):
                 raise ValueError(
                     f'{path}: <tlLogic id="{name}"> needs a state '
                     f"for each of {self._links(name)} links"
@@ -113,11 +119,6 @@ class SumoSource:
         signals = (each.signal for each in self.scenario.net.connections if each.signal)
         return max((index + 1 for name, index in signals if name == signal), default=0)
 
-    @cached_property
-    def _switched(self) -> set[str]:
-        nodes = self.scenario.additional
-        return {node.text("junctionID") for node in nodes if node.tag == "wautJunction"}
-
     def _controller(self, program: Program) -> Controller:
         order = _order(program)
         phases = as_phases(self._phase(program, at) for at in order)
@@ -125,7 +126,7 @@ class SumoSource:
             program.kind not in _IN_ORDER
             or order != list(range(len(program.phases)))
             or any(len(phase.following) > 1 for phase in program.phases)
-            or program.signal in self._switched
+            or program.signal in self.scenario.switched
         )
         offset = ms(program.offset) % sum(phase.split for phase in phases)
         return Controller(program.signal, phases, ((tuple(range(len(phases))),),), offset, kept)
