@@ -29,6 +29,7 @@ def drivable(scenario: SumoScenario, roads: Roads) -> Drivable:
     """A vehicle with no way through is refused, unless the scenario says to ignore it.
 
     A train that meets no road is left out, since no signal of ours bears on what it loses.
+    SUMO still runs it, as it may hold up other trains or bring passengers.
     """
     obstacle_on = cache(lambda route, name: obstacle(roads, route, name))
     near_roads = cache(lambda: _edges_near_roads(scenario.net, scenario.running))
@@ -41,13 +42,14 @@ def drivable(scenario: SumoScenario, roads: Roads) -> Drivable:
                 raise vehicle.node.fault(problem)
             stuck.append(vehicle.id)
         elif name in _TRAINS and near_roads().isdisjoint(route):
-            apart.append(vehicle.id)
+            apart.append(vehicle)
         else:
             vehicles.append(vehicle)
             routes.append(route)
-    left_out = {"vehicles with no way through": stuck, "trains that meet no road": apart}
+    trains = [each.id for each in apart]
+    left_out = {"vehicles with no way through": stuck, "trains that meet no road": trains}
     notes = [f"{who} are left out: {listed(names)}" for who, names in left_out.items() if names]
-    return Drivable(replace(scenario, vehicles=vehicles), routes, notes)
+    return Drivable(replace(scenario, vehicles=vehicles, uncounted=tuple(apart)), routes, notes)
 
 
 def _no_route(vehicle: Vehicle) -> str:

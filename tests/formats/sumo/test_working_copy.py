@@ -1,6 +1,7 @@
 """SUMO runs our copy of a scenario as it would run the user's, and writes nothing of the user's."""
 
 import subprocess
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -10,7 +11,7 @@ from greenwave._formats.sumo.nodes import as_bytes
 from greenwave._formats.sumo.scenario import read_scenario
 from greenwave._formats.sumo.working_copy import ADDITIONAL, CONFIG, WorkingCopy
 from greenwave._formats.sumo.working_copy.options import SECTIONS_LEFT_OUT, SET_ANEW, list_options
-from scenes import ENDS, FEW, TOWN, configure, program, tool, town
+from scenes import ENDS, FEW, TOWN, build, configure, program, tool, town
 
 # These scenarios hold much that the model leaves out.
 pytestmark = pytest.mark.filterwarnings("ignore:scene.sumocfg")
@@ -185,3 +186,35 @@ def test_persons_are_as_many_as_in_plain_sumo_and_set_out_at_the_same_times(tmp_
         return sorted(each.get("depart") for each in trips if each.find("walk") is not None)
 
     assert departures(ours) == departures(theirs)
+
+
+def test_trains_that_meet_no_road_run_in_sumo_and_stay_out_of_the_mean(tmp_path):
+    """A road passes a signal and then a level crossing. Far up the track, a shunter halts."""
+    places = {"a": (0, 0), "s": (200, 0), "x": (400, 0), "b": (600, 0), "end": (400, 300)}
+    places |= {"yard": (400, -1500), "p": (400, -1000), "q": (400, -500)}
+    kinds = {"s": "traffic_light", "x": "rail_crossing", "p": "rail_signal"}
+    nodes = "".join(
+        f'<node id="{name}" x="{x}" y="{y}" type="{kinds.get(name, "priority")}"/>'
+        for name, (x, y) in places.items()
+    )
+    edges = "".join(
+        f'<edge id="{a}-{b}" from="{a}" to="{b}" allow="{allowed}"/>'
+        for allowed, line in [("passenger", "a s x b"), ("rail", "yard p q x end")]
+        for a, b in pairwise(line.split())
+    )
+    build(tmp_path, nodes, edges)
+    traffic = """<vType id="train" vClass="rail"/>
+        <trip id="shunter" type="train" depart="0" from="p-q" to="p-q">
+            <stop edge="p-q" duration="{}"/></trip>
+        <trip id="{}" type="train" depart="5" from="yard-p" to="{}"/>
+        <trip id="car" depart="9" from="a-s" to="x-b"/>"""
+
+    def lost(halt, *other):
+        scenario = gw.network.read(configure(tmp_path, traffic.format(halt, *other)))
+        result = gw.network.evaluate(scenario, sumo=True, draws=1, spread=0)
+        return scenario.vehicles, result.sumo_time_lost
+
+    (counted, brief), (_, long) = (lost(halt, "express", "x-end") for halt in (100, 300))
+    assert counted == 2 and long - brief == pytest.approx(200 / 2, abs=5)
+    (counted, brief), (_, long) = (lost(halt, "local", "p-q") for halt in (100, 300))
+    assert counted == 1 and long == pytest.approx(brief, abs=5)

@@ -51,6 +51,8 @@ class SumoScenario:
     not_modelled: list[Use]
     unsorted: list[Node]
     misplaced: list[Node]
+    # Vehicles that were taken out of `vehicles`. SUMO still runs them, but no figure counts them.
+    uncounted: tuple[Vehicle, ...] = ()
     # The contents of the network's file, if that was a temporary one.
     net_xml: bytes | None = None
 

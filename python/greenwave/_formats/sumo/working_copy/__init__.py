@@ -91,7 +91,8 @@ class WorkingCopy:
         """
         scenario = self._scenario
         root = load(scenario.config.files("load-state")[0], scenario.config.path)
-        later = [each.node for each in scenario.vehicles if each.due >= root.time("time", 0)]
+        vehicles = (*scenario.vehicles, *scenario.uncounted)
+        later = [each.node for each in vehicles if each.due >= root.time("time", 0)]
         ours = {(node.tag == "flow", node.text("id")) for node in later}
 
         def is_replaced(node: Node) -> bool:

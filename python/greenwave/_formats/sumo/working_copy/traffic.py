@@ -49,7 +49,8 @@ class Traffic:
 
     def undo_scaling(self, additional: Element) -> None:
         """Keep SUMO from scaling the scenario's vehicles, whose number is scaled already."""
-        used = {each.vehicle_type.id: each.vehicle_type for each in self._scenario.vehicles}
+        vehicles = (*self._scenario.vehicles, *self._scenario.uncounted)
+        used = {each.vehicle_type.id: each.vehicle_type for each in vehicles}
         if self.scale != 1:
             defined = {each.get("id") for each in additional.iter("vType")}
             for name in sorted(used.keys() - defined):  # SUMO's built-in types
@@ -59,8 +60,9 @@ class Traffic:
                 each.set("scale", str(1 / self.scale))
 
     def routes(self, departures: Iterable[float]) -> Element:
-        """A route file in which the scenario's vehicles leave at these times."""
+        """A route file in which the counted vehicles leave at these times."""
         vehicles = list(zip(self._scenario.vehicles, departures, strict=True))
+        vehicles += [(each, each.due) for each in self._scenario.uncounted]
         timed = [(due, self._vehicle(vehicle, due)) for vehicle, due in vehicles]
         leaves = {vehicle.id: due for vehicle, due in vehicles}
         for node in self._others:
