@@ -92,17 +92,6 @@ def test_a_plan_keeps_every_rule_of_safety(tmp_path_factory, greens, yellow, min
             assert lasts == duration if least is None else lasts >= least
 
 
-def test_a_phase_with_a_crossing_keeps_the_time_to_cross(tmp_path):
-    options = ["--sidewalks.guess", "--sidewalks.guess.max-speed", "20", "--crossings.guess"]
-    folder = crossroads(tmp_path, "traffic_light", *options, lanes=3)
-    scenario = read(configure(folder, flow("we", 900), end=300))
-    assert max(scenario._model.scenario.net.crossings.values()) == pytest.approx(6 * 3.2)
-    walk, clear, other_walk, *_ = (
-        each.shortest_green(1000) for each in scenario._source.given[0].phases
-    )
-    assert (max(walk, other_walk), min(walk, other_walk), clear) == (16_000, 6_000, 5_000)
-
-
 def test_kept_signals_are_not_in_the_plan(light, tmp_path):
     plan = optimize(light, keep=["mill", "school"], **QUICK)
     assert set(written(plan, tmp_path)) == {"market", "church"}

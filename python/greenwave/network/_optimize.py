@@ -12,7 +12,7 @@ fails once the search has begun, so that the search is not lost.
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,8 +24,9 @@ from greenwave.network._caveats import harm_to_walkers
 from greenwave.network._controllers import SignalPlan, Timing
 from greenwave.network._evaluate import DRAWS, checked_seed, checked_spread
 from greenwave.network._evaluation import Evaluation, measure, with_sumo_figures
+from greenwave.network._finalists import made_safe, placed_by_masters
 from greenwave.network._model import SPREAD, Model
-from greenwave.network._notes import listed
+from greenwave.network._notes import listed, shortened
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario, checked
 from greenwave.network._search.bounds import CYCLE, Bounds, bounds
@@ -60,7 +61,7 @@ _FIRST_SEARCH = 0.62
 _MIN_SAVING = 0.005
 # Without SUMO, the best plan is compared with the given one on this many fresh draws.
 _COMPARISON_DRAWS = 24
-_COMPARISON_STREAM = 2
+_COMPARISON_STREAM, _PLACING_STREAM = 2, 5
 
 
 def optimize(
@@ -125,6 +126,12 @@ def optimize(
         job = _Job(scenario, limits, effort, seed, threads, show)
         plan = job.with_sumo(model, tried) if tried else job.alone(model)
         show(100)
+    for each, unchanged in zip(plan.after._plan, job.given, strict=True):
+        if each.name in job.faults and each == unchanged:
+            warn(
+                f"signal {shortened(each.name)} keeps its given timing, since a new one failed the "
+                f"safety check: {job.faults[each.name]}"
+            )
     if plan._sumo_failure:
         warn(f"the best plan so far is unconfirmed, since SUMO's runs failed: {plan._sumo_failure}")
     if plan._harm_to_walkers:
@@ -147,6 +154,8 @@ class _Job:
     seed: int
     threads: int
     show: Callable[[int], object]
+    # The signals that failed the safety check in any finalist, each with the reason.
+    faults: dict[str, str] = field(default_factory=dict)
 
     @property
     def given(self) -> SignalPlan:
@@ -222,7 +231,7 @@ class _Job:
     def _search(
         self, model: Model, starts: list[SignalPlan], work: float, span: tuple[int, int]
     ) -> list[SignalPlan]:
-        """A few good plans, the best first. The progress bar moves over `span` meanwhile."""
+        """A few good and safe plans, the best first. The progress bar moves over `span`."""
         core = model.core(self.given, self.bounds.freedoms, self.bounds.min_green)
         found = core.search(
             [each.timing for each in self.given],
@@ -233,12 +242,23 @@ class _Job:
             self.threads,
             lambda done: self.show(span[0] + int((span[1] - span[0]) * min(done / work, 1))),
         )
-        return [
+        plans = (
             tuple(
                 each.retimed(Timing(*timed)) for each, timed in zip(self.given, plan, strict=True)
             )
             for plan in found
-        ]
+        )
+        return [self._as_written(model, plan) for plan in plans]
+
+    def _as_written(self, model: Model, plan: SignalPlan) -> SignalPlan:
+        def cost(choice: SignalPlan) -> float:
+            key = [_PLACING_STREAM, self.seed]
+            return float(model.run(choice, key, DRAWS, self.threads)["lost"].sum())
+
+        source, moves = self.scenario._source, [each != "kept" for each in self.bounds.freedoms]
+        plan, faults = made_safe(source, placed_by_masters(source, plan, moves, cost))
+        self.faults.update(faults)
+        return plan
 
     def _measure(self, model: Model, plan: SignalPlan) -> Evaluation:
         return measure(self.scenario, model, plan, DRAWS, self.seed, self.threads)

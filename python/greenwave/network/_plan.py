@@ -87,10 +87,15 @@ class Plan:
 
     @property
     def _file(self) -> bytes:
-        """What `write` writes. A UTDF file has no place for a comment."""
+        """What `write` writes, checked once more. A UTDF file has no place for a comment."""
         source = self.after.scenario._source
         is_marked = self._sumo_failure and ".xml" in source.suffixes
-        return source.plan_file(self.after._plan) + (_UNCONFIRMED if is_marked else b"")
+        data = source.plan_file(self.after._plan) + (_UNCONFIRMED if is_marked else b"")
+        for signal, fault in source.faults(data).items():
+            raise ValueError(
+                f"the plan is unsafe at signal {signal!r}, and is not written: {fault}"
+            )
+        return data
 
     @property
     def _harm_to_walkers(self) -> str:

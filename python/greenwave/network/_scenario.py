@@ -96,7 +96,7 @@ def read(
 def source_for(path: Path, **options: Any) -> Source:
     """The first half of `read`, which for a UTDF file is the quick one."""
     if is_utdf(path):
-        return UtdfSource(path, **options)
+        return UtdfSource(path, max_signals=MAX_SIGNALS, **options)
     if given := [
         name for name, value in options.items() if value is not None and value is not False
     ]:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from greenwave import network
 from greenwave.network._controllers import Timing
+from greenwave.network._finalists import placed_by_masters
 from greenwave.network._sources.utdf.source import UtdfSource
 from towns import crossroads, maple_avenue
 
@@ -92,6 +93,7 @@ def check_safe(source, timing):
             name, a, b = *one.signal, other.signal[1]
             assert not any(state[a] == state[b] == "G" for state in states[name])
     assert pairs
+    assert source.faults(source.plan_file(timing)) == {}
 
 
 def tenths(low, high):
@@ -121,6 +123,14 @@ def towns(draw):
         least=draw(tenths(10, 16)),
         clearance=(draw(tenths(3, 5)), draw(tenths(0, 2))),
     )
+    town.put("Timeplans", 1, "DATA", {"Control Type": draw(st.sampled_from([0, 3]))})
+    for rings in barriers:
+        walkers = {
+            "Walk": 7,
+            "Recall": draw(st.integers(0, 3)),
+            "PedCalls": draw(st.integers(0, 1)),
+        }
+        town.put("Phases", 1, f"D{rings[0][-1][0]}", walkers | {"DontWalk": draw(tenths(0, 30))})
     for name in draw(st.lists(st.sampled_from(["EBL", "NBL", "WBR", "SBR", "SBT"]), max_size=3)):
         town.put("Lanes", 1, name, {"Phase2": draw(st.sampled_from([-1, 1, 2, 3, 4, 5, 6, 7, 8]))})
     return town
@@ -190,6 +200,7 @@ def test_real_files(name, street, shared, no_sumo):
     @given(st.data())
     def check(data):
         timing = tuple(each if each.kept else lawful(data.draw, each) for each in source.given)
+        timing = placed_by_masters(source, timing, [not each.kept for each in timing], len)
         check_relations(source.file.data, source.plan_file(timing))
         check_safe(source, timing)
 

@@ -7,6 +7,7 @@ from typing import Any
 from greenwave._base.checks import POSITIVE
 from greenwave._formats.sumo.letters import LINK_LETTERS
 from greenwave._formats.sumo.nodes import NOT_NEGATIVE, Node
+from greenwave._formats.sumo.signal_links import SignalLinks, read_signal_links
 
 Shape = tuple[tuple[float, float], ...]
 
@@ -68,12 +69,12 @@ class Connection:
 
 @dataclass(frozen=True)
 class Net:
-    """`crossings` gives the length of each walkers' crossing, by its signal and link index."""
+    """`signal_links` gives the conflicts between each signal's links, and their crossings."""
 
     edges: dict[str, Edge]
     connections: tuple[Connection, ...]
-    crossings: dict[tuple[str, int], float]
     junctions: dict[str, tuple[float, float]] = field(repr=False)
+    signal_links: dict[str, SignalLinks] = field(repr=False)
 
     @cached_property
     def lanes(self) -> dict[str, Lane]:
@@ -100,20 +101,17 @@ def read_net(root: Node) -> Net:
         if not edge.getFunction() and edge.getLanes()
     }
     details = _Details(root, net, lanes)
-    connections, crossings = [], {}
+    connections = []
     for lane in lanes:
         for each in lane.getOutgoing():
-            ends = {end.getFunction(): end for end in (each.getFrom(), each.getTo())}
             if each.getFrom().getID() in edges and each.getTo().getID() in edges:
                 connections.append(details.connection(each))
-            elif "crossing" in ends and each.getTLSID():
-                crossings[each.getTLSID(), each.getTLLinkIndex()] = ends["crossing"].getLength()
     places = {
         node.text("id"): (node.number("x"), node.number("y"))
         for node in root.children("junction")
         if node.text("type") != "internal"
     }
-    return Net(edges, tuple(connections), crossings, places)
+    return Net(edges, tuple(connections), places, read_signal_links(root))
 
 
 def _parsed(root: Node) -> Any:

@@ -1,7 +1,7 @@
 """Signal programs: ``<tlLogic>``, wherever it lies."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement, indent
 
 from greenwave._base.checks import Range
@@ -31,6 +31,7 @@ class Program:
 
     Right after each of `reselections`, a WAUT of its own selects it again. That keeps it running
     where another WAUT acts on its signal.
+    `node` is the element that its phases were read from, if they were read.
     """
 
     signal: str
@@ -39,6 +40,13 @@ class Program:
     phases: tuple[Phase, ...]
     kind: str = "static"
     reselections: tuple[float, ...] = ()
+    node: Node | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether it is actuated by rules of its own, which may also set its phases' limits."""
+        rules = self.node.children("condition", "assignment", "function") if self.node else []
+        return self.kind != "static" and bool(rules)
 
 
 def read_programs(
@@ -59,7 +67,8 @@ def read_programs(
         if name == "off":
             phases, kind = (), "off"
         elif not phases and key in programs:
-            phases, kind = programs[key].phases, programs[key].kind
+            programs[key] = replace(programs[key], offset=offset)
+            continue
         elif not phases:
             raise node.fault("has no phases")
         elif key in programs:
@@ -68,7 +77,7 @@ def read_programs(
             raise node.fault("has phases whose states differ in length")
         elif sum(phase.duration for phase in phases) > LONGEST_CYCLE:
             raise node.fault("has a cycle of more than a day")
-        programs[key] = Program(signal, name, offset, phases, kind)
+        programs[key] = Program(signal, name, offset, phases, kind, node=node)
     return list(programs.values())
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from greenwave._base.checks import Range, choice
@@ -23,6 +24,7 @@ _OWN_COLUMN = re.compile(r"([NS][BEW]|[EW]B)([ULTR]\d?)?|PED|HOLD|D\d+|DATA")
 _Rows = Iterable[tuple[int, list[str]]]
 
 
+@lru_cache(maxsize=1024)
 def _key(text: str) -> str:
     return "".join(text.split()).lower()
 
@@ -54,7 +56,7 @@ class Utdf:
     Attributes
     ----------
     data
-        The file's bytes.
+        The file's bytes. If they are given, `path` only names them.
     encoding
         That of `data`, or None for a workbook. A byte-order mark that was found decodes as U+FEFF.
     delimiter, decimal
@@ -64,10 +66,15 @@ class Utdf:
     """
 
     def __init__(
-        self, path: Path, encoding: str | None, units: str | None = None, sheet: str | None = None
+        self,
+        path: Path,
+        encoding: str | None,
+        units: str | None = None,
+        sheet: str | None = None,
+        data: bytes | None = None,
     ) -> None:
         self.path = path
-        self.data = contents(path, _MEGABYTES)
+        self.data = contents(path, _MEGABYTES) if data is None else data
         self.encoding: str | None = None
         self.delimiter, self.decimal = ",", "."
         self._records: dict[str, dict[tuple[str, int], Record]] = {}

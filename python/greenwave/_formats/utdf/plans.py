@@ -10,7 +10,13 @@ from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.timing import ROUNDING, phase_times
 
 _CYCLES, _SPANS, _PLACES = Range(1, 3_600), Range(0, 3_600), Range(111, 999)
+_COUNTS = Range(0, 1e6)
 _RUNS_FREE = (1, 2)
+# `Recall` is 2 for walkers, and 3 for the maximum green, which serves them too.
+_WALKERS_RECALL = 2
+# Our own choices: no green is shorter than one of the model's steps, and two conflicting greens
+# with a whole phase between them stay further apart than ordinary clearances are long.
+_MIN_GREEN, _MIN_GAP = 1_000, 10_000
 # Barrier, ring and position of the eight usual phases, for a file that does not say.
 _USUAL_PLACES = dict(enumerate((111, 112, 211, 212, 121, 122, 221, 222), 1))
 
@@ -64,6 +70,7 @@ class Timeplan:
     locked: bool
     actuated: bool
     runs_free: bool
+    master: bool
 
     def since_origin(self, phase: PhaseTiming) -> int:
         return (phase.start - self.origin) % self.cycle
@@ -133,6 +140,8 @@ def read_plan(file: Utdf, node: int) -> Timeplan | None:
     phases = tuple(filter(None, (_phase(file, node, number, cycle) for number in numbers)))
     if not phases:
         return None
+    if not setting("Control Type"):
+        phases = _with_gaps_kept(phases)
     timed, named = [each.number for each in phases], divmod(setting("Reference Phase") or 206, 100)
     plan = Timeplan(
         node,
@@ -146,6 +155,7 @@ def read_plan(file: Utdf, node: int) -> Timeplan | None:
         bool(setting("Lock Timings")),
         bool(setting("Control Type")),
         setting("Control Type") in _RUNS_FREE,
+        bool(setting("Master")),
     )
     firsts = sorted(phases, key=lambda each: _place(file, node, each.number))
     tried = (replace(plan, origin=each.start, in_rings=True) for each in firsts)
@@ -176,13 +186,33 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
             f"D{number}: in a cycle of {cycle / 1000:g} s, Yield must come after Start, and "
             "Yellow and AllRed before End"
         )
-    if (min_split := span("MinSplit")) is not None:
-        min_green = min_split - yellow - all_red
-    else:
-        min_green = (span("Walk") or 0) + (span("DontWalk") or 0)
-    min_green = min(max(min_green, span("MinGreen") or 0, 1_000), green)
+    min_split, walkers = span("MinSplit"), (span("Walk") or 0) + (span("DontWalk") or 0)
+    minima = [_MIN_GREEN, span("MinGreen") or 0, (min_split or 0) - yellow - all_red]
+    if min_split is None or _serves_walkers(file, node, number):
+        minima.append(walkers)
+    min_green = min(max(minima), green)
     barrier, _, ring = _place(file, node, number)
     return PhaseTiming(number, barrier, ring, times.start, green, yellow, all_red, min_green)
+
+
+def _serves_walkers(file: Utdf, node: int, number: int) -> bool:
+    """Whether a phase shows its walk: on calls, on recall, or because the signal is pretimed."""
+    calls, recall = (
+        file.optional("phases", record, node, f"D{number}", _COUNTS) or 0
+        for record in ("PedCalls", "Recall")
+    )
+    actuated = file.optional("timeplans", "Control Type", node, "DATA", FINITE)
+    return calls > 0 or recall >= _WALKERS_RECALL or not actuated
+
+
+def _with_gaps_kept(phases: tuple[PhaseTiming, ...]) -> tuple[PhaseTiming, ...]:
+    """Pretimed phases, with minima that keep apart the greens before and after each."""
+    before = min(each.yellow + each.all_red for each in phases)
+    needed = (_MIN_GAP - before - each.yellow - each.all_red for each in phases)
+    return tuple(
+        replace(each, min_green=max(each.min_green, min(green, each.green)))
+        for each, green in zip(phases, needed, strict=True)
+    )
 
 
 def _fits_rings(plan: Timeplan) -> bool:

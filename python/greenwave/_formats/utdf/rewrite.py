@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from greenwave._base.checks import FINITE
+from greenwave._base.checks import Range
 from greenwave._base.clock import ms
 from greenwave._base.text import guard
 from greenwave._formats.table.cells import as_text
@@ -19,6 +19,7 @@ _Change = tuple[str, str, str, int]
 # The new text of cells, by their source and row and then by their place in it.
 _Edits = dict[tuple[str, int], dict[int, str]]
 
+_SECONDS = Range(-1e6, 1e6)
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -31,7 +32,7 @@ def rewritten(file: Utdf, plans: Iterable[tuple[Timeplan, Timeplan]], sheet: str
     mark = _decimal_mark(file)
     for old, new in plans:
         for section, name, column, time in _changes(file, old, new) if new != old else ():
-            was = file.optional(section, name, old.node, column, FINITE)
+            was = file.optional(section, name, old.node, column, _SECONDS)
             if was is None or ms(was) == time:
                 continue
             for record in file.copies(section, name, old.node):
@@ -68,7 +69,7 @@ def _changes(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
 def _early_yield(file: Utdf, plan: Timeplan, phase: PhaseTiming) -> int:
     """How long before its Yield a phase has its Yield170."""
     for name, zero in (("Yield170", 0), ("LocalYield170", plan.offset)):
-        time = file.optional("phases", name, plan.node, f"D{phase.number}", FINITE)
+        time = file.optional("phases", name, plan.node, f"D{phase.number}", _SECONDS)
         if time is not None:
             return (phase.start + phase.green - zero - ms(time)) % plan.cycle
     return 0

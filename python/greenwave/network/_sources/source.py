@@ -4,7 +4,7 @@ The model and SUMO always see a SUMO scenario. A source says how its signals are
 and writes plans in the form that its users know. Reports see only its inventory.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Protocol
 
@@ -32,6 +32,10 @@ class Source(Protocol):
         """The endings that the name of a plan may have."""
 
     @property
+    def masters(self) -> Collection[str]:
+        """The signals that keep their offsets, because other offsets count from them."""
+
+    @property
     def inventory(self) -> Inventory:
         """The intersections, timings and streets under the file's own names, for reports."""
 
@@ -52,6 +56,9 @@ class Source(Protocol):
 
     def plan_file(self, timing: SignalPlan) -> bytes:
         """The contents of a plan's file."""
+
+    def faults(self, plan_file: bytes) -> dict[str, str]:
+        """The signals that the contents of a plan's file make unsafe, each with the reason."""
 
     def files_to_run(self) -> list[Path]:
         """The configuration and the additional files that SUMO must load before a plan's file.

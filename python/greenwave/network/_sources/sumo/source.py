@@ -1,6 +1,5 @@
 """A SUMO scenario as a source: its programs as controllers, and plans as additional files."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,10 +25,9 @@ from greenwave.network._controllers import (
 )
 from greenwave.network._inventory import Inventory
 from greenwave.network._notes import listed
+from greenwave.network._safety import check_programs
 from greenwave.network._sources.sumo.inventory import SumoInventory
-
-# Metres a second.
-WALKING_SPEED = 1.2
+from greenwave.network._sources.sumo.minima import Minimum, minima
 
 _IN_ORDER = ("static", "actuated", "delay_based")
 
@@ -38,6 +36,7 @@ _IN_ORDER = ("static", "actuated", "delay_based")
 class SumoSource:
     scenario: SumoScenario
     suffixes = (".xml",)
+    masters = ()
 
     @cached_property
     def running(self) -> dict[str, Program]:
@@ -62,10 +61,11 @@ class SumoSource:
                 "actuated programs are modelled as fixed, at their nominal durations: "
                 + listed(names)
             )
-        if names := [each.name for each in self.given if each.kept]:
+        kept = (each.name for each in self.given if each.kept)
+        if names := [name for name in kept if not _never_changes(self.running[name])]:
             yield (
-                "programs that choose their next phase, or that a WAUT switches, are left alone: "
-                + listed(names)
+                "programs that choose their next phase, that have conditions, or that a WAUT "
+                f"switches, are left alone: {listed(names)}"
             )
 
     def check_retiming(self) -> None:
@@ -112,6 +112,10 @@ class SumoSource:
     def plan_file(self, timing: SignalPlan) -> bytes:
         return programs.programs_file(self.programs(timing))
 
+    def faults(self, plan_file: bytes) -> dict[str, str]:
+        given = {name: each.node for name, each in self.running.items() if each.node}
+        return check_programs(plan_file, given, self.scenario.net.signal_links)
+
     def files_to_run(self) -> list[Path]:
         return [self.scenario.config.path, *self.scenario.config.files("additional-files")]
 
@@ -121,36 +125,24 @@ class SumoSource:
 
     def _controller(self, program: Program) -> Controller:
         order = _order(program)
-        phases = as_phases(self._phase(program, at) for at in order)
+        cycle, actuated = [program.phases[at] for at in order], program.kind != "static"
+        if actuated:  # It runs each phase for its minDur, even if the duration is less.
+            cycle = [
+                replace(each, duration=max(each.duration, each.min_duration or 0)) for each in cycle
+            ]
+        links = self.scenario.net.signal_links.get(program.signal, {})
+        limits = minima(cycle, actuated, links)
+        phases = as_phases(map(_phase, order, cycle, limits))
         kept = (
             program.kind not in _IN_ORDER
+            or program.has_conditions
+            or _never_changes(program)
             or order != list(range(len(program.phases)))
             or any(len(phase.following) > 1 for phase in program.phases)
             or program.signal in self.scenario.switched
         )
         offset = ms(program.offset) % sum(phase.split for phase in phases)
         return Controller(program.signal, phases, ((tuple(range(len(phases))),),), offset, kept)
-
-    def _phase(self, program: Program, number: int) -> Phase | Interval:
-        """One of SUMO's phases is a green of ours, or an interval of a clearance."""
-        phase = program.phases[number]
-        duration, letters = ms(phase.duration), set(phase.state)
-        if letters & set("yYu") or not letters & set("Gg"):
-            return Interval(duration, phase.state)
-        if phase.min_duration is not None and phase.min_duration == phase.max_duration:
-            return Phase(str(number), duration, phase.state)
-        # Walkers who set out late are still crossing in the phase after theirs.
-        lit = zip(phase.state, program.phases[number - 1].state, strict=True)
-        crossings = self.scenario.net.crossings
-        lengths = [
-            crossings.get((program.signal, at), 0)
-            for at, both in enumerate(lit)
-            if set(both) & set("Gg")
-        ]
-        to_cross = min(math.ceil(max(lengths) / WALKING_SPEED), phase.duration)
-        minimum = ms(max(phase.min_duration or 0, to_cross, min(phase.duration, 1)))
-        default = min(DEFAULT_MIN_GREEN, duration) if phase.min_duration is None else 0
-        return Phase(str(number), duration, phase.state, (), False, minimum, default)
 
     def _program(self, controller: Controller, name: str) -> Program:
         """The limits of each phase are handed on, so that the plan can be retimed in its turn."""
@@ -165,6 +157,21 @@ class SumoSource:
                 longest = max(longest, duration)
             phases.append(replace(phase, duration=duration, max_duration=longest, following=()))
         return Program(controller.name, name, controller.offset / 1000, tuple(phases))
+
+
+def _phase(number: int, phase: programs.Phase, minimum: Minimum) -> Phase | Interval:
+    """One of SUMO's phases is a green of ours, or an interval of a clearance."""
+    duration = ms(phase.duration)
+    if minimum.clearance:
+        return Interval(duration, phase.state)
+    if phase.min_duration is not None and phase.min_duration == phase.max_duration:
+        return Phase(str(number), duration, phase.state)
+    default = min(DEFAULT_MIN_GREEN, duration) if phase.min_duration is None else 0
+    return Phase(str(number), duration, phase.state, (), False, minimum.time, default)
+
+
+def _never_changes(program: Program) -> bool:
+    return len({phase.state for phase in program.phases}) == 1
 
 
 def _order(program: Program) -> list[int]:

@@ -47,6 +47,16 @@ class Build:
         return list(map(self.lights, self.layout.area.plans.values()))
 
     @cached_property
+    def foe_movements(self) -> dict[int, set[tuple[tuple[int, str], tuple[int, str]]]]:
+        """For each controller, the nodes and names of the movements that the network has meet."""
+        found = {}
+        for node, links in self.layout.signal_links.items():
+            names = [(each.movement.node, each.movement.name) for each in links]
+            listed = self.net.signal_links.get(str(node), {}).items()
+            found[node] = {(names[at], names[foe]) for at, link in listed for foe in link.foes}
+        return found
+
+    @cached_property
     def journeys(self) -> list[plain.Vehicle]:
         lengths = {name: edge.lanes[0].length for name, edge in self.net.edges.items()}
         return traffic.journeys(self.layout, lengths, self.seed)

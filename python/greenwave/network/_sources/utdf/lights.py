@@ -176,10 +176,12 @@ class Lights:
             stated = not (self._services[major].borrowed or self._services[minor].borrowed)
             for one, other in product(protected[major], protected[minor]):
                 first, second = self.spans[one], self.spans[other]
-                if not first.beside(second) or self._states[one][major] != "G":
+                if not first.beside(second):
                     continue
                 if stated and not first.overlaps(second):
                     self.pinned.add(first.barrier)
+                    continue
+                if self._states[one][major] != "G":
                     continue
                 self._states[other][minor] = "g"
                 if (

@@ -20,6 +20,8 @@ from greenwave._formats.utdf.roads import Roads
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Label, street_ends
 from greenwave.network._notes import listed
+from greenwave.network._safety import check_utdf
+from greenwave.network._sources.utdf import limits
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.build import FILES, NET, Build, build
 from greenwave.network._sources.utdf.inventory import UtdfInventory
@@ -45,14 +47,18 @@ class UtdfSource:
         units: str | None = None,
         sheet: str | None = None,
         seed: int = 0,
+        max_signals: int | None = None,
     ) -> None:
         if not isinstance(unlock, bool):
             raise TypeError(complaint("unlock", "True or False", unlock))
         ends, seed = street_ends(start, end), whole("seed", seed, 0, 2**64 - 1)
+        if max_signals and not ends:
+            limits.check_unread(path, max_signals)
         self.file = Utdf(path, encoding, units, sheet)
         self.area = Area(Roads(self.file), ends)
         if not any(map(self.area.is_counted, self.area.movements)):
             raise ValueError(f"{path} has no traffic: every Volume under [Lanes] is 0 or missing")
+        limits.check_signals(path, len(self.area.plans), max_signals)
         self.files = [path]
         own = [path.suffix.lower()] if self.file.encoding and path.suffix else []
         self.suffixes = tuple(dict.fromkeys([".csv", *own]))
@@ -67,6 +73,7 @@ class UtdfSource:
     @cached_property
     def built(self) -> Build:
         """A network that SUMO may be given must come from netconvert."""
+        limits.check_traffic(self.area)
         netconvert = _netconvert() if run.find() else run.find("netconvert")
         return build(self.layout, netconvert, self._seed)
 
@@ -87,6 +94,14 @@ class UtdfSource:
         left_alone: dict[Label, str] = dict.fromkeys(self.locked, LOCKED)
         left_alone.update(dict.fromkeys(self.free, RUNS_FREE))
         return UtdfInventory(self.layout, left_alone, self.plans)
+
+    @property
+    def masters(self) -> list[str]:
+        return [
+            str(each.node)
+            for each in self.area.plans.values()
+            if each.master and not each.runs_free
+        ]
 
     @property
     def free(self) -> list[int]:
@@ -126,7 +141,7 @@ class UtdfSource:
                 movement for each in lights for movement in each.unserved
             ),
             "counts exceed what their lanes could carry with no red, so check them at nodes": list(
-                map(str, overloaded(self.built.layout))
+                map(str, overloaded(self.area))
             ),
         }
         yield from (f"{case}: {listed(names)}" for case, names in cases.items() if names)
@@ -151,6 +166,7 @@ class UtdfSource:
                 "`greenwave corridor import` lists the file's streets"
             )
         if len(self.locked) + len(self.free) < len(self.area.plans):
+            self._rehearse_writing()
             return
         if not self.locked:
             raise ValueError(
@@ -189,8 +205,23 @@ class UtdfSource:
         pairs = zip(self.area.plans.values(), self.plans(timing), strict=True)
         return rewritten(self.file, pairs, self._sheet)
 
+    def faults(self, plan_file: bytes) -> dict[str, str]:
+        return check_utdf(self._reread(plan_file), self.file, self.built.foe_movements)
+
     def files_to_run(self) -> list[Path]:
         return []
+
+    def _reread(self, plan_file: bytes) -> Utdf:
+        path = self.file.path if self.file.encoding else self.file.path.with_suffix(".csv")
+        units = "m" if self.file.metric else "ft"
+        return Utdf(path, self.file.encoding or "utf-8", units, data=plan_file)
+
+    def _rehearse_writing(self) -> None:
+        """Write and check a trial plan in memory, so that a bad cell is met before any search."""
+        locked = self.locked
+        plans = [each for each in self.area.plans.values() if each.node not in locked]
+        trial = rewritten(self.file, ((each, _stretched(each)) for each in plans), self._sheet)
+        check_utdf(self._reread(trial), self.file, {each.node: set() for each in plans})
 
 
 def is_utdf(path: Path) -> bool:
@@ -219,6 +250,14 @@ def import_utdf(
     path = as_path("path", path)
     source = UtdfSource(path, start, end, True, encoding, units, sheet, seed)
     return source.write(folder)
+
+
+def _stretched(plan: Timeplan) -> Timeplan:
+    """A plan in which every time that a retiming can change is changed."""
+    phases = tuple(
+        replace(each, start=2 * each.start, green=each.green + 1_000) for each in plan.phases
+    )
+    return replace(plan, cycle=2 * plan.cycle, phases=phases)
 
 
 def _netconvert() -> run.Tool:

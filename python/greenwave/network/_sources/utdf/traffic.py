@@ -10,7 +10,7 @@ vehicle goes straight on at a node with no counts. Nothing here depends on the t
 """
 
 import random
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -19,6 +19,8 @@ from greenwave._formats.sumo.demand import MAX_VEHICLES
 from greenwave._formats.sumo.plain import Vehicle
 from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.places import Link
+from greenwave.network._sources.utdf.area import Area
+from greenwave.network._sources.utdf.lanes import at_stop_line
 from greenwave.network._sources.utdf.layout import Layout
 
 HOUR = 3_600
@@ -36,20 +38,30 @@ class _Route:
     leaves: bool = False
 
 
-def overloaded(layout: Layout) -> list[int]:
+def overloaded(area: Area) -> list[int]:
     """The nodes with a count that its lanes could not carry if they were always green."""
-    return [
-        node
-        for node, movements in layout.area.movements.items()
-        if any(each.volume > each.ideal_flow * len(layout.used_by(each)) for each in movements)
-    ]
+    found = set()
+    for (_, node), approach in area.approaches.items():
+        used = Counter(each for lane in at_stop_line(approach) for each in lane.movements)
+        if any(each.volume > each.ideal_flow * used[each] for each in approach):
+            found.add(node)
+    return [node for node in area.movements if node in found]
+
+
+def entering(area: Area) -> int:
+    """How many vehicles the counts need, apart from any that only drive round a block."""
+    upstream = _RouteBuilder(area).upstream
+    return sum(
+        max(_volume(approach) - _volume(upstream[link]), 0)
+        for link, approach in area.approaches.items()
+    )
 
 
 def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Vehicle]:
     """The vehicles in order of departure. `lengths` gives those of the edges."""
     rng, found = random.Random(f"counts {seed}"), []
-    oversaturated = set(overloaded(layout))
-    for route in _RouteBuilder(layout, oversaturated, rng).routes():
+    oversaturated = set(overloaded(layout.area))
+    for route in _RouteBuilder(layout.area).routes(rng):
         parts = [layout.edges[link] for link in route.links]
         if route.leaves:
             parts[-1] = parts[-1][: layout.trunk(route.links[-1]) + 1]
@@ -80,30 +92,31 @@ class _RouteBuilder:
     """Joins counted turns into routes.
 
     An oversaturated node cannot deliver its counts, so no vehicle goes on from it to the next.
+    `upstream` holds, for each counted approach, the movements that send their vehicles to it.
     """
 
-    def __init__(self, layout: Layout, oversaturated: set[int], rng: random.Random) -> None:
-        self._area = area = layout.area
+    def __init__(self, area: Area) -> None:
+        self._area, oversaturated = area, set(overloaded(area))
         self._counted = set(filter(area.is_counted, area.movements))
         self._ahead, self._behind = cache(self._find_ahead), cache(self._find_behind)
-        upstream: dict[Link, list[Movement]] = defaultdict(list)
+        self._next_turns: dict[Movement, list[Movement]] = defaultdict(list)
+        self.upstream: dict[Link, list[Movement]] = defaultdict(list)
         for link, feeders in area.feeders.items():
             if link[0] not in oversaturated:
-                upstream[self._ahead(link)[-1]] += _counted_turns(feeders)
-        self._next_turns: dict[Movement, list[Movement]] = defaultdict(list)
-        self._entering: list[Movement] = []
-        for link, approach in area.approaches.items():
-            turns, feeding = _counted_turns(approach), upstream[link]
+                self.upstream[self._ahead(link)[-1]] += feeders
+
+    def routes(self, rng: random.Random) -> Iterator[_Route]:
+        """The routes of entering vehicles, and then those whose turns lead round a block."""
+        firsts: list[Movement] = []
+        for link, approach in self._area.approaches.items():
+            turns, feeding = _counted_turns(approach), _counted_turns(self.upstream[link])
             rng.shuffle(turns)
             rng.shuffle(feeding)
             for feeder, turn in zip(feeding, turns, strict=False):
                 self._next_turns[feeder].append(turn)
-            self._entering += turns[len(feeding) :]
-        rng.shuffle(self._entering)
-
-    def routes(self) -> Iterator[_Route]:
-        """The routes of entering vehicles, and then those whose turns lead round a block."""
-        yield from self._drive(self._entering)
+            firsts += turns[len(feeding) :]
+        rng.shuffle(firsts)
+        yield from self._drive(firsts)
         for turns in list(self._next_turns.values()):
             while turns:
                 yield from self._drive([turns.pop()])
@@ -154,6 +167,10 @@ class _RouteBuilder:
                 break
             links.insert(0, (through[0].before, through[0].node))
         return tuple(links)
+
+
+def _volume(movements: list[Movement]) -> int:
+    return sum(each.volume for each in movements)
 
 
 def _counted_turns(movements: list[Movement]) -> list[Movement]:

@@ -1,0 +1,191 @@
+"""The check of a retimed UTDF file against the given one. Times are whole milliseconds.
+
+An actuated phase may be skipped, or end at its MinGreen. What keeps it safe then is its own yellow,
+all-red and walkers' times, so those must stay. The splits are checked as if each phase ran in full.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import permutations
+from typing import NamedTuple
+
+from greenwave._base.checks import Range
+from greenwave._base.clock import ms
+from greenwave._formats.utdf.file import Utdf
+from greenwave.network._safety.rules import MIN_GAP, at_least
+
+# A movement's node and its column under [Lanes].
+Column = tuple[int, str]
+
+_LIMITS = ("Yellow", "AllRed", "MinGreen", "MinSplit", "Walk", "DontWalk")
+_NUMBERS = Range(-1e6, 1e6)
+# `Recall` is 2 for walkers, and 3 for the maximum green, which serves them too.
+_WALKERS_RECALL = 2
+_RUNS_FREE = (1_000, 2_000)
+# The barrier and the ring of the eight usual phases, for a file with no BRP.
+_USUAL = dict(enumerate((11, 11, 21, 21, 12, 12, 22, 22), 1))
+
+
+class _Phase(NamedTuple):
+    """Its green lasts from `start` for `green`, and its `split` from the same moment."""
+
+    start: int
+    green: int
+    split: int
+
+
+def check_utdf(
+    written: Utdf, given: Utdf, conflicts: Mapping[int, set[tuple[Column, Column]]]
+) -> dict[str, str]:
+    """The faults of the controllers in `conflicts`, which holds the movements that meet at each."""
+    faults, changed = {}, {node for _, node, _ in _timing_cells(given) ^ _timing_cells(written)}
+    for node, meeting in conflicts.items():
+        if node not in changed:
+            continue
+        old, new = _Controller(given, node), _Controller(written, node)
+        if fault := next(_faults(old, new, meeting), None):
+            faults[str(node)] = fault
+    return faults
+
+
+def _timing_cells(file: Utdf) -> set[tuple[str, int, tuple[str, str]]]:
+    records = [*file.records("timeplans"), *file.records("phases")]
+    return {(each.name, each.node, cell) for each in records for cell in each.cells.items()}
+
+
+class _Controller:
+    """The cells of one controller. Each number is in thousandths, whether it is a time or not."""
+
+    def __init__(self, file: Utdf, node: int) -> None:
+        self._file, self._node = file, node
+        self.cycle = self.setting("Cycle Length") or 1
+        records = ("Start", "LocalStart")
+        columns = {each for name in records for each in file.cells("phases", name, node)}
+        numbers = sorted(int(each[1:]) for each in columns if each[1:].isdecimal())
+        self.phases = {each: phase for each in numbers if (phase := self._phase(each))}
+
+    def setting(self, record: str) -> int | None:
+        value = self._file.optional("timeplans", record, self._node, "DATA", _NUMBERS)
+        return None if value is None else ms(value)
+
+    def cell(self, record: str, phase: int) -> int | None:
+        value = self._file.optional("phases", record, self._node, f"D{phase}", _NUMBERS)
+        return None if value is None else ms(value)
+
+    def clearance(self, phase: int) -> int | None:
+        yellow = self.cell("Yellow", phase)
+        return None if yellow is None else yellow + (self.cell("AllRed", phase) or 0)
+
+    def min_green(self, phase: int) -> int:
+        """The longest of the minima that the file states for a phase's green."""
+        timed, min_split = self.phases[phase], self.cell("MinSplit", phase)
+        walk, dont_walk, calls, recall, min_green = (
+            self.cell(record, phase) or 0
+            for record in ("Walk", "DontWalk", "PedCalls", "Recall", "MinGreen")
+        )
+        walkers = calls > 0 or recall >= 1000 * _WALKERS_RECALL or not self.setting("Control Type")
+        return max(
+            min_green,
+            (min_split or 0) - (self.clearance(phase) or timed.split - timed.green),
+            (walk + dont_walk) * (walkers or min_split is None),
+        )
+
+    def ring(self, phase: int) -> tuple[int, int]:
+        """A phase's barrier and its ring."""
+        place = (self.cell("BRP", phase) or 0) // 10_000
+        return divmod(place or _USUAL.get(phase, 10 * phase + 1), 10)
+
+    def protecting(self, column: Column) -> set[int]:
+        """The phases that give a movement a protected green."""
+        cells = (
+            self._file.optional("lanes", f"Phase{at}", *column, _NUMBERS) for at in range(1, 5)
+        )
+        return {round(each) for each in cells if each} & self.phases.keys()
+
+    def gap(self, one: int, other: int) -> int:
+        """The time from the end of one phase's green to the start of another's."""
+        first = self.phases[one]
+        return (self.phases[other].start - first.start - first.green) % self.cycle
+
+    def green_together(self, one: int, other: int) -> bool:
+        a, b = self.phases[one], self.phases[other]
+        return one == other or any(
+            (second.start - first.start) % self.cycle < first.green and second.green > 0
+            for first, second in ((a, b), (b, a))
+        )
+
+    def _phase(self, number: int) -> _Phase | None:
+        """None for a phase with no split. A time that is blank follows from the others."""
+
+        def moment(record: str) -> int | None:
+            time, local = self.cell(record, number), self.cell(f"Local{record}", number)
+            return (
+                local + (self.setting("Offset") or 0)
+                if time is None and local is not None
+                else time
+            )
+
+        start, yields, end = moment("Start") or 0, moment("Yield"), self.cell("End", number)
+        clearance, max_green = self.clearance(number), self.cell("MaxGreen", number) or 0
+        if yields is None:
+            yields = start + max_green if end is None or clearance is None else end - clearance
+        end = yields + (clearance or 0) if end is None else end
+        split, green = (end - start) % self.cycle, (yields - start) % self.cycle
+        if not split and (end - start == self.cycle or 2 * max_green > self.cycle):
+            split, green = self.cycle, green or self.cycle
+        return _Phase(start, green, split) if split else None
+
+
+def _faults(
+    old: _Controller, new: _Controller, meeting: set[tuple[Column, Column]]
+) -> Iterator[str]:
+    if old.phases.keys() != new.phases.keys():
+        yield "it would have other phases"
+        return
+    if old.setting("Master") and old.setting("Control Type") not in _RUNS_FREE:
+        moved = (new.setting("Offset") or 0) - (old.setting("Offset") or 0)
+        if moved % new.cycle:
+            yield "it is the Master, and its offset would move"
+    for phase in old.phases:
+        yield from _phase_faults(old, new, phase)
+    served = {
+        (one, other)
+        for pair in meeting
+        for a, b in permutations(map(old.protecting, pair))
+        if not any(old.green_together(one, other) for one in a for other in b)
+        for one in a
+        for other in b
+    }
+    for one, other in permutations(old.phases, 2):
+        (barrier, ring), (other_barrier, other_ring) = old.ring(one), old.ring(other)
+        in_turn = barrier != other_barrier or ring == other_ring
+        if (in_turn or (one, other) in served) and not old.green_together(one, other):
+            yield from _gap_faults(old, new, one, other)
+
+
+def _phase_faults(old: _Controller, new: _Controller, phase: int) -> Iterator[str]:
+    was, now = old.phases[phase], new.phases[phase]
+    for record in _LIMITS:
+        given, written = (each.cell(record, phase) or 0 for each in (old, new))
+        yield from at_least(f"{record} of phase {phase}", written, given)
+    # A file's own times may disagree in their last digit. The shorter reading is the floor.
+    clearances = [was.split - was.green, old.clearance(phase) or was.split - was.green]
+    yield from at_least(f"the clearance of phase {phase}", now.split - now.green, min(clearances))
+    needed = min(old.min_green(phase), was.split - max(clearances))
+    yield from at_least(f"the green of phase {phase}", now.green, needed)
+    if (max_green := old.cell("MaxGreen", phase)) is not None:
+        written = new.cell("MaxGreen", phase) or 0
+        yield from at_least(f"MaxGreen of phase {phase}", written, min(needed, max_green))
+
+
+def _gap_faults(old: _Controller, new: _Controller, one: int, other: int) -> Iterator[str]:
+    """A gap is a clearance, unless a third phase has a whole green within it."""
+    if new.green_together(one, other):
+        yield f"the conflicting phases {one} and {other} would be green together"
+    was, needed = old.phases[one], old.gap(one, other)
+    clearance = was.split - was.green
+    if any(0 < each.green <= needed - old.gap(one, third) for third, each in old.phases.items()):
+        skips = bool(old.setting("Control Type"))
+        needed = min(needed, max(clearance, 0 if skips else MIN_GAP))
+    rounding = max(clearance - (old.clearance(one) or clearance), 0)
+    what = f"the time from the green of phase {one} to that of phase {other}"
+    yield from at_least(what, new.gap(one, other), needed - rounding)
