@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
+from greenwave._formats.sumo.letters import SIGNAL_LETTERS, State
 from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._inventory import StopLine, Street
 
 Window = tuple[float, float]
 
-_COLOURS = {"G": "green", "g": "green", "y": "yellow"}
+_COLOURS = {State.GO: "green", State.GIVE_WAY: "green", State.YELLOW: "yellow"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ def _shown(controller: Controller, link: int, during: Window) -> Iterator[tuple[
     intervals, cycle = controller.program("").phases, controller.cycle / 1000
     now = controller.offset / 1000 + cycle * (during[0] // cycle - 1)
     run = intervals * int((during[1] - now) / cycle + 1)
-    for colour, alike in groupby(run, lambda each: _COLOURS.get(each.state[link], "red")):
+    for colour, alike in groupby(
+        run, lambda each: _COLOURS.get(SIGNAL_LETTERS[each.state[link]], "red")
+    ):
         then = now + sum(each.duration for each in alike)
         yield colour, (now, then)
         now = then

@@ -17,6 +17,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from greenwave._base.clock import ms
+from greenwave._formats.sumo.letters import SIGNAL_LETTERS, State
 from greenwave._formats.sumo.programs import Phase
 from greenwave._formats.sumo.signal_links import SignalLink, SignalLinks
 
@@ -29,7 +30,7 @@ _MIN_WALK = 7_000
 _MIN_GAP, _MIN_GREEN = 10_000, 1_000
 
 _STOPPED, _PERMITTED, _PROTECTED = range(3)
-_RIGHTS = {"g": _PERMITTED, "o": _PERMITTED, "G": _PROTECTED, "O": _PROTECTED}
+_RIGHTS = {State.GIVE_WAY: _PERMITTED, State.GO: _PROTECTED}
 _UNCONNECTED = SignalLink(frozenset(), True, 0)
 
 
@@ -101,7 +102,9 @@ class _Cycle:
 
     def __init__(self, intervals: Sequence[Phase], links: SignalLinks) -> None:
         columns = zip(*(each.state for each in intervals), strict=True)
-        self._rights = [[_RIGHTS.get(letter, _STOPPED) for letter in each] for each in columns]
+        self._rights = [
+            [_RIGHTS.get(SIGNAL_LETTERS[letter], _STOPPED) for letter in each] for each in columns
+        ]
         self._count, indices = len(intervals), range(len(self._rights))
         self._links = [links.get(index, _UNCONNECTED) for index in indices]
         self.foes = [set(each.foes).intersection(indices) for each in self._links]
