@@ -264,3 +264,13 @@ def test_a_plan_that_a_waut_would_undo_is_warned_of(tmp_path):
     (tmp_path / "plan.xml").write_text(timed("mine", 13))
     with pytest.warns(UserWarning, match="a WAUT takes over from the programs of .* at mill"):
         assert scenario._source.read_plan(tmp_path / "plan.xml") == scenario._source.given
+
+
+def test_sumo_runs_our_copy_of_files_with_prefixes_wrappers_and_another_encoding(tmp_path):
+    tool("sumo")
+    path, marked = town(tmp_path), flow("車", 'period="30" my:note="1"')
+    text = f'<routes xmlns="u" xmlns:my="v"><my:note id="1"/><group>{marked}</group></routes>'
+    declaration = '<?xml version="1.0" encoding="Shift_JIS"?>'
+    (tmp_path / "traffic.rou.xml").write_bytes((declaration + text).encode("shift_jis"))
+    result = gw.network.evaluate(gw.network.read(path), sumo=True, draws=1)
+    assert result.sumo_time_lost == pytest.approx(result.time_lost, rel=0.3)

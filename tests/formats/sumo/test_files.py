@@ -147,7 +147,7 @@ def test_namespaces_change_nothing(tmp_path):
         ("<a>\n<!-- Straße --></a>".encode("latin-1"), "is not UTF-8 text, at line 2"),
         (b'<!DOCTYPE a [<!ENTITY e SYSTEM "b.xml">]><a>&e;</a>', "entity from another file"),
         (gzip.compress(b"<routes/>")[:-9], "broken gzip file"),
-        (b"", "not well-formed XML"),
+        (b"", "is empty"),
     ],
 )
 def test_a_file_that_cannot_be_read_is_refused(tmp_path, data, complaint):

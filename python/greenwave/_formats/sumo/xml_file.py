@@ -110,6 +110,8 @@ def _pieces(path: Path) -> Iterator[bytes]:
             unpacked = opened.enter_context(gzip.GzipFile(fileobj=file))
             size, read = unpacked.seek(MAX_BYTES + 1), unpacked.read
             unpacked.rewind()
+        if not size:
+            raise ValueError(f"{path} is empty")
         if size > MAX_BYTES:
             raise ValueError(f"{path} is too large: the limit is {MAX_BYTES // 10**6} MB of XML")
         yield from iter(partial(read, _PIECE), b"")

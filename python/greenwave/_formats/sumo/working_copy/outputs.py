@@ -30,7 +30,8 @@ def is_needless(element: Element) -> bool:
         return not element.get("type", "").startswith("jupedsim")
     if element.tag == "param":
         return bool(_OBSERVING_PARAM.fullmatch(element.get("key", "")))
-    return element.tag in _ONLY_OUTPUT
+    # SUMO ignores a name with a prefix, whose declaration our copy would lack.
+    return element.tag in _ONLY_OUTPUT or ":" in element.tag
 
 
 def without_outputs(node: Node) -> Element:
@@ -42,6 +43,7 @@ def without_outputs(node: Node) -> Element:
     element = copy.deepcopy(node.element)
     for each in element.iter():
         each[:] = [child for child in each if not is_needless(child)]
+        each.attrib = {name: text for name, text in each.items() if ":" not in name}
         each.attrib.pop("output", None)
         if "file" in each.attrib:
             is_read = each.tag in _READS_ITS_FILE
