@@ -89,11 +89,13 @@ def main():
         print(f"  ten times {name}: {time:.1f} times the time, {memory:.1f} times the memory")
         is_met &= max(time, memory) <= MAX_GROWTH
 
-    runs = measured(10, 10, 3_000_000)
-    seconds, size = map(min, zip(*(each["all"] for each in runs), strict=True))
-    print(f"3,000,000 trips, with the start of Python: {seconds:.2f} s, {size / 1e6:.0f} MB")
-    print(f"  {runs[0]['outcome']}")
-    is_met &= "limit" in str(runs[0]["outcome"]) and seconds <= MAX_SECONDS and size <= MAX_BYTES
+    for columns, rows, trips in [(10, 10, 3_000_000), (100, 100, 1_000)]:
+        runs = measured(columns, rows, trips)
+        seconds, size = map(min, zip(*(each["all"] for each in runs), strict=True))
+        print(f"{columns * rows:,} signals, {trips:,} trips: {runs[0]['outcome']}")
+        print(f"  with the start of Python: {seconds:.2f} s, {size / 1e6:.0f} MB")
+        is_met &= "limit" in str(runs[0]["outcome"])
+        is_met &= seconds <= MAX_SECONDS and size <= MAX_BYTES
     sys.exit(0 if is_met else "a bound was missed")
 
 

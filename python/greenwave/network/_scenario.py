@@ -9,7 +9,12 @@ from greenwave import _core
 from greenwave._base.checks import complaint, warn
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.text import counted
-from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
+from greenwave._formats.sumo.scenario import (
+    MAX_SIGNALS,
+    SumoScenario,
+    check_signal_count,
+    read_scenario,
+)
 from greenwave.network._drivable import drivable
 from greenwave.network._model import Model
 from greenwave.network._model.roads import Roads
@@ -18,8 +23,6 @@ from greenwave.network._sources.source import Source
 from greenwave.network._sources.sumo.source import SumoSource
 from greenwave.network._sources.utdf.source import UtdfSource, is_utdf
 
-# Our limit.
-MAX_SIGNALS = 1_000
 # The core keeps a bit for each class of vehicle.
 _MAX_CLASSES = 64
 
@@ -141,10 +144,7 @@ def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
     if not source.given:
         cause = ", since it sets tls.all-off" if sumo.config.flag("tls.all-off") else ""
         raise ValueError(f"{path} has no signals: no <tlLogic> runs in its network{cause}")
-    if len(source.given) > MAX_SIGNALS:
-        raise ValueError(
-            f"{path} has {len(source.given):,} signals, and the limit is {MAX_SIGNALS:,}"
-        )
+    check_signal_count(path, len(source.given))
     widths = {each.name: each.links for each in source.given}
     for name, index in filter(None, (each.signal for each in sumo.net.connections)):
         if name in widths and index >= widths[name]:

@@ -208,6 +208,14 @@ def test_too_many_trips_are_refused_before_any_is_loaded(tmp_path, monkeypatch):
         read_scenario(town(tmp_path, trips(*range(101))))
 
 
+def test_too_many_signals_are_refused_before_the_network_is_loaded(tmp_path, monkeypatch):
+    monkeypatch.setattr(scenario, "MAX_SIGNALS", 3)
+    assert len(read_scenario(town(tmp_path, FEW, program("mill", name="off"))).running) == 3
+    monkeypatch.delattr(scenario, "load")
+    with pytest.raises(ValueError, match="has 4 signals, and the limit is 3"):
+        read_scenario(town(tmp_path))
+
+
 def test_vehicles_outside_the_period_are_not_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(xml_file, "_PIECE", 1_000)
     read = read_scenario(town(tmp_path, trips(*range(999)), begin=500, end=600))

@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from greenwave._base.checks import Range
+from greenwave._formats.sumo import xml_file
 from greenwave._formats.sumo.config import Config, read_config
 from greenwave._formats.sumo.definitions import Definitions
 from greenwave._formats.sumo.demand import Vehicle, read_scale, read_vehicles
@@ -24,7 +25,8 @@ from greenwave._formats.sumo.support import (
 )
 from greenwave._formats.sumo.traffic_files import TrafficFiles
 
-# Our limit, in seconds.
+# Our limits. The period is in seconds.
+MAX_SIGNALS = 1_000
 MAX_PERIOD = 2 * 86_400
 
 _RAIL_JUNCTIONS = ("rail_signal", "rail_crossing")
@@ -104,6 +106,7 @@ def _read(path: Path) -> SumoScenario:
     end = given_end if given_end >= 0 else math.inf
 
     traffic, net_reader = TrafficFiles(config, begin, end), Reader()
+    _count_signals(config, traffic.additional)
     root = _whole_net(load(config.files("net-file")[0], path), net_reader)
     net = read_net(root)
     nodes = [*root.children("taz"), *traffic.additional, *traffic.routed]
@@ -131,6 +134,24 @@ def _read(path: Path) -> SumoScenario:
         traffic.unsorted,
         traffic.misplaced,
     )
+
+
+def check_signal_count(path: Path, count: int) -> None:
+    if count > MAX_SIGNALS:
+        raise ValueError(f"{path} has {count:,} signals, and the limit is {MAX_SIGNALS:,}")
+
+
+def _count_signals(config: Config, additional: list[Node]) -> None:
+    """Refuse a network with too many signals before it is loaded, which costs far more."""
+    signals: set[str] = set()
+
+    def count(tag: str, attributes: dict[str, str]) -> None:
+        if tag == "tlLogic" and attributes.get("type") not in _RAIL_JUNCTIONS:
+            signals.add(attributes.get("id", ""))
+
+    xml_file.scan(config.files("net-file")[0], count, config.path)
+    off = {each.text("id", "") for each in additional if each.text("programID", "") == "off"}
+    check_signal_count(config.path, len(signals - off))
 
 
 def _whole_net(root: Node, reader: Reader) -> Node:

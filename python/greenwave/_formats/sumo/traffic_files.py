@@ -7,7 +7,6 @@ those outside the period are let go.
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
-from xml.parsers import expat
 
 from greenwave._formats.sumo import xml_file
 from greenwave._formats.sumo.config import Config
@@ -81,9 +80,7 @@ class TrafficFiles:
 
         if path not in self._counted:
             self._counted.add(path)
-            parser = expat.ParserCreate()
-            parser.StartElementHandler = count
-            xml_file.parse(path, parser, named_by)
+            xml_file.scan(path, count, named_by)
 
     def _load(self, path: Path, named_by: Path) -> Node:
         """Of the vehicles after the end we keep the first, since it makes later ones unsorted."""
@@ -92,7 +89,7 @@ class TrafficFiles:
 
         def is_needed(element: Element) -> bool:
             nonlocal is_past_end
-            if element.tag not in ("vehicle", "trip"):
+            if element.tag not in ("vehicle", "trip", "person", "container"):
                 return True
             depart = as_seconds(element.get("depart", ""))
             if depart >= self._end and not is_past_end:

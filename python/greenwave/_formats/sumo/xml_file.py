@@ -65,6 +65,13 @@ def parse(
         raise reworded(error, f"cannot read {path}{source}: {reason(error)}") from None
 
 
+def scan(path: Path, visit: Callable[[str, dict[str, str]], None], named_by: Path) -> None:
+    """Show each element's tag and attributes to `visit`, and keep none."""
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = visit
+    parse(path, parser, named_by)
+
+
 def _decoded(path: Path) -> Iterator[str]:
     decoder, encoding, lines = None, "", 1
     for piece in _pieces(path):
