@@ -12,7 +12,10 @@ _Line: TypeAlias = tuple[int, int, int]  # vehicles passed, cells, steps
 _Driving: TypeAlias = Mapping[str, object]  # rule, v_max, slowdown, seed
 _Columns: TypeAlias = Mapping[str, NDArray[Any]]  # see greenwave._ring.points
 _Protocol: TypeAlias = Mapping[str, object]  # rule, warmup, cycles, tier
-_Timings: TypeAlias = Sequence[tuple[int, Sequence[int]]]  # an offset and greens for each signal
+# See greenwave.network._controllers for both of these.
+_Timing: TypeAlias = tuple[int, Sequence[int], bool, Sequence[int], Sequence[int], int]
+_Usage: TypeAlias = tuple[int, int, list[tuple[int, int, int, int]]]
+_Timings: TypeAlias = Sequence[_Timing]
 
 __all__ = [
     "MAX_CELLS",
@@ -24,6 +27,7 @@ __all__ = [
     "Network",
     "Ring",
     "Roads",
+    "Signal",
     "__version__",
     "advance_by",
     "cores",
@@ -89,6 +93,9 @@ class Network:
     def measure(
         self, timings: _Timings, keys: Sequence[Sequence[int]], groups: Sequence[int], threads: int
     ) -> list[dict[str, Any]]: ...
+    def trace_signals(
+        self, timings: _Timings, key: Sequence[int], signals: Sequence[int]
+    ) -> tuple[int, list[bytes]]: ...
     def search(
         self,
         given: _Timings,
@@ -99,6 +106,13 @@ class Network:
         threads: int,
         report: Callable[[int], object],
     ) -> list[_Timings]: ...
+
+@final
+class Signal:
+    def __new__(cls, controller: object, timing: _Timing, begin: int, seed: int) -> Self: ...
+    def zones(self) -> list[tuple[int, float, float]]: ...
+    def step(self, gaps: Sequence[float]) -> bytes: ...
+    def usage(self) -> _Usage: ...
 
 def advance_by(
     engine: tuple[str, str],

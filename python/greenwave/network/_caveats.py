@@ -1,6 +1,7 @@
 """What a reader must know in order to trust a figure or a plan, in sentences."""
 
 from greenwave._base.text import counted
+from greenwave.network._notes import listed
 
 # The thresholds are our own choice. The model is far from SUMO if it differs from SUMO's figure by
 # more than this share and by more than these seconds.
@@ -42,4 +43,14 @@ def harm_to_walkers(before: float | None, after: float | None) -> str:
     return (
         f"This plan is much worse for walkers: each loses {after:.1f} s in SUMO, "
         f"and {before:.1f} s under the given plan."
+    )
+
+
+def needs_detectors(signals: list[str]) -> str:
+    """For the signals that ran on fixed time, and are actuated under a plan."""
+    if not signals:
+        return ""
+    return (
+        f"This plan needs detectors on the approaches to {counted(len(signals), 'signal')} that "
+        f"ran on fixed time: {listed(signals)}."
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from greenwave._base.checks import Range, complaint, real, whole
+from greenwave._base.checks import Range, choice, complaint, real, whole
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
 from greenwave.network._controllers import SignalPlan
@@ -13,7 +13,7 @@ from greenwave.network._scenario import Scenario, checked
 from greenwave.network._sumo.trials import find_sumo, trials, with_their_routes
 
 # Pickles look for `Evaluation` in this module.
-__all__ = ["DRAWS", "Evaluation", "checked_seed", "checked_spread", "evaluate"]
+__all__ = ["DRAWS", "Evaluation", "checked_control", "checked_seed", "checked_spread", "evaluate"]
 
 # How many draws a figure is the mean of, by default. It is our own choice.
 DRAWS = 8
@@ -23,6 +23,7 @@ def evaluate(
     scenario: Scenario,
     plan: Plan | StrPath | None = None,
     *,
+    control: str | None = None,
     draws: int = DRAWS,
     spread: float = SPREAD,
     sumo: bool = False,
@@ -37,6 +38,8 @@ def evaluate(
         As `read` gives it.
     plan
         A `Plan`, or the file of one. By default, the scenario's own plan.
+    control
+        With "fixed" or "actuated", all signals run so. By default each runs as its file says.
     draws
         How many samples of the traffic to take the mean of.
     spread
@@ -49,6 +52,8 @@ def evaluate(
         How many threads to use; by default, one a core. It does not affect the result.
     """
     signals = _signal_plan(checked(scenario), plan)
+    if checked_control(control):
+        signals = scenario._source.under(signals, str(control))
     draws, spread, seed = (
         whole("draws", draws, 1, 10_000),
         checked_spread(spread),
@@ -63,6 +68,10 @@ def evaluate(
         [runs] = tried.of([signals], draws)
     result = measure(scenario, with_their_routes(model, runs), signals, draws, seed, threads)
     return with_sumo_figures(result, runs)
+
+
+def checked_control(control: object) -> str | None:
+    return None if control is None else choice("control", control, ["fixed", "actuated"])
 
 
 def checked_spread(spread: object) -> float:

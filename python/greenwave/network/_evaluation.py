@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.net import Connection
 from greenwave.network._caveats import disagreement, own_routes
 from greenwave.network._controllers import SignalPlan
+from greenwave.network._controllers.usage import Usage, usage
 from greenwave.network._model import Model
 from greenwave.network._scenario import Scenario
 from greenwave.network._sumo.trials import Trial, walker_time_lost
@@ -96,6 +98,17 @@ class Evaluation:
             disagreement(self.time_lost, self.sumo_time_lost),
         )
         return tuple(filter(None, sentences))
+
+    @cached_property
+    def _usage(self) -> dict[str, Usage]:
+        """How each controller's phases were used, unless it never finished a cycle."""
+        runs = [run for run in self._counts["usage"] if run]
+        found = (usage(each, [run[at] for run in runs]) for at, each in enumerate(self._plan))
+        return {each.name: used for each, used in zip(self._plan, found, strict=True) if used}
+
+    def _shown(self, signals: Sequence[int]) -> tuple[float, list[NDArray[np.uint8]]]:
+        """The first time of one draw, and what some signals show in it, by second and link."""
+        return self._model.trace(self._plan, [_STREAM], signals)
 
     def _losses(self, key: Callable[[Connection], Key]) -> dict[Key, Loss]:
         """The losses before signals, summed over the movements that have the same key."""

@@ -21,15 +21,15 @@ from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
 from greenwave.network._caveats import harm_to_walkers
-from greenwave.network._controllers import SignalPlan, Timing
-from greenwave.network._evaluate import DRAWS, checked_seed, checked_spread
+from greenwave.network._controllers import Controller, SignalPlan, Timing
+from greenwave.network._evaluate import DRAWS, checked_control, checked_seed, checked_spread
 from greenwave.network._evaluation import Evaluation, measure, with_sumo_figures
 from greenwave.network._finalists import made_safe, placed_by_masters
 from greenwave.network._model import SPREAD, Model
 from greenwave.network._notes import listed, shortened
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario, checked
-from greenwave.network._search.bounds import CYCLE, Bounds, bounds
+from greenwave.network._search.bounds import CYCLE, Bounds, bounds, kept_names
 from greenwave.network._search.calibrate import calibrated
 from greenwave.network._sumo.trials import (
     Trial,
@@ -67,6 +67,7 @@ _COMPARISON_STREAM, _PLACING_STREAM = 2, 5
 def optimize(
     scenario: Scenario,
     *,
+    control: str | None = None,
     keep: str | Iterable[str] = (),
     only: str | None = None,
     cycle: tuple[float, float] = CYCLE,
@@ -87,6 +88,10 @@ def optimize(
     ----------
     scenario, spread
         As for `evaluate`.
+    control
+        With "fixed", the plan is the best fixed-time one, even if the given actuation beats it.
+        With "actuated", fixed-time signals are offered actuation. By default each signal keeps its
+        kind of control.
     keep
         The ids of signals to leave alone.
     only
@@ -108,7 +113,8 @@ def optimize(
         Whether to show a progress bar; by default, only on a terminal or in a notebook.
     """
     checked(scenario)._source.check_retiming()
-    limits = bounds(scenario._source.given, keep, only, cycle, min_green)
+    start = _start(scenario, checked_control(control), keep, only)
+    limits = bounds(start, keep, only, cycle, min_green)
     spread, effort = checked_spread(spread), real("effort", effort, Range(0, 1_000, above=True))
     seed, threads, progress = (
         checked_seed(seed),
@@ -123,7 +129,7 @@ def optimize(
         progress_bar(progress, 0, 100, "%") as show,
         trials(tool, model, scenario._source, seed, threads) if tool else nullcontext() as tried,
     ):
-        job = _Job(scenario, limits, effort, seed, threads, show)
+        job = _Job(scenario, start, limits, effort, seed, threads, show)
         plan = job.with_sumo(model, tried) if tried else job.alone(model)
         show(100)
     for each, unchanged in zip(plan.after._plan, job.given, strict=True):
@@ -136,7 +142,7 @@ def optimize(
         warn(f"the best plan so far is unconfirmed, since SUMO's runs failed: {plan._sumo_failure}")
     if plan._harm_to_walkers:
         warn(plan._harm_to_walkers)
-    if not plan.improved and (min_green is not None or tuple(cycle) != CYCLE):
+    if not plan._is_changed and (min_green is not None or tuple(cycle) != CYCLE):
         given = zip(scenario._source.given, limits.freedoms, strict=True)
         if names := [each.name for each, free in given if free == "all" and limits.breaks(each)]:
             warn(
@@ -146,9 +152,27 @@ def optimize(
     return plan
 
 
+def _start(scenario: Scenario, control: str | None, keep: object, only: object) -> SignalPlan:
+    """The given plan under a control. A signal that is left alone keeps its own."""
+    given = scenario._source.given
+    if control is None:
+        return given
+    if only is not None:
+        raise ValueError("control cannot change when only the offsets do")
+    kept, converted = kept_names(keep, given), scenario._source.under(given, control)
+    return tuple(
+        old
+        if old.name in kept or old.kept or new.kept
+        else replace(new, runs_free=new.runs_free and bool(new.control))
+        for old, new in zip(given, converted, strict=True)
+    )
+
+
 @dataclass(frozen=True)
 class _Job:
     scenario: Scenario
+    # The given plan, under the control that the search is for.
+    start: SignalPlan
     bounds: Bounds
     effort: float
     seed: int
@@ -160,6 +184,12 @@ class _Job:
     @property
     def given(self) -> SignalPlan:
         return self.scenario._source.given
+
+    @property
+    def imposed(self) -> bool:
+        """Whether actuated signals are to go on fixed time, even at a loss."""
+        pairs = zip(self.given, self.start, strict=True)
+        return any(old.control and not new.control for old, new in pairs)
 
     def alone(self, model: Model) -> Plan:
         work = self._work(self._cost(model))
@@ -174,9 +204,8 @@ class _Job:
         draws, max_finalists, work = self._budget(model)
         [given] = tried.of([self.given], draws)
         self.show(5)
-        # The runs of actuated signals say nothing of how well fixed ones are modelled.
-        seen = [] if model.scenario.is_actuated else [(self.given, given)]
-        fitted = calibrated(model, seen, self.threads) if seen else with_their_routes(model, given)
+        seen = [(self.given, given)]
+        fitted = calibrated(model, seen, self.threads)
         found = finalists = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
         try:
             seen += zip(found, tried.of(found[:1], draws), strict=False)
@@ -195,6 +224,9 @@ class _Job:
             return with_sumo_figures(self._measure(with_their_routes(fitted, runs), plan), runs)
 
         before, best = confirmed(self.given, given), _winner(results, given)
+        if best is None and self.imposed:
+            best = min(results, key=lambda plan: float(_lost(results[plan]).mean()))
+            return Plan(before, confirmed(best, results[best]), draws, _is_no_better=True)
         return Plan(before, confirmed(best, results[best]) if best else before, draws)
 
     def _unconfirmed(self, before: Evaluation, after: Evaluation) -> Plan:
@@ -204,7 +236,9 @@ class _Job:
             each._model.run(each._plan, key, _COMPARISON_DRAWS, self.threads)["lost"].sum(axis=1)
             for each in (before, after)
         )
-        return Plan(before, after if _beats(new, old) else before, 0)
+        if _beats(new, old):
+            return Plan(before, after, 0)
+        return Plan(before, after if self.imposed else before, 0, _is_no_better=True)
 
     def _budget(self, model: Model) -> tuple[int, int, float]:
         """SUMO's draws for each plan, how many new finalists it runs, and the search's work."""
@@ -232,10 +266,10 @@ class _Job:
         self, model: Model, starts: list[SignalPlan], work: float, span: tuple[int, int]
     ) -> list[SignalPlan]:
         """A few good and safe plans, the best first. The progress bar moves over `span`."""
-        core = model.core(self.given, self.bounds.freedoms, self.bounds.min_green)
+        core = model.core(self.start, self.bounds.freedoms, self.bounds.min_green)
         found = core.search(
-            [each.timing for each in self.given],
-            [[each.timing for each in start] for start in starts],
+            [each.timing for each in self.start],
+            [list(map(_timing, plan, self.start)) for plan in starts],
             self.bounds.cycles,
             int(work),
             self.seed,
@@ -244,7 +278,7 @@ class _Job:
         )
         plans = (
             tuple(
-                each.retimed(Timing(*timed)) for each, timed in zip(self.given, plan, strict=True)
+                each.retimed(Timing(*timed)) for each, timed in zip(self.start, plan, strict=True)
             )
             for plan in found
         )
@@ -262,6 +296,11 @@ class _Job:
 
     def _measure(self, model: Model, plan: SignalPlan) -> Evaluation:
         return measure(self.scenario, model, plan, DRAWS, self.seed, self.threads)
+
+
+def _timing(found: Controller, start: Controller) -> Timing:
+    """A signal that failed the safety check has its given control again, so it starts afresh."""
+    return (found if bool(found.control) == bool(start.control) else start).timing
 
 
 def _winner(results: dict[SignalPlan, list[Trial]], given: list[Trial]) -> SignalPlan | None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.working_copy.traffic import has_walkers
-from greenwave.network._caveats import WALKERS_UNMEASURED, harm_to_walkers
+from greenwave.network._caveats import WALKERS_UNMEASURED, harm_to_walkers, needs_detectors
 from greenwave.network._evaluation import Evaluation, frame
 from greenwave.network._scenario import Scenario
 
@@ -34,11 +34,16 @@ class Plan:
     sumo_runs: int
     # Why SUMO could not finish its runs, if it could not.
     _sumo_failure: str = field(default="", repr=False)
+    # Whether the plan stands only because fixed time was asked for.
+    _is_no_better: bool = field(default=False, repr=False)
 
     @property
     def improved(self) -> bool:
-        """False when nothing was found to beat the given plan, which was therefore kept."""
-        return self.after._plan != self.before._plan
+        """False when nothing was found to beat the given plan, which was therefore kept.
+
+        Only ``control="fixed"`` gives another plan even then.
+        """
+        return self._is_changed and not self._is_no_better
 
     @property
     def confirmed(self) -> bool:
@@ -47,16 +52,24 @@ class Plan:
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """The caveats of both evaluations, and what there is to say of walkers."""
+        """The caveats of both evaluations, and what there is to say of walkers and detectors."""
         walkers = self._harm_to_walkers
-        if self.improved and not self.confirmed and has_walkers(self.after._model.scenario):
+        if self._is_changed and not self.confirmed and has_walkers(self.after._model.scenario):
             walkers = WALKERS_UNMEASURED
-        sentences = (*self.before.caveats, *self.after.caveats, walkers)
+        pairs = zip(self.before._plan, self.after._plan, strict=True)
+        detectors = needs_detectors(
+            [new.name for old, new in pairs if new.control and not old.control]
+        )
+        sentences = (*self.before.caveats, *self.after.caveats, walkers, detectors)
         return tuple(dict.fromkeys(filter(None, sentences)))
 
     @property
     def timings(self) -> "DataFrame":
-        """A row for each signal, with its cycle, offset and greens `_before` and `_after`."""
+        """A row for each signal, with its cycle, offset, greens and control `_before` and `_after`.
+
+        The control is "fixed", "coordinated" or "free". The last two are actuated. A free signal's
+        greens are its maximum greens, and its cycle is the longest that it can run.
+        """
         return frame(self._timing_rows, ["signal"])
 
     @property
@@ -77,7 +90,7 @@ class Plan:
             for each in (self.before, self.after)
         )
         where = "in SUMO" if self.confirmed else "in the model, unconfirmed"
-        if not self.improved:
+        if not self._is_changed:
             return f"<Plan: the given timing was kept, {before:.1f} s lost a vehicle {where}>"
         return f"<Plan: time lost {before:.1f} s -> {after:.1f} s a vehicle {where}>"
 
@@ -86,11 +99,19 @@ class Plan:
         return html_table(repr(self)[1:-1], [list(self._timing_rows[0]), *rows])
 
     @property
+    def _is_changed(self) -> bool:
+        return self.after._plan != self.before._plan
+
+    @property
     def _file(self) -> bytes:
         """What `write` writes, checked once more. A UTDF file has no place for a comment."""
         source = self.after.scenario._source
         is_marked = self._sumo_failure and ".xml" in source.suffixes
-        data = source.plan_file(self.after._plan) + (_UNCONFIRMED if is_marked else b"")
+        means = {
+            signal: {phase: each.mean_green for phase, each in usage.phases.items()}
+            for signal, usage in self.after._usage.items()
+        }
+        data = source.plan_file(self.after._plan, means) + (_UNCONFIRMED if is_marked else b"")
         for signal, fault in source.faults(data).items():
             raise ValueError(
                 f"the plan is unsafe at signal {signal!r}, and is not written: {fault}"
@@ -109,7 +130,7 @@ class Plan:
             for row, each, offset in zip(rows, plan, offsets, strict=True):
                 greens = tuple(phase.green / 1000 for phase in each.phases if phase.name)
                 row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, offset / 1000
-                row[f"greens_{when}"] = greens
+                row[f"greens_{when}"], row[f"control_{when}"] = greens, each.kind
         return rows
 
     @property

@@ -1,6 +1,7 @@
 """Signal programs: ``<tlLogic>``, wherever it lies."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement, indent
 
@@ -11,11 +12,26 @@ from greenwave._formats.sumo.nodes import Node, as_bytes
 LONGEST_CYCLE = 86_400
 
 _DURATIONS = Range(0.001, LONGEST_CYCLE)
+# A phase's optional times: the attribute for each field.
+_TIMES = {
+    "min_duration": "minDur",
+    "max_duration": "maxDur",
+    "earliest_end": "earliestEnd",
+    "latest_end": "latestEnd",
+    "passage": "vehext",
+    "yellow": "yellow",
+    "red": "red",
+}
+# The parameter that names an output of the program's detectors. No copy may write over that file.
+_OUTPUT = "file"
 
 
 @dataclass(frozen=True)
 class Phase:
-    """`following` holds the phases that may come next, if the file names any."""
+    """`following` holds the phases that may come next, if the file names any.
+
+    The two ends are for the type ``actuated``. The last three times are for ``NEMA``.
+    """
 
     duration: float
     state: str
@@ -23,6 +39,20 @@ class Phase:
     max_duration: float | None = None
     name: str = ""
     following: tuple[int, ...] = ()
+    earliest_end: float | None = None
+    latest_end: float | None = None
+    passage: float | None = None
+    yellow: float | None = None
+    red: float | None = None
+
+
+@dataclass(frozen=True)
+class AreaDetector:
+    """A ``<laneAreaDetector>`` that reaches `length` metres back from a lane's stop line."""
+
+    id: str
+    lane: str
+    length: float
 
 
 @dataclass(frozen=True)
@@ -31,7 +61,8 @@ class Program:
 
     Right after each of `reselections`, a WAUT of its own selects it again. That keeps it running
     where another WAUT acts on its signal.
-    `node` is the element that its phases were read from, if they were read.
+    `node` is the element that it was read from, if it was. It is then written as that element.
+    `detectors` are written with it, for its `parameters` to name.
     """
 
     signal: str
@@ -41,12 +72,29 @@ class Program:
     kind: str = "static"
     reselections: tuple[float, ...] = ()
     node: Node | None = field(default=None, compare=False, repr=False)
+    parameters: tuple[tuple[str, str], ...] = ()
+    detectors: tuple[AreaDetector, ...] = ()
 
     @property
     def has_conditions(self) -> bool:
         """Whether it is actuated by rules of its own, which may also set its phases' limits."""
-        rules = self.node.children("condition", "assignment", "function") if self.node else []
-        return self.kind != "static" and bool(rules)
+        if self.kind == "static" or self.node is None:
+            return False
+        phases = self.node.children("phase")
+        targets = any("earlyTarget" in each or "finalTarget" in each for each in phases)
+        return targets or bool(self.node.children("condition", "assignment", "function"))
+
+    def changed(
+        self, offset: float, phases: Iterable[Phase], parameters: Mapping[str, float | str | None]
+    ) -> "Program":
+        """The program with other times, and with some parameters set, or with None taken out."""
+        texts = {
+            key: _seconds(it) if isinstance(it, float) else it for key, it in parameters.items()
+        }
+        kept = tuple(
+            (key, it) for key, it in (dict(self.parameters) | texts).items() if it is not None
+        )
+        return replace(self, offset=offset, phases=tuple(phases), node=None, parameters=kept)
 
 
 def read_programs(
@@ -77,7 +125,9 @@ def read_programs(
             raise node.fault("has phases whose states differ in length")
         elif sum(phase.duration for phase in phases) > LONGEST_CYCLE:
             raise node.fault("has a cycle of more than a day")
-        programs[key] = Program(signal, name, offset, phases, kind, node=node)
+        given = {each.text("key"): each.text("value", "") for each in node.children("param")}
+        parameters = tuple(each for each in given.items() if each[0] != _OUTPUT)
+        programs[key] = Program(signal, name, offset, phases, kind, (), node, parameters)
     return list(programs.values())
 
 
@@ -86,15 +136,14 @@ def _phase(program: Node, node: Node) -> Phase:
         state = node.text("state")
         if not state or set(state) - SIGNAL_LETTERS.keys():
             raise node.fault(f"needs a state of the letters {''.join(sorted(SIGNAL_LETTERS))}")
-        least, most = (node.time(name, -1) for name in ("minDur", "maxDur"))
+        times = {ours: node.time(theirs, -1) for ours, theirs in _TIMES.items()}
         following = node.text("next", "").split()
         return Phase(
             node.time("duration", allowed=_DURATIONS),
             state,
-            min(least, LONGEST_CYCLE) if least >= 0 else None,
-            most if most >= 0 else None,
-            node.text("name", ""),
-            tuple(int(each) for each in following if each.isdecimal()),
+            name=node.text("name", ""),
+            following=tuple(int(each) for each in following if each.isdecimal()),
+            **{name: min(time, LONGEST_CYCLE) for name, time in times.items() if time >= 0},
         )
     except ValueError as error:
         problem = str(error).removeprefix(f"{node.path}: ")
@@ -105,21 +154,41 @@ def programs_file(programs: Iterable[Program]) -> bytes:
     """An additional file that holds these programs."""
     holder = Element("additional")
     for program in programs:
-        names = {"id": program.signal, "type": program.kind, "programID": program.name}
-        logic = SubElement(holder, "tlLogic", names, offset=_seconds(program.offset))
-        for phase in program.phases:
-            element = SubElement(
-                logic, "phase", duration=_seconds(phase.duration), state=phase.state
+        for each in program.detectors:
+            place = {
+                "lane": each.lane,
+                "pos": f"{-each.length:.2f}",
+                "length": f"{each.length:.2f}",
+            }
+            SubElement(
+                holder, "laneAreaDetector", {"id": each.id, **place}, file="NUL", friendlyPos="true"
             )
-            for name, limit in (("minDur", phase.min_duration), ("maxDur", phase.max_duration)):
-                if limit is not None:
-                    element.set(name, _seconds(limit))
-            if phase.name:
-                element.set("name", phase.name)
+        holder.append(_element(program))
         if program.reselections:
             _add_waut(holder, program)
     indent(holder, "    ")
     return as_bytes(holder)
+
+
+def _element(program: Program) -> Element:
+    names = {"id": program.signal, "type": program.kind, "programID": program.name}
+    logic = Element("tlLogic", names, offset=_seconds(program.offset))
+    if program.node:
+        parts = (each for each in program.node.element if each.get("key") != _OUTPUT)
+        logic.extend(map(copy.deepcopy, parts))
+        return logic
+    for key, value in program.parameters:
+        SubElement(logic, "param", key=key, value=value)
+    for phase in program.phases:
+        element = SubElement(logic, "phase", duration=_seconds(phase.duration), state=phase.state)
+        for field_name, name in _TIMES.items():
+            if (time := getattr(phase, field_name)) is not None:
+                element.set(name, _seconds(time))
+        if phase.name:
+            element.set("name", phase.name)
+        if phase.following:
+            element.set("next", " ".join(map(str, phase.following)))
+    return logic
 
 
 def _add_waut(holder: Element, program: Program) -> None:

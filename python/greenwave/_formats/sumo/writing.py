@@ -44,10 +44,15 @@ def add_routed(routes: Element, tag: str, edges: Iterable[str], **values: Value)
     element.tail = "\n"
 
 
-def config_file(net: str, routes: str, **sections: Mapping[str, Value]) -> bytes:
-    """A ``.sumocfg`` that names the two files. Each keyword is a section of further options."""
+def config_file(
+    net: str, routes: str, additional: str | None = None, **sections: Mapping[str, Value]
+) -> bytes:
+    """A ``.sumocfg`` that names these files. Each keyword is a section of further options."""
     config = Element("configuration")
-    for title, options in {"input": {"net-file": net, "route-files": routes}, **sections}.items():
+    inputs = {"net-file": net, "route-files": routes} | (
+        {"additional-files": additional} if additional else {}
+    )
+    for title, options in {"input": inputs, **sections}.items():
         section = SubElement(config, title)
         for option, value in options.items():
             add(section, option, value=value)

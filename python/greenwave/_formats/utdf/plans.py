@@ -11,7 +11,8 @@ from greenwave._formats.utdf.timing import ROUNDING, phase_times
 
 _CYCLES, _SPANS, _PLACES = Range(1, 3_600), Range(0, 3_600), Range(111, 999)
 _COUNTS = Range(0, 1e6)
-_RUNS_FREE = (1, 2)
+# The codes of `Control Type`.
+PRETIMED, _RUNS_FREE, COORDINATED = 0, (1, 2), 3
 # `Recall` is 2 for walkers, and 3 for the maximum green, which serves them too.
 _WALKERS_RECALL = 2
 # Our own choices: no green is shorter than one of the model's steps, and two conflicting greens
@@ -23,7 +24,10 @@ _USUAL_PLACES = dict(enumerate((111, 112, 211, 212, 121, 122, 221, 222), 1))
 
 @dataclass(frozen=True)
 class PhaseTiming:
-    """`start` is on the common clock. `min_green` is the shortest green that it may be given."""
+    """`start` is on the common clock. `min_green` is the shortest green that it may be given.
+
+    `mean_green` and `recall` are only for writing: a new ActGreen, and a new code for Recall.
+    """
 
     number: int
     barrier: int
@@ -33,6 +37,8 @@ class PhaseTiming:
     yellow: int
     all_red: int
     min_green: int
+    mean_green: int | None = None
+    recall: int | None = None
 
     @property
     def split(self) -> int:
@@ -121,8 +127,11 @@ class Timeplan:
         return (self.origin + moment) % self.cycle
 
 
-def read_plan(file: Utdf, node: int) -> Timeplan | None:
-    """The plan that the file keeps under a node; None if it times no phase."""
+def read_plan(file: Utdf, node: int, pretimed: bool = False) -> Timeplan | None:
+    """The plan that the file keeps under a node; None if it times no phase.
+
+    With `pretimed`, it is read as if its Control Type were 0.
+    """
 
     def setting(record: str) -> int | None:
         value = file.optional("timeplans", record, node, "DATA", FINITE)
@@ -137,10 +146,11 @@ def read_plan(file: Utdf, node: int) -> Timeplan | None:
     if not numbers:
         return None
     cycle = ms(file.number("timeplans", "Cycle Length", node, "DATA", _CYCLES))
-    phases = tuple(filter(None, (_phase(file, node, number, cycle) for number in numbers)))
+    control = PRETIMED if pretimed else setting("Control Type") or PRETIMED
+    phases = tuple(filter(None, (_phase(file, node, at, cycle, control) for at in numbers)))
     if not phases:
         return None
-    if not setting("Control Type"):
+    if control == PRETIMED:
         phases = _with_gaps_kept(phases)
     timed, named = [each.number for each in phases], divmod(setting("Reference Phase") or 206, 100)
     plan = Timeplan(
@@ -153,8 +163,8 @@ def read_plan(file: Utdf, node: int) -> Timeplan | None:
         setting("Referenced To"),
         tuple(each for each in named if each in timed) or (timed[0],),
         bool(setting("Lock Timings")),
-        bool(setting("Control Type")),
-        setting("Control Type") in _RUNS_FREE,
+        control != PRETIMED,
+        control in _RUNS_FREE,
         bool(setting("Master")),
     )
     firsts = sorted(phases, key=lambda each: _place(file, node, each.number))
@@ -169,7 +179,7 @@ def _place(file: Utdf, node: int, number: int) -> tuple[int, int, int]:
     return barrier, rest % 10, rest // 10
 
 
-def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None:
+def _phase(file: Utdf, node: int, number: int, cycle: int, control: int) -> PhaseTiming | None:
     def span(record: str) -> int | None:
         seconds = file.optional("phases", record, node, f"D{number}", _SPANS)
         return None if seconds is None else ms(seconds)
@@ -188,7 +198,7 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
         )
     min_split, walkers = span("MinSplit"), (span("Walk") or 0) + (span("DontWalk") or 0)
     minima = [_MIN_GREEN, span("MinGreen") or 0, (min_split or 0) - yellow - all_red]
-    if min_split is None or _serves_walkers(file, node, number):
+    if min_split is None or control == PRETIMED or _serves_walkers(file, node, number):
         minima.append(walkers)
     min_green = min(max(minima), green)
     barrier, _, ring = _place(file, node, number)
@@ -196,13 +206,12 @@ def _phase(file: Utdf, node: int, number: int, cycle: int) -> PhaseTiming | None
 
 
 def _serves_walkers(file: Utdf, node: int, number: int) -> bool:
-    """Whether a phase shows its walk: on calls, on recall, or because the signal is pretimed."""
+    """Whether an actuated phase shows its walk, on calls or on recall. A pretimed one does."""
     calls, recall = (
         file.optional("phases", record, node, f"D{number}", _COUNTS) or 0
         for record in ("PedCalls", "Recall")
     )
-    actuated = file.optional("timeplans", "Control Type", node, "DATA", FINITE)
-    return calls > 0 or recall >= _WALKERS_RECALL or not actuated
+    return calls > 0 or recall >= _WALKERS_RECALL
 
 
 def _with_gaps_kept(phases: tuple[PhaseTiming, ...]) -> tuple[PhaseTiming, ...]:

@@ -12,9 +12,9 @@ from greenwave._base.text import guard
 from greenwave._formats.table.cells import as_text
 from greenwave._formats.table.workbook import Workbook
 from greenwave._formats.utdf.file import Utdf
-from greenwave._formats.utdf.plans import PhaseTiming, Timeplan
+from greenwave._formats.utdf.plans import COORDINATED, PRETIMED, PhaseTiming, Timeplan
 
-# A section, a record, a column, and the cell's new time.
+# A section, a record, a column, and the cell's new number in thousandths.
 _Change = tuple[str, str, str, int]
 # The new text of cells, by their source and row and then by their place in it.
 _Edits = dict[tuple[str, int], dict[int, str]]
@@ -49,12 +49,18 @@ def rewritten(file: Utdf, plans: Iterable[tuple[Timeplan, Timeplan]], sheet: str
 def _changes(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
     yield "timeplans", "Cycle Length", "DATA", new.cycle
     yield "timeplans", "Offset", "DATA", new.offset
+    if new.actuated != old.actuated:
+        yield "timeplans", "Control Type", "DATA", ms(COORDINATED if new.actuated else PRETIMED)
     resplit = any(a.green != b.green for a, b in zip(old.phases, new.phases, strict=True))
     for was, phase in zip(old.phases, new.phases, strict=True):
         column, yields = f"D{phase.number}", phase.start + phase.green
         yield "phases", "MaxGreen", column, phase.green
-        if resplit:
+        if phase.mean_green is not None:
+            yield "phases", "ActGreen", column, phase.mean_green
+        elif resplit or new.actuated != old.actuated:
             yield "phases", "ActGreen", column, phase.green
+        if phase.recall is not None:
+            yield "phases", "Recall", column, ms(phase.recall)
         yield "phases", "End", column, (phase.start + phase.split) % new.cycle
         moments = {
             "Start": phase.start,

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from greenwave.network._controllers.actuation import Actuation
+
 # A green with no stated minimum lasts this long at least. It is netconvert's `--tls.min-dur`.
 DEFAULT_MIN_GREEN = 5_000
 
@@ -24,12 +26,16 @@ class Phase:
     name
         What tables call it. One with no name is not listed: it holds a clearance that opens its
         ring, or a part of a plan that is not in rings.
+    green
+        Under actuation, it is the green of its split or, if the signal runs free, its maximum.
     fixed
         Whether the green keeps its length. The clearance always does.
     min_green
         The shortest green that a retiming may give it, under any options.
     default_min_green
         It also lasts for this long, unless the user names another shortest green.
+    actuation
+        Its settings, if traffic decides how long its green lasts.
     """
 
     name: str
@@ -39,6 +45,7 @@ class Phase:
     fixed: bool = True
     min_green: int = 0
     default_min_green: int = 0
+    actuation: Actuation | None = None
 
     @property
     def intervals(self) -> tuple[Interval, ...]:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from greenwave import _core
 from greenwave._base.clock import ms
@@ -76,10 +77,10 @@ class Model:
         self, plan: SignalPlan, freedoms: Sequence[str], min_green: int | None
     ) -> _core.Network:
         """The core's model, in which a search may change of each signal what `freedoms` says."""
-        pairs = zip(plan, freedoms, strict=True)
-        return self._network([controllers.for_search(*pair, min_green) for pair in pairs])
-
-    def _network(self, signals: Sequence[controllers.CoreController]) -> _core.Network:
+        signals = [
+            controllers.for_core(each, self.roads.lane_number, freedom, min_green)
+            for each, freedom in zip(plan, freedoms, strict=True)
+        ]
         scenario = self.scenario
         steps = math.ceil(scenario.end - scenario.begin) + RUN_ON
         teleport = scenario.config.number("time-to-teleport", _TIME_TO_TELEPORT)
@@ -89,10 +90,9 @@ class Model:
 
     def runner(self, plan: SignalPlan) -> _core.Network:
         """The core's model for any plan with the same phases as this one."""
-        signals = tuple(map(controllers.for_running, plan))
-        key = tier(), signals
+        key = tier(), *map(controllers.untimed, plan)
         if key not in self._cores:
-            self._cores[key] = self._network(signals)
+            self._cores[key] = self.core(plan, ["kept"] * len(plan), None)
         return self._cores[key]
 
     def run(
@@ -103,10 +103,25 @@ class Model:
         threads: int,
         groups: Sequence[int] = (),
     ) -> dict[str, Any]:
-        """The core's counts, each as an array with a row for each draw."""
+        """The core's counts, each as an array with a row for each draw.
+
+        Under "usage" is a list instead, with each draw's counts of each controller's phases.
+        """
         keys = [[*key, draw] for draw in range(draws)]
         runs = self.runner(plan).measure([each.timing for each in plan], keys, groups, threads)
-        return {name: np.array([run[name] for run in runs]) for name in runs[0]}
+        usage = [run.pop("usage") for run in runs]
+        return {name: np.array([run[name] for run in runs]) for name in runs[0]} | {"usage": usage}
+
+    def trace(
+        self, plan: SignalPlan, key: Sequence[int], signals: Sequence[int]
+    ) -> tuple[float, list[NDArray[np.uint8]]]:
+        """The first time of one draw, and what some signals show in it, by second and link."""
+        first, shown = self.runner(plan).trace_signals([each.timing for each in plan], key, signals)
+        states = (np.frombuffer(each, np.uint8) for each in shown)
+        widths = (plan[signal].links for signal in signals)
+        return self.scenario.begin + first, [
+            it.reshape(-1, n) for it, n in zip(states, widths, strict=True)
+        ]
 
     def rerouted(self, plan: SignalPlan, threads: int) -> "Model":
         """The model in which trips avoid the delays that they meet under a plan.

@@ -51,6 +51,7 @@ class Roads:
             for number, edge in enumerate(self.edges)
             for lane in edge.lanes
         ]
+        self._lane_numbers = {name: number for number, name in enumerate(net.lanes)}
         self._links = self._make_links(net, {name: at for at, name in enumerate(signals)})
         self._turns: dict[tuple[str, str], int] = defaultdict(int)
         for connection, link in zip(self.connections, self._links, strict=True):
@@ -64,6 +65,13 @@ class Roads:
         ]
         return _core.Roads(lanes, self._links)
 
+    def lane_number(self, lane: str) -> int:
+        if lane not in self._lane_numbers:
+            raise ValueError(
+                f"the plan has a detector on the lane {lane!r}, which is not in the network"
+            )
+        return self._lane_numbers[lane]
+
     def joins(self, edge: str, following: str, vehicle_class: str) -> bool:
         """Whether a vehicle can pass from one edge to another."""
         return bool(self._turns.get((edge, following), 0) & self.bits[vehicle_class])
@@ -72,7 +80,7 @@ class Roads:
         return sum(bit for name, bit in self.bits.items() if part.allows(name))
 
     def _make_links(self, net: Net, signals: dict[str, int]) -> list[_CoreLink]:
-        lanes = {name: number for number, name in enumerate(net.lanes)}
+        lanes = self._lane_numbers
         junctions: dict[str, dict[int, Connection]] = defaultdict(dict)
         for number, each in enumerate(self.connections):
             junctions[each.junction][number] = each

@@ -30,9 +30,11 @@ class Bounds:
 
 def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) -> Bounds:
     """Check the options of `optimize` against the signals."""
-    kept = _kept(keep, [each.name for each in given])
+    kept = kept_names(keep, given)
     free = "all" if only is None else {"offsets": "offset"}[choice("only", only, ["offsets"])]
-    freedoms = tuple("kept" if each.kept or each.name in kept else free for each in given)
+    # A signal that runs free has no offset to change.
+    kept |= {each.name for each in given if each.kept or (only and each.runs_free)}
+    freedoms = tuple("kept" if each.name in kept else free for each in given)
     if set(freedoms) == {"kept"}:
         raise ValueError("every signal is to be left alone, so there is nothing to retime")
     green = None if min_green is None else ms(real("min_green", min_green, _GREENS))
@@ -57,7 +59,9 @@ def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) 
     return result
 
 
-def _kept(keep: Any, signals: list[str]) -> set[str]:
+def kept_names(keep: Any, given: SignalPlan) -> set[str]:
+    """The argument `keep`."""
+    signals = [each.name for each in given]
     names = (
         [keep] if isinstance(keep, str) else list(keep) if isinstance(keep, Iterable) else [keep]
     )

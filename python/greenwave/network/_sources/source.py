@@ -10,7 +10,7 @@ from typing import Protocol
 
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario
-from greenwave.network._controllers import SignalPlan
+from greenwave.network._controllers import MeanGreens, SignalPlan
 from greenwave.network._inventory import Inventory
 
 
@@ -45,6 +45,9 @@ class Source(Protocol):
     def check_retiming(self) -> None:
         """Refuse, in the file's own terms, a scenario that cannot be retimed."""
 
+    def under(self, plan: SignalPlan, control: str) -> SignalPlan:
+        """A plan with each signal that can be so under "fixed" or "actuated" control."""
+
     def offsets(self, timing: SignalPlan) -> list[int]:
         """Each signal's offset as a plan's file states it, in milliseconds."""
 
@@ -54,8 +57,8 @@ class Source(Protocol):
     def read_plan(self, path: Path) -> SignalPlan:
         """The signals as a plan's file times them."""
 
-    def plan_file(self, timing: SignalPlan) -> bytes:
-        """The contents of a plan's file."""
+    def plan_file(self, timing: SignalPlan, mean_greens: MeanGreens | None = None) -> bytes:
+        """The contents of a plan's file, with `mean_greens` if it has a place for them."""
 
     def faults(self, plan_file: bytes) -> dict[str, str]:
         """The signals that the contents of a plan's file make unsafe, each with the reason."""

@@ -5,7 +5,7 @@ import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import count
 from pathlib import Path
@@ -18,10 +18,12 @@ from greenwave._formats.sumo.programs import programs_file
 from greenwave._formats.sumo.working_copy import ADDITIONAL, CONFIG, WorkingCopy
 from greenwave._formats.sumo.working_copy.traffic import has_walkers
 from greenwave.network._controllers import SignalPlan
+from greenwave.network._controllers.usage import Counts
 from greenwave.network._model import RUN_ON, Model
 from greenwave.network._model.routes import Route, obstacle
 from greenwave.network._model.traffic import window
 from greenwave.network._sources.source import Source
+from greenwave.network._sumo import driven
 
 _COUNT_BY_EDGE = """<additional>
     <edgeData id="greenwave" file="edges.xml" withInternal="true" excludeEmpty="true"/>
@@ -42,6 +44,8 @@ class Trial:
     edge_lost: dict[str, float]
     # The mean for those who walked, if any did.
     walker_time_lost: float | None = None
+    # How the phases of each signal that we drove were used.
+    usage: dict[str, Counts] = field(default_factory=dict)
 
 
 def find_sumo(wanted: object) -> run.Tool | None:
@@ -91,18 +95,23 @@ class Trials:
     def _job(self, plan: SignalPlan, draw: int, folder: Path) -> run.Job:
         rng = random.Random(f"signals {self._seed} {draw}")
         as_run = tuple(
-            replace(each, offset=int(share * each.cycle)) if each.runs_free else each
+            replace(each, offset=int(share * each.cycle))
+            if each.runs_free and not each.control
+            else each
             for each, share in [(each, rng.random()) for each in plan]
         )
         folder.mkdir()
-        (folder / "plan.add.xml").write_bytes(programs_file(self._source.programs(as_run)))
+        ours = {it.name: it for it in plan if driven.needs_driving(it) and driven.is_available()}
+        programs = (each for each in self._source.programs(as_run) if each.signal not in ours)
+        (folder / "plan.add.xml").write_bytes(programs_file(programs))
         (folder / "edges.add.xml").write_text(_COUNT_BY_EDGE)
         traffic = self._copy.traffic.routes(self._departures(draw))
         (folder / "traffic.rou.xml").write_bytes(as_bytes(traffic))
         options = {
             "configuration-file": f"../{CONFIG}",
             "route-files": "traffic.rou.xml",
-            "additional-files": f"../{ADDITIONAL},plan.add.xml,edges.add.xml",
+            "additional-files": f"../{ADDITIONAL},plan.add.xml,edges.add.xml"
+            + f",{driven.LOOPS}" * bool(ours),
             "begin": self._model.scenario.begin,
             "end": self._end,
             "seed": int(rng.random() * 2**31),
@@ -119,7 +128,10 @@ class Trials:
             "no-warnings": True,
         }
         arguments = [f"--{name}={value}" for name, value in options.items()]
-        return self._tool.job(arguments, folder, self._copy.size)
+        job, scenario = self._tool.job(arguments, folder, self._copy.size), self._model.scenario
+        if not ours:
+            return job
+        return driven.job(job, list(ours.values()), scenario.net, scenario.end, rng.getrandbits(62))
 
     def _departures(self, draw: int) -> Iterator[float]:
         """When each vehicle is due in a draw. A time outside the period is mirrored into it."""
@@ -158,7 +170,13 @@ class Trials:
         walkers = []
         if has_walkers(scenario):
             walkers = run.read_walker_losses(folder / "trips.xml", scenario.end)
-        return Trial(sum(lost) / len(lost), routes, dict(edge_lost), _mean(walkers))
+        return Trial(
+            sum(lost) / len(lost),
+            routes,
+            dict(edge_lost),
+            _mean(walkers),
+            driven.read_usage(folder),
+        )
 
 
 @contextmanager

@@ -11,7 +11,7 @@ use greenwave_core::simd::Tier;
 use pyo3::prelude::*;
 
 use self::record::{StateNumber, all, record};
-use self::signals::{ControllerFields, Timings, plan, timings};
+use self::signals::{ControllerFields, Signal, Timings, UsageFields, plan, timings, usage};
 use crate::call::{exception, interruptible};
 
 record!(LaneFields => Lane { edge: usize, length: f32, speed: f32, classes: u64, headway: f32, roundabout: bool });
@@ -110,6 +110,7 @@ struct Statistics {
     work: u64,
     mean_queue: Vec<f64>,
     longest_queue: Vec<u32>,
+    usage: Vec<UsageFields>,
 }
 
 #[pyclass(frozen, name = "Roads", module = "greenwave._core")]
@@ -169,20 +170,36 @@ impl Network {
         let runs = interruptible(py, None, |watch| {
             network::measure(&self.0, &plan(timings), &keys, &groups, threads, watch)
         })?;
-        let fields = |(tally, queues): (network::Statistics, network::Queues)| Statistics {
-            arrived: tally.arrived,
-            on_road: tally.on_road,
-            waiting: tally.waiting,
-            edge_lost: tally.edge_lost,
-            lost: tally.lost,
-            stops: tally.stops,
-            vehicles: tally.vehicles,
-            teleports: tally.teleports,
-            work: tally.work,
-            mean_queue: queues.mean,
-            longest_queue: queues.longest,
-        };
+        let fields =
+            |(tally, queues, used): (network::Statistics, network::Queues, Vec<_>)| Statistics {
+                arrived: tally.arrived,
+                on_road: tally.on_road,
+                waiting: tally.waiting,
+                edge_lost: tally.edge_lost,
+                lost: tally.lost,
+                stops: tally.stops,
+                vehicles: tally.vehicles,
+                teleports: tally.teleports,
+                work: tally.work,
+                mean_queue: queues.mean,
+                longest_queue: queues.longest,
+                usage: used.iter().map(usage).collect(),
+            };
         Ok(runs.into_iter().map(fields).collect())
+    }
+
+    fn trace_signals(
+        &self,
+        py: Python<'_>,
+        timings: Timings,
+        key: Vec<u64>,
+        signals: Vec<usize>,
+    ) -> PyResult<(u32, Vec<Vec<u8>>)> {
+        let (first, shown) = interruptible(py, None, |watch| {
+            network::trace_signals(&self.0, &plan(timings), &key, &signals, watch)
+        })?;
+        let numbers = |states: Vec<_>| states.into_iter().map(|state| state as u8).collect();
+        Ok((first, shown.into_iter().map(numbers).collect()))
     }
 
     #[allow(clippy::too_many_arguments)]
@@ -208,5 +225,6 @@ impl Network {
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<PyRoads>()?;
+    module.add_class::<Signal>()?;
     module.add_class::<Network>()
 }

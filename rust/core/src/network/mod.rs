@@ -15,10 +15,10 @@ mod tests;
 
 pub use demand::{Demand, Route, StartLane, StartSpeed, Stop, Trip, VehicleType};
 pub use drive::Statistics;
-pub use measure::{Queues, measure};
+pub use measure::{Queues, measure, trace_signals};
 pub use model::{Clock, Model};
 pub use roads::{Conflict, Lane, Link, Roads, State};
 pub use route_lanes::Stretch;
 pub use router::{Query, quickest};
 pub use search::{Task, search};
-pub use signals::{Controller, Freedom, Interval, Phase, Plan, Timing};
+pub use signals::*;

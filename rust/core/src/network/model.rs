@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::demand::{Demand, Departure, StartLane, Trip, VehicleType};
 use super::roads::Roads;
 use super::route_lanes::{RouteLanes, Stretch};
-use super::signals::{Controller, Timing};
+use super::signals::{Controller, Timing, check_controller, check_timing};
 use crate::error::{Result, require};
 use crate::simd::Tier;
 
@@ -43,7 +43,7 @@ pub struct Model {
     /// For each trip, an entry for each of its routes.
     entries: Vec<Vec<Entry>>,
     pub(super) backlogs: usize,
-    /// For each controller, its links and their leg in its states.
+    /// For each controller, its links and their places in its states.
     pub(super) driven: Vec<Vec<(usize, usize)>>,
 }
 
@@ -55,7 +55,7 @@ impl Model {
         clock: Clock,
         tier: Tier,
     ) -> Result<Self> {
-        controllers.iter().try_for_each(Controller::check)?;
+        controllers.iter().try_for_each(|each| check_controller(each, roads.lanes.len()))?;
         require(
             demand.vehicle_types.iter().all(drivable),
             "a vehicle needs a size, and must move",
@@ -117,7 +117,7 @@ impl Model {
 
     pub(super) fn check_plan(&self, plan: &[Timing]) -> Result<()> {
         require(plan.len() == self.controllers.len(), "each signal needs a timing")?;
-        self.controllers.iter().zip(plan).try_for_each(|(each, timing)| each.check_timing(timing))
+        self.controllers.iter().zip(plan).try_for_each(|(each, timing)| check_timing(each, timing))
     }
 
     /// The controller of a link.

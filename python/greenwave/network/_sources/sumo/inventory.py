@@ -79,11 +79,22 @@ def _left_to_right(connection: Connection) -> tuple[str, str, int]:
 
 
 def _splits(controller: Controller) -> tuple[Split, ...]:
-    """A phase has the index of its green in the program, and lasts up to the next green."""
+    """A phase has the index of its green in the program, and lasts up to the next green.
+
+    In a NEMA program it has its own number and its own split.
+    """
     greens = [
         pair for pair in zip(controller.phases, controller.starts, strict=True) if pair[0].name
     ]
     cycle = controller.cycle
+    if len(controller.barriers) > 1:
+        splits = {
+            int(it.name): Split(
+                int(it.name), (controller.offset + start) % cycle, it.green, it.split
+            )
+            for it, start in greens
+        }
+        return tuple(splits[number] for number in sorted(splits))
     return tuple(
         Split(
             int(phase.name),

@@ -1,6 +1,6 @@
 """An area's SUMO scenario: its network, its programs and its traffic."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,7 +11,7 @@ from greenwave._base.checks import Range
 from greenwave._formats.sumo import plain, run, writing
 from greenwave._formats.sumo.net import Net, read_net
 from greenwave._formats.sumo.nodes import Node
-from greenwave._formats.sumo.programs import Program
+from greenwave._formats.sumo.programs import Program, programs_file
 from greenwave._formats.sumo.sketch import sketch
 from greenwave._formats.utdf.movements import FOOT, metres
 from greenwave._formats.utdf.plans import Timeplan
@@ -19,12 +19,14 @@ from greenwave.network._sources.utdf import traffic
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.lights import Lights, conflicts
 
-FILES = CONFIG, NET, ROUTES = "network.sumocfg", "network.net.xml", "network.rou.xml"
+CONFIG, NET, ROUTES = "network.sumocfg", "network.net.xml", "network.rou.xml"
+ADDITIONAL = "network.add.xml"
+FILES = CONFIG, NET, ROUTES, ADDITIONAL
 
 # The metres that a car and a truck take up in a queue: their record, and Synchro's default.
 _SPACES = (("vehLength", 25 * FOOT), ("heavyvehlength", 45 * FOOT))
-_LEAST_SPACE, _MOST_SPACE = 4.0, 40.0
-_LEAST_FLOW = 900
+_MIN_SPACE, _MAX_SPACE = 4.0, 40.0
+_MIN_FLOW = 900
 # SUMO's letters for the way that a link turns.
 _PRECEDENCE = "sRrLlt"
 
@@ -61,23 +63,33 @@ class Build:
         lengths = {name: edge.lanes[0].length for name, edge in self.net.edges.items()}
         return traffic.journeys(self.layout, lengths, self.seed)
 
-    def write(self, folder: Path) -> Path:
-        """Write all three files or none, and return the configuration."""
+    def write(self, folder: Path, actuated: Sequence[Program] = ()) -> Path:
+        """Write all the files or none, and return the configuration.
+
+        The network has every signal on fixed time. An additional file holds the actuated programs.
+        """
         programs = [each.controller(unlock=False).program("0") for each in self.given]
         car, truck = (self._space(*each) for each in _SPACES)
         flows = [each.ideal_flow for each in self.layout.movements.values() if each.volume]
         contents = {
             NET: plain.net_file(self.root, programs),
-            ROUTES: plain.routes_file(self.journeys, car, truck, max(mode(flows), _LEAST_FLOW)),
-            CONFIG: writing.config_file(NET, ROUTES, time={"begin": 0, "end": traffic.HOUR}),
+            ROUTES: plain.routes_file(self.journeys, car, truck, max(mode(flows), _MIN_FLOW)),
+            CONFIG: writing.config_file(
+                NET,
+                ROUTES,
+                ADDITIONAL if actuated else None,
+                time={"begin": 0, "end": traffic.HOUR},
+            ),
         }
+        if actuated:
+            contents[ADDITIONAL] = programs_file(actuated)
         writing.write_all(folder, contents)
         return folder / CONFIG
 
     def _space(self, record: str, default: float) -> float:
         file = self.layout.area.file
         given = file.optional("network", record, 0, "DATA", Range(0))
-        return min(max(given * metres(file), _LEAST_SPACE), _MOST_SPACE) if given else default
+        return min(max(given * metres(file), _MIN_SPACE), _MAX_SPACE) if given else default
 
 
 def build(layout: Layout, netconvert: run.Tool | None, seed: int) -> Build:

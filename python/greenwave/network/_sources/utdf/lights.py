@@ -64,7 +64,17 @@ class Lights:
         ]
         self._part(foes)
 
+    @cached_property
+    def idle(self) -> str:
+        """What each link shows when no phase serves it."""
+        return "".join(service.otherwise for service in self._services)
+
+    def serving(self, link: int) -> dict[int, str]:
+        """The phases that give a link a green, each with its letter."""
+        return {at: it for at, it in self._services[link].greens.items() if at in self._timed}
+
     def controller(self, unlock: bool) -> Controller:
+        """The controller on fixed time."""
         plan, phases, barriers = self.plan, list[Phase](), []
         for barrier in self._by_ring():
             numbers = []
@@ -73,7 +83,7 @@ class Lights:
                 numbers.append(tuple(range(len(phases), len(phases) + len(new))))
                 phases += new
             barriers.append(tuple(numbers))
-        kept = plan.runs_free or (plan.locked and not unlock)
+        kept = plan.locked and not unlock
         return Controller(
             str(plan.node), tuple(phases), tuple(barriers), plan.origin, kept, plan.runs_free
         )

@@ -12,20 +12,24 @@ from greenwave._base.temporary import temporary_folder
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
+from greenwave._formats.utdf.actuation import read_settings, unread_settings
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.rewrite import rewritten
 from greenwave._formats.utdf.roads import Roads
-from greenwave.network._controllers import SignalPlan
+from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
 from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Label, street_ends
 from greenwave.network._notes import listed
 from greenwave.network._safety import check_utdf
 from greenwave.network._sources.utdf import limits
+from greenwave.network._sources.utdf.actuation import actuated, can_be_actuated, offered_recall
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.build import FILES, NET, Build, build
 from greenwave.network._sources.utdf.inventory import UtdfInventory
 from greenwave.network._sources.utdf.layout import Layout
+from greenwave.network._sources.utdf.lights import Lights
+from greenwave.network._sources.utdf.nema import as_nema
 from greenwave.network._sources.utdf.traffic import overloaded
 
 MAX_RETIMED = 100
@@ -87,12 +91,12 @@ class UtdfSource:
 
     @cached_property
     def given(self) -> SignalPlan:
-        return tuple(each.controller(self._unlock) for each in self.built.given)
+        return tuple(self._controller(each, self.file) for each in self.built.given)
 
     @property
     def inventory(self) -> Inventory:
         left_alone: dict[Label, str] = dict.fromkeys(self.locked, LOCKED)
-        left_alone.update(dict.fromkeys(self.free, RUNS_FREE))
+        left_alone = dict.fromkeys(self.free, RUNS_FREE) | left_alone
         return UtdfInventory(self.layout, left_alone, self.plans)
 
     @property
@@ -110,24 +114,28 @@ class UtdfSource:
 
     @property
     def locked(self) -> list[int]:
-        """The other controllers that are left alone."""
-        plans = self.area.plans.values()
-        return [each.node for each in plans if each.locked and not (self._unlock or each.runs_free)]
+        """The controllers that are left alone."""
+        return [each.node for each in self.area.plans.values() if each.locked and not self._unlock]
 
     def notes(self) -> Iterator[str]:
         """What is said when the file is read."""
         lights, plans = self.built.given, self.area.plans.values()
-        if self.free:
-            yield (
-                "signals that run free keep their nominal timing, and are not counted on for "
-                f"coordination: {_all(self.free)}"
-            )
         if self.locked:
             yield f"signals under Lock Timings are left alone, unless unlocked: {_all(self.locked)}"
         cases = {
-            "actuated signals are modelled as fixed, at their splits": [
-                str(each.node) for each in plans if each.actuated
+            "actuated plans whose times do not fit their rings and barriers are run as fixed": [
+                str(each.plan.node)
+                for each in lights
+                if each.plan.actuated and not can_be_actuated(each)
             ],
+            "settings of actuated signals that the model leaves out": sorted(
+                {
+                    record
+                    for each in plans
+                    if each.actuated
+                    for record in unread_settings(self.file, each.node, self._nodes_of(each))
+                }
+            ),
             "plans whose times do not fit their rings and barriers keep their cycle and splits": [
                 str(each.node) for each in plans if not each.in_rings
             ],
@@ -155,7 +163,13 @@ class UtdfSource:
             files.writable(target / name, [".xml", ".sumocfg"])
         for note in self.notes():
             warn(f"{self.file.path.name}: {note}")
-        return self.built.write(target)
+        programs = {each.name: as_nema(each, "actuated") for each in self.given if each.control}
+        if names := [name for name, program in programs.items() if program is None]:
+            warn(
+                f"{self.file.path.name}: actuated signals whose rings and barriers do not fit "
+                f"SUMO's NEMA type are written as fixed: {listed(names)}"
+            )
+        return self.built.write(target, list(filter(None, programs.values())))
 
     def check_retiming(self) -> None:
         path, count = self.file.path, len(self.area.signals)
@@ -165,51 +179,102 @@ class UtdfSource:
                 "out a street with --from NODE --to NODE (start= and end= in Python); "
                 "`greenwave corridor import` lists the file's streets"
             )
-        if len(self.locked) + len(self.free) < len(self.area.plans):
-            self._rehearse_writing()
-            return
-        if not self.locked:
+        if len(self.locked) == len(self.area.plans):
             raise ValueError(
-                f"{path}: all signals run free (Control Type 1 or 2), so there is nothing to retime"
+                f"{path}: all signals are locked (Lock Timings), so there is nothing to retime. "
+                "Give --unlock (unlock=True in Python) to retime them"
             )
-        raise ValueError(
-            f"{path}: all signals are locked (Lock Timings){' or run free' * bool(self.free)}, so "
-            "there is nothing to retime. Give --unlock (unlock=True in Python) to retime them"
-        )
+        self._rehearse_writing()
+
+    def under(self, plan: SignalPlan, control: str) -> SignalPlan:
+        convert = self._pretimed if control == "fixed" else self._actuated
+        converted = tuple(map(convert, plan, self.built.given))
+        if plan in self._read:
+            self._read[converted] = self._read[plan]
+        return converted
 
     def programs(self, timing: SignalPlan) -> list[Program]:
-        pairs = zip(timing, self.given, strict=True)
-        return [each.program("greenwave") for each, given in pairs if each != given]
+        """The scenario has every signal on fixed time, as the file times it."""
+        fixed = (each.controller(self._unlock) for each in self.built.given)
+        changed = (each for each, given in zip(timing, fixed, strict=True) if each != given)
+        return [as_nema(each, "greenwave") or each.program("greenwave") for each in changed]
 
     def read_plan(self, path: Path) -> SignalPlan:
-        """Only the timing is taken from the other file."""
+        """Only the timing, with its actuation and detectors, is taken from the other file."""
         other = Utdf(path, self._encoding, "m" if self.file.metric else "ft")
         plans = []
         for node in self.area.plans:
             if (plan := read_plan(other, node)) is None:
                 raise ValueError(f"{path} has no [Phases] Start of node {node}")
             plans.append(plan)
-        timing = tuple(self.built.lights(each).controller(self._unlock) for each in plans)
+        timing = tuple(self._controller(self.built.lights(each), other) for each in plans)
         self._read[timing] = plans
         return timing
 
     def plans(self, timing: SignalPlan) -> list[Timeplan]:
         """A timing in the file's terms. It was read, or made by retiming the given one."""
         pairs = zip(self.built.given, timing, strict=True)
-        return self._read.get(timing) or [lights.timed_as(each) for lights, each in pairs]
+        return self._read.get(timing) or [self._timeplan(*pair) for pair in pairs]
 
     def offsets(self, timing: SignalPlan) -> list[int]:
         return [plan.offset for plan in self.plans(timing)]
 
-    def plan_file(self, timing: SignalPlan) -> bytes:
+    def plan_file(self, timing: SignalPlan, mean_greens: MeanGreens | None = None) -> bytes:
         pairs = zip(self.area.plans.values(), self.plans(timing), strict=True)
-        return rewritten(self.file, pairs, self._sheet)
+        means = mean_greens or {}
+        changes = ((old, _with_means(new, means)) for old, new in pairs if new != old)
+        return rewritten(self.file, changes, self._sheet)
 
     def faults(self, plan_file: bytes) -> dict[str, str]:
         return check_utdf(self._reread(plan_file), self.file, self.built.foe_movements)
 
     def files_to_run(self) -> list[Path]:
         return []
+
+    def _controller(self, lights: Lights, file: Utdf) -> Controller:
+        """A signal that runs free is left alone if the model cannot actuate it."""
+        fixed = lights.controller(self._unlock)
+        if lights.plan.actuated and can_be_actuated(lights):
+            return actuated(fixed, lights, file, self.built.net, offered=False)
+        return replace(fixed, kept=fixed.kept or fixed.runs_free)
+
+    def _pretimed(self, controller: Controller, lights: Lights) -> Controller:
+        """A pretimed phase always serves its walkers, so its minimum may be longer."""
+        if not controller.control:
+            return controller
+        plan = read_plan(self.file, lights.plan.node, pretimed=True) or lights.plan
+        minima = {str(each.number): each.min_green for each in plan.phases}
+        fixed = controller.on_fixed_time()
+        phases = (replace(it, min_green=minima.get(it.name, it.min_green)) for it in fixed.phases)
+        return replace(fixed, phases=tuple(phases))
+
+    def _actuated(self, controller: Controller, lights: Lights) -> Controller:
+        if controller.control or not can_be_actuated(lights):
+            return controller
+        if not self.file.text("timeplans", "Control Type", lights.plan.node, "DATA"):
+            raise ValueError(
+                f"{self.file.path} has no Control Type of node {lights.plan.node} under "
+                "[Timeplans], so it has no place to say that the signal is actuated"
+            )
+        return actuated(controller, lights, self.file, self.built.net, offered=True)
+
+    def _timeplan(self, lights: Lights, controller: Controller) -> Timeplan:
+        """The plan of a controller that was made from `lights`, under the control that it has."""
+        plan = lights.timed_as(controller)
+        if not can_be_actuated(lights) or plan.actuated == bool(controller.control):
+            return plan
+        if not controller.control:
+            return replace(plan, actuated=False, runs_free=controller.runs_free)
+        recalls = (
+            offered_recall(read_settings(self.file, plan.node, it.number)) for it in plan.phases
+        )
+        phases = (
+            replace(it, recall=recall) for it, recall in zip(plan.phases, recalls, strict=True)
+        )
+        return replace(plan, actuated=True, phases=tuple(phases))
+
+    def _nodes_of(self, plan: Timeplan) -> list[int]:
+        return [node for node, owner in self.area.signals.items() if owner == plan.node]
 
     def _reread(self, plan_file: bytes) -> Utdf:
         path = self.file.path if self.file.encoding else self.file.path.with_suffix(".csv")
@@ -250,6 +315,17 @@ def import_utdf(
     path = as_path("path", path)
     source = UtdfSource(path, start, end, True, encoding, units, sheet, seed)
     return source.write(folder)
+
+
+def _with_means(plan: Timeplan, means: MeanGreens) -> Timeplan:
+    """An actuated plan with its simulated mean greens, to a tenth of a second."""
+    if not plan.actuated or (own := means.get(str(plan.node))) is None:
+        return plan
+    tenths = (round(10 * own.get(str(each.number), 0)) for each in plan.phases)
+    phases = (
+        replace(it, mean_green=100 * mean) for it, mean in zip(plan.phases, tenths, strict=True)
+    )
+    return replace(plan, phases=tuple(phases))
 
 
 def _stretched(plan: Timeplan) -> Timeplan:

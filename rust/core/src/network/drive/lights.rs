@@ -1,8 +1,10 @@
 //! What the signals show in one run.
 
+use super::detection::Detection;
+use super::traffic::Traffic;
 use crate::network::model::Model;
 use crate::network::roads::State;
-use crate::network::signals::{SECOND, Signal, Timing};
+use crate::network::signals::{SECOND, Signal, Timing, Usage, zones};
 use crate::random::Random;
 
 /// The state of every link, whether or not a signal sets it.
@@ -11,34 +13,45 @@ pub struct Lights<'a> {
     plan: &'a [Timing],
     states: Vec<State>,
     signals: Vec<Signal>,
-    /// The step at which each signal next switches.
-    switches: Vec<u32>,
+    /// Each signal's detectors.
+    detections: Vec<Vec<Detection>>,
+    /// For each signal, the step in which it next has anything to do,
+    wakes: Vec<u32>,
+    /// and the first in which a link of its that is red may show anything else.
+    red_until: Vec<u32>,
 }
 
 impl<'a> Lights<'a> {
-    /// `seed` gives their offsets to the signals that run free.
-    pub fn new(model: &'a Model, plan: &'a [Timing], seed: u64) -> Self {
-        let mut random = Random::new(&[seed]);
-        let signals = model.controllers.iter().zip(plan);
-        let signals = signals.map(|(each, timing)| Signal::new(each, timing, random.uniform()));
+    /// The first step is `time`. `seed` says when walkers come, and where free signals begin.
+    pub fn new(model: &'a Model, plan: &'a [Timing], time: u32, seed: u64) -> Self {
+        let (random, now) = (&mut Random::new(&[seed]), clock_time(model, time));
+        let timed = || model.controllers.iter().zip(plan);
+        let detections = timed().map(|(each, timing)| {
+            zones(each, timing).into_iter().map(|zone| Detection::new(&model.roads, zone)).collect()
+        });
         Self {
             model,
             plan,
             states: model.roads.links.iter().map(|link| link.state).collect(),
-            signals: signals.collect(),
-            switches: vec![0; plan.len()],
+            signals: timed().map(|(each, timing)| Signal::new(each, timing, now, random)).collect(),
+            detections: detections.collect(),
+            wakes: vec![0; plan.len()],
+            red_until: vec![0; plan.len()],
         }
     }
 
-    /// Switches the signals that are due in the step `time`.
-    pub fn step(&mut self, time: u32) {
-        let (model, second) = (self.model, i64::from(SECOND));
-        // A switch within a step takes effect when the step begins.
-        let now = model.clock.begin + (i64::from(time) + 1) * second - 1;
+    /// Steps the signals that have anything to do in the step `time`.
+    pub fn step(&mut self, time: u32, traffic: &Traffic) {
+        let (model, now) = (self.model, clock_time(self.model, time));
+        let step_of =
+            |then: i64| time + ((then - now) / i64::from(SECOND)).clamp(1, 1 << 20) as u32;
         for (number, signal) in self.signals.iter_mut().enumerate() {
-            if self.switches[number] <= time {
-                let lasts = signal.step(&model.controllers[number], &self.plan[number], now);
-                self.switches[number] = time + (lasts as u32).div_ceil(SECOND as u32);
+            if self.wakes[number] <= time {
+                let read = |detector: usize| self.detections[number][detector].read(traffic);
+                let outlook =
+                    signal.step(&model.controllers[number], &self.plan[number], now, &read);
+                self.wakes[number] = step_of(outlook.wakes);
+                self.red_until[number] = step_of(outlook.red_until);
                 for &(link, at) in &model.driven[number] {
                     self.states[link] = signal.states()[at];
                 }
@@ -56,6 +69,21 @@ impl<'a> Lights<'a> {
     /// at it does not look up before then, so the answer may be too early but never too late.
     #[inline]
     pub fn red_until(&self, link: usize) -> u32 {
-        self.model.signal_of(link).map_or(0, |signal| self.switches[signal])
+        self.model.signal_of(link).map_or(0, |signal| self.red_until[signal])
     }
+
+    /// What a signal shows on each of its own links.
+    pub fn shown(&self, signal: usize) -> &[State] {
+        self.signals[signal].states()
+    }
+
+    /// How each signal's phases have been used so far.
+    pub fn usage(&self) -> Vec<Usage> {
+        self.signals.iter().map(|signal| signal.usage().clone()).collect()
+    }
+}
+
+/// When a step begins by the signals' clock.
+fn clock_time(model: &Model, time: u32) -> i64 {
+    model.clock.begin + i64::from(time) * i64::from(SECOND)
 }

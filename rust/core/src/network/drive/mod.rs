@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! each second:
-//!     switch the signals that are due                                   lights.rs
+//!     step the signals, which read their detectors                      lights.rs, detection.rs
 //!     find each vehicle's speed, from what lies ahead on its route      ahead.rs
 //!         stay out of a junction that has no room beyond it             keep_clear.rs
 //!         avoid those who are within a junction                         link_leaders.rs
@@ -22,6 +22,7 @@ mod ahead;
 mod car;
 mod change;
 mod cooperate;
+mod detection;
 mod driver;
 mod fleet;
 mod insertion;
@@ -65,12 +66,13 @@ pub(super) struct Run<'a> {
 impl<'a> Run<'a> {
     /// The plan has been checked against the model.
     pub fn new(model: &'a Model, plan: &'a [Timing], draw: &'a Draw) -> Self {
+        let time = draw.departures.first().map_or(0, |first| first.due as u32);
         Self {
-            time: draw.departures.first().map_or(0, |first| first.due as u32),
+            time,
             end: model.clock.steps.saturating_sub(draw.early),
             time_to_teleport: model.clock.time_to_teleport,
             traffic: Traffic::new(&model.roads, &model.route_lanes.lanes, model.tier),
-            lights: Lights::new(model, plan, draw.drift),
+            lights: Lights::new(model, plan, time, draw.drift),
             right_of_way: RightOfWay::new(model.roads.links.len()),
             insertion: Insertion::new(model, &draw.departures),
             statistics: Statistics::new(model.roads.edges.len(), model.stretches().len()),
@@ -97,7 +99,7 @@ impl<'a> Run<'a> {
     }
 
     fn step(&mut self) {
-        self.lights.step(self.time);
+        self.lights.step(self.time, &self.traffic);
         let Self { traffic, lights, right_of_way, statistics, selected, .. } = self;
         let (time, states) = (self.time, lights.states());
         ahead::choose_speeds(traffic, lights, right_of_way, time, selected);
@@ -105,6 +107,10 @@ impl<'a> Run<'a> {
         advance::advance(traffic, states, statistics, time, self.time_to_teleport, selected);
         change::change_lanes(traffic, states, time, selected);
         self.insertion.step(traffic, states, time);
+    }
+
+    pub fn lights(&self) -> &Lights<'a> {
+        &self.lights
     }
 
     pub fn time(&self) -> u32 {

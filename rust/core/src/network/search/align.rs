@@ -86,7 +86,11 @@ pub fn align(
     runs: usize,
     random: &mut Random,
 ) -> Result<(Plan, Savings)> {
-    let signals: Vec<_> = signals.iter().copied().filter(|&at| space[at].is_retimed()).collect();
+    let signals: Vec<_> = signals
+        .iter()
+        .copied()
+        .filter(|&at| space[at].is_retimed() && plan[at].coordinated)
+        .collect();
     let given: Vec<_> = plan.iter().map(|timing| timing.offset).collect();
     let with = |offsets: &Vec<i32>| {
         let mut plan = plan.clone();

@@ -3,6 +3,7 @@
 //! ```text
 //! for each rung of a ladder of cycles that suits any signal:
 //!     give it to all, align the offsets, and tune
+//! if signals may run free, that is one more rung
 //! so at each rung a signal has a cost, and two neighbours save something by keeping step:
 //!     give each signal the rung that makes the sum least
 //! ```
@@ -15,7 +16,7 @@ use super::align::{Savings, align};
 use super::budget::Runs;
 use super::objective::{Costs, Objective};
 use super::space::Space;
-use super::tune::{COARSE_SPLITS, tune};
+use super::tune::{COARSE, COARSE_SPLITS, tune};
 use crate::error::Result;
 use crate::network::signals::{Plan, whole_seconds};
 use crate::random::Random;
@@ -56,7 +57,12 @@ pub fn climb(
             savings,
         ))
     });
-    let (plans, savings): (Vec<_>, Vec<_>) = tuned.collect::<Result<_>>()?;
+    let (mut plans, mut savings): (Vec<_>, Vec<_>) = tuned.collect::<Result<_>>()?;
+    if all.iter().any(|&signal| space[signal].has_choice_of_mode()) {
+        let free = space.changed(plan, |each, timing| each.release(timing));
+        plans.push(tune(objective, space, &free, &all, COARSE, runs.share(0.65, 16..360), random)?);
+        savings.push(Savings::new());
+    }
     let costs = objective.compare(&plans, runs.share(0.08, 3..16), random)?;
     let rungs = plans.into_iter().zip(costs).zip(savings);
     Ok(rungs.map(|((plan, costs), savings)| Rung { plan, costs, savings }).collect())
@@ -64,8 +70,10 @@ pub fn climb(
 
 /// The ladder also has the commonest cycles of signals that must keep theirs, and their halves.
 fn rungs(space: &Space, plan: &Plan) -> Vec<Plan> {
-    let (pinned, free): (Vec<_>, Vec<_>) =
-        (0..plan.len()).map(|signal| space[signal].cycles).partition(|each| each.0 == each.1);
+    let (pinned, free): (Vec<_>, Vec<_>) = (0..plan.len())
+        .filter(|&at| space[at].may_be_coordinated())
+        .map(|at| space[at].cycles)
+        .partition(|each| each.0 == each.1);
     let low = f64::from(free.iter().map(|each| each.0).min().unwrap_or(1));
     let high = f64::from(free.iter().map(|each| each.1).max().unwrap_or(1));
     let steps = (libm::log(high / low) / libm::log(STEP)).ceil().clamp(1.0, 16.0);
@@ -77,8 +85,10 @@ fn rungs(space: &Space, plan: &Plan) -> Vec<Plan> {
     held.dedup();
     cycles.extend(held.iter().take(3).flat_map(|&cycle| [cycle, cycle / 2]));
     cycles.sort_unstable();
-    let mut plans: Vec<_> =
-        cycles.into_iter().map(|cycle| space.rescaled(plan, |_| cycle)).collect();
+    let mut plans: Vec<_> = cycles
+        .into_iter()
+        .map(|cycle| space.changed(plan, |each, timing| each.rescale(timing, cycle)))
+        .collect();
     plans.dedup();
     plans
 }

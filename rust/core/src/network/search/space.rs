@@ -3,7 +3,7 @@
 use std::ops::Index;
 
 use super::neighbours::Neighbours;
-use crate::network::signals::{Controller, Plan, Variables};
+use crate::network::signals::{Controller, Plan, Timing, Variables};
 
 /// The variables and bounds of each signal.
 pub struct Space<'a>(Vec<Variables<'a>>);
@@ -18,7 +18,7 @@ impl<'a> Index<usize> for Space<'a> {
 
 impl<'a> Space<'a> {
     /// `cycles` holds the shortest cycle that is allowed, and the longest.
-    pub fn new(controllers: &'a [Controller], given: &Plan, cycles: (i32, i32)) -> Self {
+    pub fn new(controllers: &'a [Controller], given: &'a Plan, cycles: (i32, i32)) -> Self {
         let variables = |(controller, timing)| Variables::new(controller, timing, cycles);
         Self(controllers.iter().zip(given).map(variables).collect())
     }
@@ -34,7 +34,7 @@ impl<'a> Space<'a> {
 
     /// The shorter of two signals' cycles, if they keep step: the longer is the same, or twice it.
     pub fn common_cycle(&self, plan: &Plan, a: usize, b: usize) -> Option<i32> {
-        let coordinated = self[a].is_coordinated() && self[b].is_coordinated();
+        let coordinated = plan[a].coordinated && plan[b].coordinated;
         let (a, b) = (self.cycle(plan, a), self.cycle(plan, b));
         (coordinated && (a == b || a.max(b) == 2 * a.min(b))).then_some(a.min(b))
     }
@@ -44,16 +44,14 @@ impl<'a> Space<'a> {
         neighbours.groups(|a, b| self.common_cycle(plan, a, b).is_some())
     }
 
-    /// The plan in which each signal has the allowed cycle nearest to the one that `cycle` names.
-    pub fn rescaled(&self, plan: &Plan, cycle: impl Fn(usize) -> i32) -> Plan {
+    /// The plan in which `change` has been made to each signal's timing.
+    pub fn changed(&self, plan: &Plan, change: impl Fn(&Variables, &mut Timing)) -> Plan {
         let mut plan = plan.clone();
-        for (signal, timing) in plan.iter_mut().enumerate() {
-            self[signal].rescale(timing, cycle(signal));
-        }
+        self.0.iter().zip(&mut plan).for_each(|(variables, timing)| change(variables, timing));
         plan
     }
 
     pub fn within_bounds(&self, plan: &Plan) -> Plan {
-        self.rescaled(plan, |signal| self.cycle(plan, signal))
+        self.changed(plan, |variables, timing| variables.bring_within_bounds(timing))
     }
 }

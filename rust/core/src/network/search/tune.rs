@@ -117,7 +117,8 @@ impl<'a> Strategy<'a> {
             range
         };
         for group in space.groups(plan, &objective.neighbours) {
-            let whole = steps.cycles && group.iter().all(|signal| signals.contains(signal));
+            let tuned = |signal: &usize| signals.contains(signal) && plan[*signal].coordinated;
+            let whole = steps.cycles && group.iter().all(tuned);
             let longest = group.iter().map(|&signal| space.cycle(plan, signal)).max().unwrap_or(0);
             let cycle = cycle_variable(space, plan, &group, longest).filter(|_| whole);
             let cycle = cycle

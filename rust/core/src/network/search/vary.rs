@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! at a few places far apart, change a cluster of signals: join a neighbour's cycle, halve it,
-//!     leave it, stretch the whole group's, or keep it and perturb the splits
+//!     leave it, stretch the whole group's, keep it and perturb the splits, or run free
 //! align those signals afresh, and tune them and their neighbours
 //! keep the change at each place where the cost near it fell
 //! ```
@@ -104,6 +104,13 @@ fn change(
         Change::PerturbSplits => own,
         _ => beside,
     };
+    if matches!(change, Change::Scale | Change::PerturbSplits)
+        && space[first].has_choice_of_mode()
+        && random.below(2) == 0
+    {
+        cluster.iter().for_each(|&signal| space[signal].release(&mut plan[signal]));
+        return cluster;
+    }
     for &signal in &cluster {
         let ratio = f64::from(space.cycle(plan, signal)) / f64::from(own);
         let ratio = if change == Change::ScaleGroup { ratio } else { 1.0 };

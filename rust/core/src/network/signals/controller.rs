@@ -5,9 +5,9 @@
 //! ring 2  | 5      | 6     || 7    | 8    ||     and meet at each barrier
 //! ```
 //!
-//! A fixed-time program of SUMO's is one ring before one barrier.
+//! A fixed-time or `actuated` program of SUMO's is one ring before one barrier.
 
-use crate::error::{Result, require};
+use super::actuation::{Actuation, Control};
 use crate::network::roads::State;
 
 pub const SECOND: i32 = 1_000;
@@ -32,6 +32,8 @@ pub struct Phase {
     pub fixed: bool,
     /// Its yellow and red intervals, which no timing changes.
     pub clearance: Vec<Interval>,
+    /// Its settings, if traffic decides how long its green lasts.
+    pub actuation: Option<Actuation>,
 }
 
 impl Phase {
@@ -61,46 +63,31 @@ pub struct Controller {
     /// For each barrier in order, the rings that run up to it; for each ring, its phases in order.
     pub barriers: Vec<Vec<Vec<usize>>>,
     pub freedom: Freedom,
-    /// Whether it keeps no step with the clock. Each draw then gives it another offset.
-    pub runs_free: bool,
+    pub control: Control,
+    /// Whether a search may choose between coordinating it and letting it run free.
+    pub optional_coordination: bool,
 }
 
 /// When one controller's phases run.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Timing {
     /// The first phases begin when the clock, modulo the cycle, shows this.
     pub offset: i32,
-    /// The length of each phase's green.
+    /// Each phase's green. Under actuation it is the green of its split, or its maximum.
     pub greens: Vec<i32>,
+    /// Whether it keeps step with the clock. If not, it runs free, and its offset means nothing.
+    pub coordinated: bool,
+    /// Under actuation: each phase's minimum green, and the gap in its traffic that ends it.
+    pub min_greens: Vec<i32>,
+    pub passages: Vec<i32>,
+    /// For SUMO's type `actuated`: the travel time from a loop to its stop line.
+    pub detector_gap: i32,
 }
 
 /// A timing for each controller.
 pub type Plan = Vec<Timing>;
 
 impl Controller {
-    pub(crate) fn check(&self) -> Result<()> {
-        let mut used: Vec<_> = self.barriers.iter().flatten().flatten().copied().collect();
-        used.sort_unstable();
-        let once = !used.is_empty() && used.into_iter().eq(0..self.phases.len());
-        let filled = |rings: &Vec<Vec<_>>| !rings.is_empty() && !rings.contains(&Vec::new());
-        require(once && self.barriers.iter().all(filled), "each phase must be in one ring")?;
-        let mut intervals = self.phases.iter().flat_map(|phase| phase.intervals(0));
-        let even = intervals.all(|(_, states)| states.len() == self.links());
-        require(even, "each interval needs a state for each link")?;
-        let minima: Vec<_> = self.phases.iter().map(|phase| phase.min_green).collect();
-        require(self.is_within_a_day(&minima), "a cycle must last for at most a day")
-    }
-
-    pub(crate) fn check_timing(&self, Timing { greens, .. }: &Timing) -> Result<()> {
-        require(greens.len() == self.phases.len(), "each phase needs a green")?;
-        let sized = self.is_within_a_day(greens) && self.cycle(greens) > 0;
-        require(sized, "a cycle must last for more than no time, and at most a day")?;
-        let meet = |rings: &Vec<Vec<usize>>| {
-            rings.iter().all(|ring| self.length(ring, greens) == self.length(&rings[0], greens))
-        };
-        require(self.barriers.iter().all(meet), "rings must meet at each barrier")
-    }
-
     /// The number of states in an interval.
     pub(crate) fn links(&self) -> usize {
         self.phases[0].states.len()
@@ -115,9 +102,22 @@ impl Controller {
         phases.iter().map(|&phase| greens[phase] + self.phases[phase].clearance_time()).sum()
     }
 
-    fn is_within_a_day(&self, greens: &[i32]) -> bool {
-        let intervals = self.phases.iter().zip(greens).flat_map(|(each, &at)| each.intervals(at));
-        let times: Vec<_> = intervals.map(|(duration, _)| i64::from(duration)).collect();
-        times.iter().all(|&time| time >= 0) && times.iter().sum::<i64>() <= i64::from(DAY)
+    /// How far into the cycle each phase begins.
+    pub(super) fn starts(&self, greens: &[i32]) -> Vec<i32> {
+        let (mut starts, mut barrier) = (vec![0; greens.len()], 0);
+        for rings in &self.barriers {
+            for ring in rings {
+                for (rank, &phase) in ring.iter().enumerate() {
+                    starts[phase] = barrier + self.length(&ring[..rank], greens);
+                }
+            }
+            barrier += self.length(&rings[0], greens);
+        }
+        starts
+    }
+
+    /// Whether a phase is one of those that hold an actuated controller to the clock.
+    pub(super) fn is_coordinated_phase(&self, phase: usize, timing: &Timing) -> bool {
+        timing.coordinated && self.phases[phase].actuation.as_ref().is_some_and(|it| it.coordinated)
     }
 }

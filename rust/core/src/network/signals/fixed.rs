@@ -1,32 +1,22 @@
 //! Fixed-time control: every interval lasts as long as the timing says.
 
-use super::controller::{Controller, DAY};
+use super::controller::DAY;
+use super::step::{Outlook, Step};
 use crate::network::roads::State;
 
 /// Where a fixed-time controller is in its cycle follows from the clock.
 #[derive(Debug, Clone)]
-pub struct FixedTime {
-    offset: i64,
-    cycle: i64,
+pub(super) struct FixedTime {
+    pub offset: i64,
+    pub cycle: i64,
 }
 
 impl FixedTime {
-    pub fn new(offset: i64, cycle: i32) -> Self {
-        Self { offset, cycle: cycle.into() }
-    }
-
-    /// Sets `states` to those at the time `now`, and returns how long they last.
-    ///
     /// Where rings differ, a link gets the most that any of them allows.
-    pub fn step(
-        &self,
-        controller: &Controller,
-        greens: &[i32],
-        now: i64,
-        states: &mut [State],
-    ) -> i32 {
+    pub fn step(&self, step: &Step, states: &mut [State]) -> Outlook {
+        let (controller, greens) = (step.controller, &step.timing.greens);
         states.fill(State::Red);
-        let (mut time, mut lasts) = ((now - self.offset).rem_euclid(self.cycle) as i32, DAY);
+        let (mut time, mut lasts) = ((step.end() - self.offset).rem_euclid(self.cycle) as i32, DAY);
         for rings in &controller.barriers {
             for ring in rings {
                 let mut start = 0;
@@ -42,6 +32,7 @@ impl FixedTime {
             }
             time -= controller.length(&rings[0], greens);
         }
-        lasts
+        let switch = step.end() + i64::from(lasts);
+        Outlook { wakes: switch, red_until: switch }
     }
 }
