@@ -153,7 +153,8 @@ def _phase(setting: Setting, name: str, lanes: dict[Lane, list[int]], fixed: boo
 
 
 def _zone(setting: Setting, lane: Lane) -> Zone:
+    """In SUMO a detector of length 0 covers its whole lane, and none reaches beyond it."""
     turns = [each.direction for each in setting.connections if each.start is lane]
     key = "detector-length-leftTurnLane" if turns == ["l"] else "detector-length"
-    length = setting.number(key, _DETECTOR_LENGTH, METRES)
+    length = min(setting.number(key, _DETECTOR_LENGTH, METRES) or lane.length, lane.length)
     return setting.custom_zone(lane) or Zone(lane.id, 0, length)
