@@ -15,6 +15,7 @@ from greenwave.network._caveats import disagreement, own_routes
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.usage import Usage, usage
 from greenwave.network._model import Model
+from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
 from greenwave.network._sumo.trials import Trial, walker_time_lost
 
@@ -37,7 +38,7 @@ class Loss:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Pickled):
     """The result of `evaluate`. Its figures are means over the draws of the traffic.
 
     Time lost is all that a vehicle takes beyond its own speed, with its wait to enter. In the
@@ -67,6 +68,7 @@ class Evaluation:
     _counts: dict[str, Any] = field(repr=False)
     sumo_walker_time_lost: float | None = None
     _has_sumo_routes: bool = field(default=False, repr=False)
+    _stored_caveat: str = field(default="", repr=False)
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.time_lost:.1f} s lost and {self.stops:.2f} stops a vehicle>"
@@ -94,10 +96,16 @@ class Evaluation:
         """Sentences on how far to trust the figures: whose routes, and whether SUMO disagrees."""
         trips = sum(not each.edges for each in self._model.scenario.vehicles)
         sentences = (
+            self._stored_caveat,
             own_routes(0 if self._has_sumo_routes else trips),
             disagreement(self.time_lost, self.sumo_time_lost),
         )
         return tuple(filter(None, sentences))
+
+    def _shared(self) -> dict[str, object]:
+        model, routed = self.scenario._unrouted, vars(self.scenario).get("_model")
+        shared = {"scenario": model.scenario, "roads": model.roads}
+        return shared | ({"model": routed} if routed else {})
 
     @cached_property
     def _usage(self) -> dict[str, Usage]:
