@@ -79,7 +79,7 @@ def test_a_plan_keeps_every_rule_of_safety(tmp_path_factory, greens, yellow, min
         leasts += [floors.get(rule), None, None]
     scenario = read(town(folder, LIGHT, program("mill", *phases), end=300))
     limits = _optimize.bounds(scenario._source.given, (), None, (5, 300), min_green)
-    job = _optimize._Job(scenario, limits, 1, seed, 1, lambda _: None)
+    job = _optimize._Job(scenario, scenario._source.given, limits, 1, seed, 1, lambda _: None)
     for timing in job._search(scenario._model, [], 1e5, (0, 1)):
         [mill] = (each for each in timing if each.name == "mill")
         [logic] = ElementTree.fromstring(scenario._source.plan_file(timing)).findall(

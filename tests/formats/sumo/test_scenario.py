@@ -137,12 +137,12 @@ def test_files_may_be_gzipped_included_and_named_with_spaces(tmp_path):
 def test_what_the_model_lacks_is_said(tmp_path):
     traffic = FEW + '<person id="p" depart="0"><walk edges="west-mill"/></person>'
     traffic += f'<vType id="i" carFollowModel="IDM"/><trip id="t" type="i" depart="0" {ENDS}/>'
-    programs = program("mill", (9, GO), kind="actuated")
+    programs = program("mill", (9, GO), kind="delay_based")
     programs += program("church", (9, GO, 'next="0 1"'), (9, STOP))
     with pytest.warns(UserWarning) as said:
         scenario = gw.network.read(town(tmp_path, traffic, programs, step_length=0.5))
     assert [str(each.message) for each in said] == [f"scene.sumocfg: {n}" for n in scenario.notes]
-    words = ["nominal durations: mill", "left alone: church", "walkers", "IDM", "0.5 s"]
+    words = ["only roughly: mill", "left alone: church", "walkers", "IDM", "0.5 s"]
     assert all(word in note for word, note in zip(words, scenario.notes, strict=True))
 
 

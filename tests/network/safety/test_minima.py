@@ -51,7 +51,7 @@ def test_a_program_with_conditions_is_left_alone(tmp_path):
     logic = program("mill", (40, MAIN, 'minDur="-1"'), (40, SIDE), kind="actuated")
     logic = logic.replace("<phase", '<condition id="minDur:0" value="30"/><phase', 1)
     scenario = gw.network.read(town(tmp_path, FEW, logic, end=300))
-    assert any(re.search("conditions.* left alone: mill", note) for note in scenario.notes)
+    assert any(re.search("conditions are left alone.*: mill", note) for note in scenario.notes)
     plan = gw.network.optimize(scenario, **QUICK)
     assert plan.improved and b'"mill"' not in plan._file
 
@@ -66,20 +66,21 @@ def test_the_clearances_are_those_of_an_included_program(tmp_path):
 
 def test_a_signal_that_fails_the_check_keeps_its_timing_and_is_named(tmp_path, monkeypatch):
     """The search is given minima that are wrong."""
-    from greenwave.network._sources.sumo import source
+    from greenwave.network._sources.sumo import fixed
     from greenwave.network._sources.sumo.minima import Minimum
 
     def careless(intervals, *_):
         return [Minimum(1000, "y" in each.state) for each in intervals]
 
-    monkeypatch.setattr(source, "minima", careless)
+    monkeypatch.setattr(fixed, "minima", careless)
     logic = program("mill", (30, MAIN), (20, SLIP), (25, SIDE), (20, SLIP))
     scenario = gw.network.read(town(tmp_path, FEW, logic, end=300))
     with pytest.warns(UserWarning, match="signal mill keeps its given timing.* needs 20 s"):
         plan = gw.network.optimize(scenario, **QUICK)
     plan.write(path := tmp_path / "plan.add.xml")
     assert plan.improved and '"mill"' not in path.read_text()
-    assert gw.network.evaluate(scenario, path)._plan == plan.after._plan
+    pairs = zip(gw.network.evaluate(scenario, path)._plan, plan.after._plan, strict=True)
+    assert all(replace(read, origin=found.origin) == found for read, found in pairs)
 
     cut = tuple(each.retimed(Timing(0, [6000] * len(each.phases))) for each in plan.after._plan)
     with pytest.raises(ValueError, match="unsafe at signal 'mill'"):
@@ -223,6 +224,6 @@ def test_the_searchs_own_plans_pass_the_check(nets, seed):
     logic = program("c", *random_program(rng, source_of(folder).scenario.net.signal_links["c"]))
     scenario = gw.network.read(configure(folder, flow("we", 300) + flow("sn", 200), logic, end=300))
     bounds = _optimize.bounds(scenario._source.given, (), None, (5, 400), seed + 1)
-    job = _optimize._Job(scenario, bounds, 1, seed, 1, lambda _: None)
+    job = _optimize._Job(scenario, scenario._source.given, bounds, 1, seed, 1, lambda _: None)
     plans = job._search(scenario._model, [], 1e5, (0, 1))
     assert job.faults == {} and any(plan[0] != job.given[0] for plan in plans)

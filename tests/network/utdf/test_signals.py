@@ -111,11 +111,12 @@ def test_a_plan_that_fits_no_rings_runs_as_it_is_timed_and_only_moves(load):
     assert b"\nStart,1,10,44,9,44\n" in moved
 
 
-def test_free_and_locked_signals_are_kept(load):
+def test_locked_signals_are_kept_and_free_ones_are_not(load):
     def state(unlock=False, **plan):
         [given] = load(crossroads(**plan), unlock=unlock).given
         return given.kept, given.runs_free
 
     assert state(Control_Type=3) == state(True, Lock_Timings=1) == (False, False)
     assert state(Lock_Timings=1) == (True, False)
-    assert state(Control_Type=1) == state(True, Control_Type=2) == (True, True)
+    assert state(Control_Type=1) == state(True, Control_Type=2) == (False, True)
+    assert state(Control_Type=2, Lock_Timings=1) == (True, True)
