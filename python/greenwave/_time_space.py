@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 # Rows of a time and a position.
 Points = NDArray[np.float64]
 
-_LIGHTS = {"green": style.GREEN, "yellow": "#F0E442", "red": style.RED}
+SOMETIMES_GREEN = "sometimes green"
+
+_LIGHTS = {"green": style.GREEN, SOMETIMES_GREEN: "#7FD6B4", "yellow": "#F0E442", "red": style.RED}
 # The opacity of a band, and of the bars of a signal that runs free.
 _BAND, _FADED = 0.22, 0.3
 # Points: the thickness of a bar, and of one among many signals.
@@ -34,7 +36,10 @@ _INCHES_ROUND_PANELS = 1.6
 
 @dataclass(frozen=True)
 class Bar:
-    """A stop line shows a `colour` from `start` to `end`: "green", "yellow" or "red"."""
+    """A stop line shows a `colour` from `start` to `end`: "green", "yellow" or "red".
+
+    Under actuation it may also be `SOMETIMES_GREEN`.
+    """
 
     position: float
     colour: str
@@ -86,7 +91,10 @@ def margin(positions: Sequence[float]) -> float:
 
 @dataclass(frozen=True)
 class Diagram:
-    """Panels of one street, each `seconds` long. Its signals have `positions` and `names`."""
+    """Panels of one street, each `seconds` long. Its signals have `positions` and `names`.
+
+    It `shows_usual` greens if any of them vary from cycle to cycle.
+    """
 
     panels: list[Panel]
     seconds: float
@@ -94,6 +102,7 @@ class Diagram:
     names: Labels
     position_label: str
     title: str = ""
+    shows_usual: bool = False
 
     def figure(self, make: Callable[[style.Size], "Figure"]) -> "Figure":
         """A new figure, with the panels side by side above a legend."""
@@ -149,18 +158,22 @@ class Diagram:
         from matplotlib.patches import Patch
 
         directions = self.panels[-1].directions
-        bars = [bar for each in directions for bar in each.bars]
+        bars = [bar for panel in self.panels for each in panel.directions for bar in each.bars]
         captions = {"green": "Through green", "yellow": "Yellow", "red": "Red"}
         if all(bar.colour != "yellow" for bar in bars):
             captions = {"green": "Through green", "red": "Yellow or red"}
+        if self.shows_usual:
+            captions = {
+                "green": "Usual through green (half of the cycles or more)",
+                SOMETIMES_GREEN: "Sometimes green (a tenth of the cycles or more)",
+            } | {colour: caption for colour, caption in captions.items() if colour != "green"}
         handles: list[Any] = [
             Line2D([], [], color=_LIGHTS[colour], lw=_BAR, label=caption)
             for colour, caption in captions.items()
         ]
         if any(bar.faded for bar in bars):
-            handles.append(
-                Line2D([], [], color=style.RED, alpha=_FADED, lw=_BAR, label="Faded: runs free")
-            )
+            caption = "Faded: runs free, so only a sample"
+            handles.append(Line2D([], [], color=style.RED, alpha=_FADED, lw=_BAR, label=caption))
         for each in directions:
             side = f" ({'lower' if each.forward else 'upper'} bar)" if directions[1:] else ""
             if each.vehicles is not None:

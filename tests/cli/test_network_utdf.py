@@ -74,16 +74,17 @@ def test_without_sumo_a_plan_is_written_unconfirmed(cli, no_sumo):
     assert both["nodes"][0]["delay"] < both["before"]["nodes"][0]["delay"]
 
 
-def test_locked_and_free_signals_are_named_and_left_alone(cli, no_sumo):
+def test_a_locked_signal_is_named_and_left_alone_and_a_free_one_is_retimed(cli, no_sumo):
     town = maple_avenue()
     town.put("Timeplans", 1, "DATA", {"Lock Timings": 1})
     town.put("Timeplans", 2, "DATA", {"Control Type": 2})
     path = town.save(Path("a.csv"))
     done = cli("network", "optimize", path, "--from", 1, "--to", 4, "--out", "b.csv", *QUICKLY)
     assert "unless unlocked: 1\n" in done.err
-    assert "for coordination: 2\n" in done.err
     changed = set(Path("b.csv").read_text().splitlines()) - set(town.text().splitlines())
-    assert {line.split(",")[1] for line in changed} == {"4"}
+    assert {line.split(",")[1] for line in changed} == {"2", "4"}
+    assert "\n1     locked  fixed " in done.out
+    assert "Control Type,2,2\n" in Path("b.csv").read_text()
 
 
 def test_all_locked_is_said_and_can_be_unlocked(cli, no_sumo):
@@ -108,7 +109,10 @@ def test_too_many_signals_are_refused_before_anything_is_built(cli, maple, monke
     [
         (["optimize", "maple.csv", "--out", "maple.csv"], "one of the scenario's files"),
         (["optimize", "maple.csv", "--out", "plan.add.xml"], "must end in .csv"),
-        (["optimize", "free.csv"], "all signals run free"),
+        (["optimize", "free.csv", "--only", "offsets"], "there is nothing to retime"),
+        (["optimize", "maple.csv", "--control", "smart"], "control must be"),
+        (["evaluate", "maple.csv", "--control", "free"], "control must be"),
+        (["optimize", "maple.csv", "--control", "fixed", "--only", "offsets"], "cannot change"),
         (["evaluate", "empty.csv"], "has no traffic"),
         (["evaluate", "missing.csv"], "cannot read missing.csv"),
         (["evaluate", "maple.csv", "--from", 1], "both --from and --to"),

@@ -10,6 +10,10 @@ _FAR_SHARE, _FAR_SECONDS = 0.25, 5.0
 _WALKERS_SHARE, _WALKERS_MIN_SECONDS, _WALKERS_MAX_SECONDS = 0.2, 5.0, 20.0
 
 WALKERS_UNMEASURED = "What walkers lose by this plan is unknown, since only SUMO moves them."
+FIXED_IS_NO_BETTER = (
+    "This fixed-time plan does not beat the given actuation. It is the answer only because fixed "
+    "time was asked for."
+)
 
 
 def own_routes(trips: int) -> str:
@@ -53,4 +57,32 @@ def needs_detectors(signals: list[str]) -> str:
     return (
         f"This plan needs detectors on the approaches to {counted(len(signals), 'signal')} that "
         f"ran on fixed time: {listed(signals)}."
+    )
+
+
+def still_actuated(signals: list[str]) -> str:
+    """For the signals that stay actuated under a plan that puts others on fixed time."""
+    if not signals:
+        return ""
+    return f"The signals that are left alone stay actuated: {listed(signals)}."
+
+
+def without_libsumo(as_nema: list[str], as_fixed: list[str]) -> str:
+    """For SUMO's figure, if these actuated signals ran under programs of SUMO's own."""
+    ways = []
+    if as_nema:
+        ways.append(
+            f"{counted(len(as_nema), 'actuated signal')} under its own type NEMA, which has no "
+            f"walkers' calls and no overlaps ({listed(as_nema)})"
+        )
+    if as_fixed:
+        ways.append(
+            f"{counted(len(as_fixed), 'actuated signal')} on fixed time, for want of rings and "
+            f"barriers that fit the type NEMA ({listed(as_fixed)})"
+        )
+    if not ways:
+        return ""
+    return (
+        f"Since libsumo was not found, SUMO ran {', and '.join(ways)}. For SUMO's figure under the "
+        'file\'s own actuation, install libsumo with pip install "greenwave-traffic[sumo]".'
     )

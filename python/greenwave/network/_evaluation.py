@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.net import Connection
-from greenwave.network._caveats import disagreement, own_routes
+from greenwave.network._caveats import disagreement, needs_detectors, own_routes, without_libsumo
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.usage import Usage, usage
 from greenwave.network._model import Model
-from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
+from greenwave.network._sumo import driven
 from greenwave.network._sumo.trials import Trial, walker_time_lost
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Loss:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation(Pickled):
+class Evaluation:
     """The result of `evaluate`. Its figures are means over the draws of the traffic.
 
     Time lost is all that a vehicle takes beyond its own speed, with its wait to enter. In the
@@ -68,7 +68,8 @@ class Evaluation(Pickled):
     _counts: dict[str, Any] = field(repr=False)
     sumo_walker_time_lost: float | None = None
     _has_sumo_routes: bool = field(default=False, repr=False)
-    _stored_caveat: str = field(default="", repr=False)
+    # How SUMO ran the signals otherwise than the plan says, if it did.
+    _sumo_caveat: str = field(default="", repr=False)
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.time_lost:.1f} s lost and {self.stops:.2f} stops a vehicle>"
@@ -79,7 +80,12 @@ class Evaluation(Pickled):
 
     @property
     def signals(self) -> "DataFrame":
-        """A row for each signal: its `cycle`, and the `vehicles`, `time_lost` and `stops` there."""
+        """A row for each signal: its `cycle`, and the `vehicles`, `time_lost` and `stops` there.
+
+        Its `control` is "fixed", or if it is actuated "coordinated" or "free". A free signal's
+        `cycle` is the longest that it can run. `mean_cycle` is as simulated, and is missing if the
+        signal never finished a cycle.
+        """
         return frame(self._signal_rows, ["signal"])
 
     @property
@@ -93,19 +99,16 @@ class Evaluation(Pickled):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """Sentences on how far to trust the figures: whose routes, and whether SUMO disagrees."""
+        """Sentences on how far to trust the figures, and on any detectors that the plan needs."""
         trips = sum(not each.edges for each in self._model.scenario.vehicles)
+        pairs = zip(self.scenario._source.given, self._plan, strict=True)
         sentences = (
-            self._stored_caveat,
             own_routes(0 if self._has_sumo_routes else trips),
             disagreement(self.time_lost, self.sumo_time_lost),
+            self._sumo_caveat,
+            needs_detectors([new.name for old, new in pairs if new.control and not old.control]),
         )
         return tuple(filter(None, sentences))
-
-    def _shared(self) -> dict[str, object]:
-        model, routed = self.scenario._unrouted, vars(self.scenario).get("_model")
-        shared = {"scenario": model.scenario, "roads": model.roads}
-        return shared | ({"model": routed} if routed else {})
 
     @cached_property
     def _usage(self) -> dict[str, Usage]:
@@ -113,6 +116,9 @@ class Evaluation(Pickled):
         runs = [run for run in self._counts["usage"] if run]
         found = (usage(each, [run[at] for run in runs]) for at, each in enumerate(self._plan))
         return {each.name: used for each, used in zip(self._plan, found, strict=True) if used}
+
+    def _mean_cycle(self, signal: str) -> float | None:
+        return self._usage[signal].mean_cycle if signal in self._usage else None
 
     def _shown(self, signals: Sequence[int]) -> tuple[float, list[NDArray[np.uint8]]]:
         """The first time of one draw, and what some signals show in it, by second and link."""
@@ -142,6 +148,8 @@ class Evaluation(Pickled):
                 "signal": each.name,
                 "cycle": each.cycle / 1000,
                 **vars(losses.get(each.name, Loss(0, 0, 0))),
+                "control": each.kind,
+                "mean_cycle": self._mean_cycle(each.name),
             }
             for each in self._plan
         ]
@@ -187,6 +195,7 @@ def with_sumo_figures(result: Evaluation, runs: Sequence[Trial]) -> Evaluation:
         sumo_time_lost=float(np.mean([run.time_lost for run in runs])) if runs else None,
         sumo_walker_time_lost=walker_time_lost(runs),
         _has_sumo_routes=True,
+        _sumo_caveat=_stand_ins(result) if runs else "",
     )
 
 
@@ -199,6 +208,16 @@ def frame(rows: list[dict[str, Any]], index: list[str]) -> "DataFrame":
     from pandas import DataFrame
 
     return DataFrame(rows, columns=None if rows else index).set_index(index)
+
+
+def _stand_ins(result: Evaluation) -> str:
+    """What SUMO runs in place of the controllers that need libsumo, if that is missing."""
+    names = [each.name for each in result._plan if driven.needs_driving(each)]
+    if not names or driven.is_available():
+        return ""
+    programs = result.scenario._source.programs(result._plan)
+    nema = [each.signal for each in programs if each.kind == "NEMA"]
+    return without_libsumo(nema, [name for name in names if name not in nema])
 
 
 def _ends(model: Model, plan: SignalPlan) -> list[Connection | None]:

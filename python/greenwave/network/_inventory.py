@@ -4,6 +4,7 @@ Each source fills in these records, and reports read nothing else of it. Times a
 milliseconds, and lengths are metres.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,8 +13,6 @@ from greenwave.network._controllers import SignalPlan
 
 # What a file calls an intersection or a controller: a node's number in UTDF, or an id in SUMO.
 Label = int | str
-# Two of the reasons for which a controller is left alone.
-LOCKED, RUNS_FREE = "locked", "runs free"
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,16 @@ class Split:
 
 @dataclass(frozen=True)
 class Timing:
-    """One controller's timing. Its `offset` counts to the reference that the file has for it."""
+    """One controller's timing. Its `offset` counts to the reference that the file has for it.
+
+    It `is_simplified` if the file has it actuated, and the model runs it on fixed time.
+    """
 
     controller: Label
     cycle: int
     offset: int
     splits: tuple[Split, ...]
+    is_simplified: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,8 +113,8 @@ class Inventory(Protocol):
         """Those whose signals are modelled, in the file's order."""
 
     @property
-    def left_alone(self) -> dict[Label, str]:
-        """The controllers that are never retimed, each with the reason in a word or two."""
+    def locked(self) -> Collection[Label]:
+        """The controllers that are left alone because the file locks their timing."""
 
     def timings(self, plan: SignalPlan) -> list[Timing]:
         """Each controller's timing, in the plan's order."""

@@ -4,14 +4,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from greenwave._base.checks import warn
 from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.working_copy.traffic import has_walkers
-from greenwave.network._caveats import WALKERS_UNMEASURED, harm_to_walkers, needs_detectors
-from greenwave.network._controllers import SignalPlan
+from greenwave.network._caveats import (
+    FIXED_IS_NO_BETTER,
+    WALKERS_UNMEASURED,
+    harm_to_walkers,
+    still_actuated,
+)
+from greenwave.network._controllers.settings import settings
 from greenwave.network._evaluation import Evaluation, frame
-from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
 
 if TYPE_CHECKING:
@@ -21,7 +24,7 @@ _UNCONFIRMED = b"<!-- This plan is unconfirmed: SUMO failed before it could try 
 
 
 @dataclass(frozen=True)
-class Plan(Pickled):
+class Plan:
     """The result of `optimize`.
 
     Attributes
@@ -39,8 +42,6 @@ class Plan(Pickled):
     _sumo_failure: str = field(default="", repr=False)
     # Whether the plan stands only because fixed time was asked for.
     _is_no_better: bool = field(default=False, repr=False)
-    # Only from an old pickle, whose `after` is on fixed time: the plan that is written and run.
-    _stored_plan: SignalPlan = field(default=(), repr=False)
 
     @property
     def improved(self) -> bool:
@@ -57,22 +58,20 @@ class Plan(Pickled):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """The caveats of both evaluations, and what there is to say of walkers and detectors."""
+        """The caveats of both evaluations, and what there is to say of control and walkers."""
         walkers = self._harm_to_walkers
         if self._is_changed and not self.confirmed and has_walkers(self.after._model.scenario):
             walkers = WALKERS_UNMEASURED
-        pairs = zip(self.before._plan, self.after._plan, strict=True)
-        detectors = needs_detectors(
-            [new.name for old, new in pairs if new.control and not old.control]
-        )
-        sentences = (*self.before.caveats, *self.after.caveats, walkers, detectors)
+        sentences = (*self._control_caveats, *self.before.caveats, *self.after.caveats, walkers)
         return tuple(dict.fromkeys(filter(None, sentences)))
 
     @property
     def timings(self) -> "DataFrame":
-        """A row for each signal, with its cycle, offset, greens and control `_before` and `_after`.
+        """A row for each signal, with each of its times `_before` and `_after`.
 
-        The control is "fixed", "coordinated" or "free". The last two are actuated. A free signal's
+        They are its `cycle`, `offset`, `greens` and `control`, and its simulated `mean_cycle`. The
+        control is "fixed", "coordinated" or "free". The last two are actuated, and have
+        `min_greens`, `gaps` and, under SUMO's type ``actuated``, a `detector_gap`. A free signal's
         greens are its maximum greens, and its cycle is the longest that it can run.
         """
         return frame(self._timing_rows, ["signal"])
@@ -116,14 +115,21 @@ class Plan(Pickled):
             signal: {phase: each.mean_green for phase, each in usage.phases.items()}
             for signal, usage in self.after._usage.items()
         }
-        plan = self._stored_plan or self.after._plan
-        data = source.plan_file(plan, means) + (_UNCONFIRMED if is_marked else b"")
+        data = source.plan_file(self.after._plan, means) + (_UNCONFIRMED if is_marked else b"")
         for signal, fault in source.faults(data).items():
-            unsafe = f"the plan is unsafe at signal {signal!r}"
-            if not self._stored_plan:
-                raise ValueError(f"{unsafe}, and is not written: {fault}")
-            warn(f"{unsafe} by rules that are newer than its pickle, so optimize again: {fault}")
+            raise ValueError(
+                f"the plan is unsafe at signal {signal!r}, and is not written: {fault}"
+            )
         return data
+
+    @property
+    def _control_caveats(self) -> list[str]:
+        """What there is to say of a plan that puts actuated signals on fixed time."""
+        pairs = zip(self.before._plan, self.after._plan, strict=True)
+        if not any(old.control and not new.control for old, new in pairs):
+            return []
+        actuated = [each.name for each in self.after._plan if each.control]
+        return ["" if self.improved else FIXED_IS_NO_BETTER, still_actuated(actuated)]
 
     @property
     def _harm_to_walkers(self) -> str:
@@ -132,12 +138,22 @@ class Plan(Pickled):
     @property
     def _timing_rows(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [{"signal": each.name} for each in self.before._plan]
-        for when, plan in (("before", self.before._plan), ("after", self.after._plan)):
-            offsets = self.after.scenario._source.offsets(plan)
-            for row, each, offset in zip(rows, plan, offsets, strict=True):
-                greens = tuple(phase.green / 1000 for phase in each.phases if phase.name)
-                row[f"cycle_{when}"], row[f"offset_{when}"] = each.cycle / 1000, offset / 1000
-                row[f"greens_{when}"], row[f"control_{when}"] = greens, each.kind
+        for when, result in (("before", self.before), ("after", self.after)):
+            offsets = result.scenario._source.offsets(result._plan)
+            for row, each, offset in zip(rows, result._plan, offsets, strict=True):
+                phases, own = [phase for phase in each.phases if phase.name], settings(each)
+                actuated = [phase.name for phase in phases if each.control]
+                columns = {
+                    "cycle": each.cycle / 1000,
+                    "offset": offset / 1000,
+                    "greens": tuple(phase.green / 1000 for phase in phases),
+                    "control": each.kind,
+                    "mean_cycle": result._mean_cycle(each.name),
+                    "min_greens": tuple(own.min_greens[name] for name in actuated),
+                    "gaps": tuple(own.gaps[name] for name in actuated),
+                    "detector_gap": own.detector_gap,
+                }
+                row.update((f"{name}_{when}", value) for name, value in columns.items())
         return rows
 
     @property

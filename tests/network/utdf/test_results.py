@@ -50,13 +50,19 @@ def test_phases_are_listed_as_the_file_times_them(evaluate):
         "start": 46,
         "split": 26,
         "green": 21,
+        "control": "fixed",
+        "mean_cycle": 60,
+        "mean_green": 21,
+        "skipped": 0,
+        "gap_out": 0,
+        "max_out": 1,
     }
 
 
 def test_a_band_leads_from_green_to_green_at_the_posted_speed(evaluate):
     result = evaluate(maple_avenue())
     street = result.scenario._source.inventory.street((1, 2))
-    (first, second), _ = through_signals(street, result._plan, (0, 90))
+    (first, second), _ = through_signals(street, result, (0, 90))
     assert (0, 31) in first.greens
     assert (12, 41) in second.greens
     drive = 1_100 / (35 * 5_280 / 3_600)
@@ -69,7 +75,7 @@ def test_a_corridor_and_a_network_have_the_same_greens(evaluate):
     town.plan(2, [[[(2, 54)], [(6, 54)]], [[(4, 36)], [(8, 36)]]], 12)
     result = evaluate(town)
     street = result.scenario._source.inventory.street((1, 4))
-    forward, _ = through_signals(street, result._plan, (0, 400))
+    forward, _ = through_signals(street, result, (0, 400))
     signals = corridor.read_utdf(result.scenario.path, 1, 4).signals
     assert signals[0].greens_forward[0][1] == 14 + 31
     for shown, signal in zip(forward, signals, strict=True):
@@ -105,8 +111,8 @@ def test_names_of_close_signals_do_not_touch_and_stay_text(evaluate):
 
 def test_the_timing_sheet_has_every_figure(evaluate):
     figure = network.timing_sheet(evaluate(crossroads(TWO_PHASES, origin=12, Lock_Timings=1)))
-    assert [each.get_text() for each in figure.axes[0].texts][-10:-1] == [
-        *("1", "Cross Road & Main Street", "locked"),
+    assert [each.get_text() for each in figure.axes[0].texts][-11:-1] == [
+        *("1", "Cross Road & Main Street", "locked", "fixed"),
         *("60.0", "12.0", "34.0", "26.0", "34.0", "26.0"),
     ]
 

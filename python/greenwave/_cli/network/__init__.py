@@ -11,7 +11,7 @@ from greenwave._cli.network import report, synchro
 from greenwave._cli.network.saving import Saving, print_file
 from greenwave._cli.network.sumo_command import SumoCommand, plan_command, sumo_command
 from greenwave._cli.output import JsonFlag, print_blocks, print_json, print_saved
-from greenwave.network._evaluate import DRAWS
+from greenwave.network._evaluate import DRAWS, checked_control
 from greenwave.network._model import SPREAD
 from greenwave.network._plan import plan_path
 from greenwave.network._scenario import assemble, source_for
@@ -67,6 +67,13 @@ def evaluate(
     plan: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Compare this plan with the given one.")
     ] = None,
+    control: Annotated[
+        str | None,
+        typer.Option(
+            metavar="fixed|actuated",
+            help="Run the signals so, under --plan too.  [default: each as its file says]",
+        ),
+    ] = None,
     plot: Plot = None,
     draws: Annotated[int, typer.Option(help="Samples of the traffic, in SUMO too.")] = DRAWS,
     spread: Spread = SPREAD,
@@ -86,13 +93,20 @@ def evaluate(
     as_json: JsonFlag = False,
 ) -> None:
     """Measure time lost, stops and queues, in all and by signal and approach or movement."""
-    path = as_path("path", scenario)
+    path, control = as_path("path", scenario), checked_control(control)
     source = source_for(path, start=start, end=end, encoding=encoding, units=units, sheet=sheet)
     pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along)
     city = assemble(path, source)
     results = [
         network.evaluate(
-            city, each, draws=draws, spread=spread, sumo=sumo, seed=seed, threads=threads
+            city,
+            each,
+            control=control,
+            draws=draws,
+            spread=spread,
+            sumo=sumo,
+            seed=seed,
+            threads=threads,
         )
         for each in ([None] if plan is None else [plan, None])
     ][::-1]
@@ -113,6 +127,14 @@ def optimize(
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the plan here: .add.xml, or .csv for UTDF."),
+    ] = None,
+    control: Annotated[
+        str | None,
+        typer.Option(
+            metavar="fixed|actuated",
+            help="Give a fixed-time plan, even at a loss; or offer actuation, which needs "
+            "detectors.  [default: each signal keeps its control]",
+        ),
     ] = None,
     plot: Plot = None,
     keep: Annotated[
@@ -148,7 +170,7 @@ def optimize(
     as_json: JsonFlag = False,
 ) -> None:
     """Search for the cycles, splits and offsets under which all traffic loses the least time."""
-    path = as_path("path", scenario)
+    path, control = as_path("path", scenario), checked_control(control)
     source = source_for(
         path, start=start, end=end, unlock=unlock, encoding=encoding, units=units, sheet=sheet
     )
@@ -159,6 +181,7 @@ def optimize(
         plan_path(city, out)
     plan = network.optimize(
         city,
+        control=control,
         keep=keep or (),
         only=only,
         cycle=cycle,

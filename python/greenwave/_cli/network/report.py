@@ -5,12 +5,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from greenwave._base.text import counted
+from greenwave._cli.network import timing_tables, usage_tables
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan, Scenario
-from greenwave.network._notes import shortened
+from greenwave.network._notes import listed, shortened
+from greenwave.network._reports.tables import phase_rows
 
 _WHEN = ("before", "after")
 _LINE_WIDTH = 100
+# A smaller share would be printed as 0%.
+_MIN_LOSS = 0.0051
 
 
 def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
@@ -22,6 +26,7 @@ def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
 def plan_data(plan: Plan) -> dict[str, Any]:
     return _scenario_data(plan.before.scenario) | {
         "improved": plan.improved,
+        "changed": plan._is_changed,
         "confirmed": plan.confirmed,
         "sumo_runs": plan.sumo_runs,
         "sumo_failure": plan._sumo_failure or None,
@@ -56,38 +61,43 @@ def evaluations(results: list[Evaluation]) -> Blocks:
             ]
         )
     yield rows
+    yield from usage_tables.by_signal(results)
 
 
 def plan(plan: Plan) -> Blocks:
     yield _heading(plan.before.scenario)
     yield from plan_summary(plan)
-    rows = [["signal", "cycle (s)", "offset (s)", "greens (s)"]]
-    for row in plan._timing_rows:
-        rows.append([shortened(row["signal"])])
-        for name in ("cycle", "offset", "greens"):
-            before, after = (_seconds(row[f"{name}_{when}"]) for when in _WHEN)
-            rows[-1].append(before if before == after else f"{before} -> {after}")
-    yield rows
+    yield from timing_tables.by_signal(compared(plan))
+    yield from usage_tables.by_signal(compared(plan))
     if worst := plan._worst_row:
         yield (
             f"The approach that loses most is {_approach(worst)} at {shortened(worst['signal'])}: "
             f"{worst['time_lost_before']:.1f} s -> {worst['time_lost_after']:.1f} s "
             f"for {each_vehicle(worst['vehicles'])}."
         )
-    elif plan.improved:
+    elif plan._is_changed:
         yield "No approach loses by the change."
 
 
 def summary(results: list[Evaluation]) -> Blocks:
     """The figures for the whole network, and what to know of them."""
     yield _totals(results)
+    pairs = zip(results[0].scenario._source.given, results[0]._plan, strict=True)
+    if names := [given.name for given, run in pairs if given.control and not run.control]:
+        signals = counted(len(names), "actuated signal")
+        yield _wrapped(f"These figures are with {signals} on fixed time: {listed(names)}.")
     yield from map(_wrapped, dict.fromkeys(caveat for each in results for caveat in each.caveats))
 
 
 def plan_summary(plan: Plan) -> Blocks:
-    yield _totals([plan.before, plan.after] if plan.improved else [plan.before])
+    yield _totals(compared(plan))
     yield _conclusion(plan)
     yield from map(_wrapped, plan.caveats)
+
+
+def compared(plan: Plan) -> list[Evaluation]:
+    """The results before and after, or only the first if the given plan is kept."""
+    return [plan.before, plan.after] if plan._is_changed else [plan.before]
 
 
 def each_vehicle(count: float) -> str:
@@ -109,7 +119,7 @@ def _data(result: Evaluation) -> dict[str, Any]:
         "caveats",
     )
     tables = {"signals": result._signal_rows, "approaches": result._approach_rows}
-    return {name: getattr(result, name) for name in names} | tables
+    return {name: getattr(result, name) for name in names} | tables | {"phases": phase_rows(result)}
 
 
 def _heading(scenario: Scenario) -> str:
@@ -147,9 +157,15 @@ def _conclusion(plan: Plan) -> str:
     )
     why = "SUMO's runs failed" if plan._sumo_failure else "SUMO was not run"
     unconfirmed = "" if plan.confirmed else f" This is unconfirmed: {why}."
-    if not plan.improved:
+    if not plan._is_changed:
         where = "SUMO" if plan.confirmed else "the model"
         return f"Nothing beat the given plan in {where}, so it is kept.{unconfirmed}"
+    if not plan.improved:
+        loss = after / before - 1 if before else 0
+        found = f"{loss:.0%} more time lost" if loss >= _MIN_LOSS else "no clear gain"
+        if plan.confirmed:
+            return f"SUMO finds {found} on fixed time, over {plan.sumo_runs} runs of each plan."
+        return f"The model predicts {found} on fixed time.{unconfirmed}"
     saving = f"{1 - after / before:.0%} less time lost"
     if plan.confirmed:
         return f"SUMO confirms {saving}, over {plan.sumo_runs} runs of each plan."
@@ -169,7 +185,3 @@ def _wrapped(sentences: str) -> str:
 
 def _approach(row: dict[str, Any]) -> str:
     return shortened(row["edge"]) + (f" ({shortened(row['street'])})" if row["street"] else "")
-
-
-def _seconds(times: float | tuple[float, ...]) -> str:
-    return " ".join(f"{time:g}" for time in (times if isinstance(times, tuple) else [times]))

@@ -12,16 +12,18 @@ import typer
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure
 from greenwave._base.text import counted
-from greenwave._cli.network import report
+from greenwave._cli.network import report, timing_tables, usage_tables
+from greenwave._cli.network.cells import change
 from greenwave._cli.network.saving import Saving
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
-from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Street, street_ends
+from greenwave.network._inventory import Inventory, Street, street_ends
 from greenwave.network._notes import shortened
 from greenwave.network._reports import tables
 from greenwave.network._reports.diagram import draw_diagram
 from greenwave.network._reports.map import maps
 from greenwave.network._reports.sheet import draw_sheet
+from greenwave.network._reports.timings import timing_rows
 
 
 def _option(*names: str, help: str, **more: Any) -> Any:
@@ -101,11 +103,10 @@ def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
 def plan_data(plan: Plan) -> dict[str, Any]:
     data, both = report.plan_data(plan), {"before": plan.before, "after": plan.after}
     splits = {
-        str(row["node"]): {
-            f"splits_{when}": each["splits"]
-            for when, each in zip(both, row["timings"], strict=True)
+        str(row.node): {
+            f"splits_{when}": each.splits for when, each in zip(both, row.entries, strict=True)
         }
-        for row in tables.timing_rows([plan.before, plan.after])
+        for row in timing_rows([plan.before, plan.after])
     }
     data["timings"] = [row | splits[row["signal"]] for row in data["timings"]]
     return (
@@ -118,14 +119,16 @@ def evaluations(results: list[Evaluation]) -> Blocks:
     yield heading(tables.inventory_of(results[0]), results[0].scenario.vehicles)
     yield from report.summary(results)
     yield _delays(results, movements=True)
+    yield from usage_tables.by_node(results)
 
 
 def plan(plan: Plan) -> Blocks:
-    results = [plan.before, plan.after] if plan.improved else [plan.before]
+    results = report.compared(plan)
     yield heading(tables.inventory_of(plan.before), plan.before.scenario.vehicles)
     yield from report.plan_summary(plan)
     yield _delays(results, movements=False)
-    yield _timings(results)
+    yield from timing_tables.by_node(results)
+    yield from usage_tables.by_node(results)
     if worst := _worst(plan):
         before, after = worst
         yield (
@@ -133,7 +136,7 @@ def plan(plan: Plan) -> Blocks:
             f"{before['delay']:.1f} s -> {after['delay']:.1f} s "
             f"for {report.each_vehicle(after['vehicles'])}."
         )
-    if plan.improved:
+    if plan._is_changed:
         yield _REVIEW
 
 
@@ -142,11 +145,10 @@ def _data(result: Evaluation) -> dict[str, Any]:
 
 
 def _kept(result: Evaluation) -> dict[str, Any]:
-    left_alone = tables.inventory_of(result).left_alone
-    return {
-        key: [node for node, why in left_alone.items() if why == reason]
-        for key, reason in (("locked", LOCKED), ("running_free", RUNS_FREE))
-    }
+    inventory = tables.inventory_of(result)
+    timed = zip(inventory.timings(result._plan), result._plan, strict=True)
+    free = [timing.controller for timing, controller in timed if controller.runs_free]
+    return {"locked": list(inventory.locked), "running_free": free}
 
 
 def heading(inventory: Inventory, vehicles: int) -> str:
@@ -154,10 +156,6 @@ def heading(inventory: Inventory, vehicles: int) -> str:
     count, controllers = len(places), len({each.controller for each in places})
     shared = f" on {counted(controllers, 'controller')}" * (controllers < count)
     return f"{counted(count, 'signal')}{shared}, {counted(vehicles, 'vehicle')} in an hour"
-
-
-def _change(texts: list[str]) -> str:
-    return " -> ".join(dict.fromkeys(texts))
 
 
 def _delays(results: list[Evaluation], movements: bool) -> list[list[str]]:
@@ -187,22 +185,8 @@ def _delays(results: list[Evaluation], movements: bool) -> list[list[str]]:
             if key[1]
             else f"{key[0]} {shortened(row['name'], 50)}"
         )
-        delays = _change([f"{each['delay']:.1f}" for each in both])
-        rows.append([name, f"{row['volume']:,}", delays, _change([each["los"] for each in both])])
-    return rows
-
-
-def _timings(results: list[Evaluation]) -> list[list[str]]:
-    found = tables.timing_rows(results)
-    phases = sorted({phase for row in found for phase in row["timings"][0]["splits"]})
-    rows = [["node", "", "cycle", "offset", *(f"D{phase}" for phase in phases)]]
-    for row in found:
-        timings = row["timings"][: 1 if row["timings"][0] == row["timings"][-1] else 2]
-        labels = ["before", "after"] if len(timings) > 1 else [row["kept"] or "kept"]
-        for at, (label, each) in enumerate(zip(labels, timings, strict=True)):
-            times = [each["cycle"], each["offset"], *map(each["splits"].get, phases)]
-            texts = ["" if time is None else f"{time:g}" for time in times]
-            rows.append(["" if at else str(row["node"]), label, *texts])
+        delays = change([f"{each['delay']:.1f}" for each in both])
+        rows.append([name, f"{row['volume']:,}", delays, change([each["los"] for each in both])])
     return rows
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from greenwave.network._controllers.actuation import Stages
 from greenwave.network._controllers.controller import Controller
+from greenwave.network._controllers.phases import Phase
 
 # One run as the core counts it: the whole cycles and the milliseconds that they took, and for each
 # phase the milliseconds of its green, and how often it was served, gapped out and maxed out.
@@ -44,6 +46,14 @@ def usage(controller: Controller, runs: Sequence[Counts]) -> Usage | None:
         green, served, gap_outs, max_outs = (
             sum(counts) / cycles for counts in zip(*(run[2][at] for run in runs), strict=True)
         )
-        shares = max(1 - served, 0), min(gap_outs, 1), min(max_outs, 1)
+        skipped = 0 if _is_always_served(controller, phase) else max(1 - served, 0)
+        shares = skipped, min(gap_outs, 1), min(max_outs, 1)
         phases[phase.name] = PhaseUsage(green / 1000, *shares)
     return Usage(sum(run[1] for run in runs) / cycles / 1000, phases)
+
+
+def _is_always_served(controller: Controller, phase: Phase) -> bool:
+    """A run may count one too few, as a green that begins early counts in the cycle before."""
+    if isinstance(controller.control, Stages):
+        return controller.optional_coordination  # its stages always run in order
+    return bool(phase.actuation and phase.actuation.coordinated and not controller.runs_free)

@@ -27,6 +27,10 @@ def diagram(
 
     The street runs from node `start` to node `end`. By default it is the one that was read, or
     the one with most signals. A `Plan` gives two panels, before and after.
+
+    An actuated signal that is coordinated shows its usual greens: the seconds of its cycle that are
+    green in at least half of the simulated cycles. Those that are green in at least a tenth are
+    lighter. A signal that runs free is faded, shows a stretch of one run, and has no bands.
     """
     results = evaluations(result)
     street = inventory_of(results[0]).street(street_ends(start, end))
@@ -48,7 +52,7 @@ def draw_diagram(
 
     panels = []
     for result, when in zip(results, ["Before: ", "After: "] if results[1:] else [""], strict=True):
-        ways = through_signals(street, result._plan, (-drive, seconds + drive))
+        ways = through_signals(street, result, (-drive, seconds + drive))
         directions = [
             _direction(signals, forward, f"Green to green, towards {goal}", metres)
             for signals, forward, goal in zip(ways, (True, False), (last, first), strict=True)
@@ -66,6 +70,7 @@ def draw_diagram(
         Labels(texts, families),
         f"Distance from node {first} ({unit})",
         f"{name}, from node {first} to node {last}",
+        shows_usual=any(each.control for each in coordinated),
     )
     return picture.figure(make)
 

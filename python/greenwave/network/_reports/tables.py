@@ -1,11 +1,14 @@
 """Tables of results by intersection, movement and phase, under the scenario's own names."""
 
 from bisect import bisect_left
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base.checks import complaint
+from greenwave.network._controllers import Controller
+from greenwave.network._controllers.usage import PhaseUsage
 from greenwave.network._evaluation import Evaluation, Loss, frame
-from greenwave.network._inventory import Inventory
+from greenwave.network._inventory import Inventory, Split
 from greenwave.network._plan import Plan
 
 if TYPE_CHECKING:
@@ -15,6 +18,7 @@ Rows = list[dict[str, Any]]
 
 # The Highway Capacity Manual's maximum delay at a signal, in seconds, for the levels A to E.
 _LEVELS = (10, 20, 35, 55, 80)
+_USAGE = [each.name for each in fields(PhaseUsage)]
 
 
 def by_movement(result: Evaluation) -> "DataFrame":
@@ -36,16 +40,21 @@ def by_phase(result: Evaluation) -> "DataFrame":
     """A row for each controller's `node` and `phase`, in seconds.
 
     It has the `cycle` and the `offset`, and the phase's `start`, `split` and `green`. In a SUMO
-    scenario `node` is the signal's id, and `phase` is the index of the green in its program.
+    scenario `node` is the signal's id, and `phase` is the index of the green in its program, or in
+    a NEMA program its number.
+
+    The `control` is "fixed", or if the signal is actuated "coordinated" or "free". A free signal's
+    `green` is its maximum green, its `cycle` is the longest that it can run, and its `offset` and
+    `start` mean nothing.
+
+    The rest is as simulated: the `mean_cycle`, the phase's `mean_green` in a cycle, and the shares
+    of the cycles in which it is `skipped`, or ends by a `gap_out` or a `max_out`. A skipped phase
+    counts as no green. A green that lasts to its force-off, or is fixed, counts as a max-out. These
+    are missing for a signal that never finished a cycle.
     """
-    rows = [
-        {"node": timing.controller, "phase": each.phase}
-        | {name: getattr(timing, name) / 1000 for name in ("cycle", "offset")}
-        | {name: getattr(each, name) / 1000 for name in ("start", "split", "green")}
-        for timing in inventory_of(_evaluation(result)).timings(result._plan)
-        for each in timing.splits
-    ]
-    return frame(rows, ["node", "phase"])
+    rows = phase_rows(_evaluation(result))
+    table = frame(rows, ["node", "phase"])
+    return table.astype(dict.fromkeys(["mean_cycle", *_USAGE], float)) if rows else table
 
 
 def level_of_service(delay: float) -> str:
@@ -74,28 +83,16 @@ def signal_rows(result: Evaluation) -> Rows:
     ]
 
 
-def timing_rows(results: list[Evaluation]) -> Rows:
-    """A row for each controller in the order of its nodes, with a `timings` for each result."""
-    inventory = inventory_of(results[0])
-    both = zip(*(inventory.timings(each._plan) for each in results), strict=True)
-    timings, left_alone = {each[0].controller: each for each in both}, inventory.left_alone
-    places = inventory.intersections
+def phase_rows(result: Evaluation) -> Rows:
+    timings = inventory_of(result).timings(result._plan)
     return [
-        {
-            "node": controller,
-            "nodes": [each.node for each in places if each.controller == controller],
-            "name": next(each.name for each in places if each.controller == controller),
-            "kept": left_alone.get(controller),
-            "timings": [
-                {
-                    "cycle": timing.cycle / 1000,
-                    "offset": timing.offset / 1000,
-                    "splits": {each.phase: each.split / 1000 for each in timing.splits},
-                }
-                for timing in timings[controller]
-            ],
-        }
-        for controller in dict.fromkeys(each.controller for each in places)
+        {"node": timing.controller, "phase": each.phase}
+        | {name: getattr(timing, name) / 1000 for name in ("cycle", "offset")}
+        | {name: getattr(each, name) / 1000 for name in ("start", "split", "green")}
+        | {"control": controller.kind, "mean_cycle": result._mean_cycle(controller.name)}
+        | _usage(result, controller, each)
+        for timing, controller in zip(timings, result._plan, strict=True)
+        for each in timing.splits
     ]
 
 
@@ -116,6 +113,14 @@ def _evaluation(result: object) -> Evaluation:
     if not isinstance(result, Evaluation):
         raise TypeError(complaint("result", "an Evaluation, such as a Plan's `after`", result))
     return result
+
+
+def _usage(result: Evaluation, controller: Controller, split: Split) -> dict[str, Any]:
+    """A controller lists no phase that has no green, and none of a plan that is not in rings."""
+    if (usage := result._usage.get(controller.name)) is None:
+        return dict.fromkeys(_USAGE)
+    unlisted = PhaseUsage(split.green / 1000, 0, 0, 1) if split.green else PhaseUsage(0, 1, 0, 0)
+    return vars(usage.phases.get(str(split.phase), unlisted))
 
 
 def _figures(result: Evaluation, loss: Loss, counts: list[int | None]) -> dict[str, Any]:

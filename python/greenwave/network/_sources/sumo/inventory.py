@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from greenwave._formats.sumo.net import Connection, Net
 from greenwave.network._controllers import Controller, SignalPlan
-from greenwave.network._inventory import Intersection, Label, Movement, Split, Street, Timing
+from greenwave.network._controllers.actuation import Stages
+from greenwave.network._inventory import Intersection, Movement, Split, Street, Timing
 
 _HEADINGS = ("EB", "NB", "WB", "SB")
 # SUMO's letters for the way that a connection turns, from left to right across an approach.
@@ -16,14 +18,14 @@ _MAX_STREETS_IN_NAME = 3
 
 @dataclass(frozen=True)
 class SumoInventory:
+    """`offsets` gives a plan's offsets as its programs state them."""
+
     net: Net
     given: SignalPlan
+    offsets: Callable[[SignalPlan], list[int]]
     has_counts = False
     length_unit = "m"
-
-    @property
-    def left_alone(self) -> dict[Label, str]:
-        return {each.name: "left alone" for each in self.given if each.kept}
+    locked = ()
 
     @property
     def intersections(self) -> list[Intersection]:
@@ -40,7 +42,8 @@ class SumoInventory:
         ]
 
     def timings(self, plan: SignalPlan) -> list[Timing]:
-        return [Timing(each.name, each.cycle, each.offset, _splits(each)) for each in plan]
+        pairs = zip(plan, self.offsets(plan), strict=True)
+        return [Timing(each.name, _cycle(each), offset, _splits(each)) for each, offset in pairs]
 
     def street(self, ends: tuple[int, int] | None) -> Street:
         raise ValueError(
@@ -76,6 +79,12 @@ def _heading(connection: Connection) -> str:
 
 def _left_to_right(connection: Connection) -> tuple[str, str, int]:
     return _heading(connection), connection.start.edge, "".join(_TURNS).find(connection.direction)
+
+
+def _cycle(controller: Controller) -> int:
+    """A program that is coordinated by rules of its own has a cycle beside its maximum greens."""
+    control = controller.control
+    return control.cycle if isinstance(control, Stages) and control.on_clock else controller.cycle
 
 
 def _splits(controller: Controller) -> tuple[Split, ...]:

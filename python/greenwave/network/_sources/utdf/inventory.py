@@ -23,7 +23,7 @@ class UtdfInventory:
     """`timeplans` gives a plan in the file's terms."""
 
     layout: Layout
-    left_alone: dict[Label, str]
+    locked: list[int]
     timeplans: Callable[[SignalPlan], list[Timeplan]]
     has_counts = True
 
@@ -59,8 +59,9 @@ class UtdfInventory:
                 tuple(
                     Split(each.number, each.start, each.green, each.split) for each in timed.phases
                 ),
+                timed.actuated and not controller.control,
             )
-            for timed in self.timeplans(plan)
+            for timed, controller in zip(self.timeplans(plan), plan, strict=True)
         ]
 
     def street(self, ends: tuple[int, int] | None) -> Street:

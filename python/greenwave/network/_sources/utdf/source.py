@@ -19,7 +19,7 @@ from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.rewrite import rewritten
 from greenwave._formats.utdf.roads import Roads
 from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
-from greenwave.network._inventory import LOCKED, RUNS_FREE, Inventory, Label, street_ends
+from greenwave.network._inventory import Inventory, street_ends
 from greenwave.network._notes import listed
 from greenwave.network._safety import check_utdf
 from greenwave.network._sources.utdf import limits
@@ -52,14 +52,13 @@ class UtdfSource:
         sheet: str | None = None,
         seed: int = 0,
         max_signals: int | None = None,
-        data: bytes | None = None,
     ) -> None:
         if not isinstance(unlock, bool):
             raise TypeError(complaint("unlock", "True or False", unlock))
         ends, seed = street_ends(start, end), whole("seed", seed, 0, 2**64 - 1)
         if max_signals and not ends:
             limits.check_unread(path, max_signals)
-        self.file = Utdf(path, encoding, units, sheet, data)
+        self.file = Utdf(path, encoding, units, sheet)
         self.area = Area(Roads(self.file), ends)
         if not any(map(self.area.is_counted, self.area.movements)):
             raise ValueError(f"{path} has no traffic: every Volume under [Lanes] is 0 or missing")
@@ -96,9 +95,7 @@ class UtdfSource:
 
     @property
     def inventory(self) -> Inventory:
-        left_alone: dict[Label, str] = dict.fromkeys(self.locked, LOCKED)
-        left_alone = dict.fromkeys(self.free, RUNS_FREE) | left_alone
-        return UtdfInventory(self.layout, left_alone, self.plans)
+        return UtdfInventory(self.layout, self.locked, self.plans)
 
     @property
     def masters(self) -> list[str]:
@@ -107,11 +104,6 @@ class UtdfSource:
             for each in self.area.plans.values()
             if each.master and not each.runs_free
         ]
-
-    @property
-    def free(self) -> list[int]:
-        """The controllers that run free."""
-        return [node for node, plan in self.area.plans.items() if plan.runs_free]
 
     @property
     def locked(self) -> list[int]:
