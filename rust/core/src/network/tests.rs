@@ -19,7 +19,25 @@ pub(super) fn states(letters: &str) -> Vec<State> {
 pub(super) fn phase(min_green: i32, green: &str, clearance: &[(i32, &str)]) -> Phase {
     let interval = |&(duration, letters)| Interval { duration, states: states(letters) };
     let clearance = clearance.iter().map(interval).collect();
-    Phase { states: states(green), min_green, fixed: false, clearance }
+    Phase { states: states(green), min_green, fixed: false, clearance, actuation: None }
+}
+
+pub(super) fn fixed_time(
+    phases: Vec<Phase>,
+    barriers: Vec<Vec<Vec<usize>>>,
+    freedom: Freedom,
+) -> Controller {
+    Controller {
+        phases,
+        barriers,
+        freedom,
+        control: Control::FixedTime,
+        optional_coordination: false,
+    }
+}
+
+pub(super) fn on_clock(offset: i32, greens: Vec<i32>) -> Timing {
+    Timing { offset, greens, coordinated: true, ..Timing::default() }
 }
 
 /// Two roads that each pass two signals, and cross at both. The lanes between are `between` long.
@@ -55,7 +73,7 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
         phase(5_000, "rG", &[(3_000, "ry")]),
     ];
     let barriers = vec![vec![vec![0], vec![1]], vec![vec![2]]];
-    let first = Controller { phases, barriers, freedom, runs_free: false };
+    let first = fixed_time(phases, barriers, freedom);
     let second = Controller { freedom: Freedom::All, ..first.clone() };
     let car = VehicleType {
         length: 5.0,
@@ -92,7 +110,7 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
 
 pub(super) fn timing(offset: i32, main: i32, side: i32) -> Timing {
     let greens = [main, main + 3, side].map(|seconds| seconds * SECOND).into();
-    Timing { offset: offset * SECOND, greens }
+    on_clock(offset * SECOND, greens)
 }
 
 fn tallies(model: &Model, plan: &[Timing], draws: u64) -> Vec<Statistics> {
@@ -145,11 +163,10 @@ fn a_kept_signal_stays_and_one_that_runs_free_has_no_offset() {
     let plan = best(&kept, &given, 2);
     assert!(plan[0] == given[0] && plan[1] != given[1]);
 
-    let shifted = [timing(30, 30, 14), plan[1].clone()];
-    let mut free = kept.clone();
-    free.controllers[0].runs_free = true;
-    assert_ne!(lost(&kept, &plan), lost(&kept, &shifted));
-    assert_eq!(lost(&free, &plan), lost(&free, &shifted));
+    let mut plans = [plan.clone(), vec![timing(30, 30, 14), plan[1].clone()]];
+    assert_ne!(lost(&kept, &plans[0]), lost(&kept, &plans[1]));
+    plans.iter_mut().for_each(|plan| plan[0].coordinated = false);
+    assert_eq!(lost(&kept, &plans[0]), lost(&kept, &plans[1]));
 }
 
 #[test]

@@ -58,7 +58,7 @@ impl Signal {
             }
             Control::Rings(_) => {
                 // It has been running for a while, on an empty street.
-                step.now -= if timing.coordinated { 2 * cycle } else { drift } / STEP * STEP;
+                step.now -= if timing.coordinated { cycle + STEP } else { drift } / STEP * STEP;
                 ControlState::Rings(RingsState::new(&step, chance.to_bits()))
             }
             Control::Nema(control) => {

@@ -3,7 +3,8 @@ use proptest::prelude::*;
 use super::splits::{cycle_limits, fit};
 use super::*;
 use crate::network::roads::State;
-use crate::network::tests::{phase, plait, seeded, timing};
+use crate::network::tests::{fixed_time, on_clock, phase, plait, seeded, timing};
+use crate::random::Random;
 
 /// Up to three barriers of up to three rings, whose greens and clearances are in tenths.
 fn controllers() -> impl Strategy<Value = Controller> {
@@ -17,7 +18,7 @@ fn controllers() -> impl Strategy<Value = Controller> {
         let mut ring = |greens: Vec<_>| greens.into_iter().map(&mut add).collect();
         let barriers = barriers.into_iter().map(|rings| rings.into_iter().map(&mut ring).collect());
         let barriers = barriers.collect();
-        Controller { phases, barriers, freedom: Freedom::All, runs_free: false }
+        fixed_time(phases, barriers, Freedom::All)
     })
 }
 
@@ -36,7 +37,7 @@ proptest! {
         for (phase, &green) in controller.phases.iter().zip(&greens) {
             prop_assert!(green >= phase.min_green);
         }
-        let rings_meet = controller.check_timing(&Timing { offset: 0, greens });
+        let rings_meet = check_timing(&controller, &on_clock(0, greens));
         prop_assert_eq!(rings_meet, Ok(()));
     }
 
@@ -55,13 +56,12 @@ proptest! {
 
 #[test]
 fn rings_show_the_most_that_any_allows() {
-    let phases = vec![phase(0, "Gr", &[(3, "ys")]), phase(0, "gy", &[])];
-    let barriers = vec![vec![vec![0], vec![1]]];
-    let controller = Controller { phases, barriers, freedom: Freedom::All, runs_free: false };
-    let timing = Timing { offset: 0, greens: vec![7, 10] };
-    let mut signal = Signal::new(&controller, &timing, 0.0);
-    assert_eq!(signal.step(&controller, &timing, 2), 5);
+    let phases = vec![phase(0, "Gr", &[(3_000, "ys")]), phase(0, "gy", &[])];
+    let controller = fixed_time(phases, vec![vec![vec![0], vec![1]]], Freedom::All);
+    let timing = on_clock(0, vec![7_000, 10_000]);
+    let mut signal = Signal::new(&controller, &timing, 0, &mut Random::new(&[]));
+    assert_eq!(signal.step(&controller, &timing, 2_000, &|_| Reading::Clear).wakes, 7_000);
     assert_eq!(signal.states(), [State::Go, State::Yellow]);
-    assert_eq!(signal.step(&controller, &timing, 7), 3);
+    assert_eq!(signal.step(&controller, &timing, 7_000, &|_| Reading::Clear).wakes, 10_000);
     assert_eq!(signal.states(), [State::GiveWay, State::Yellow]);
 }

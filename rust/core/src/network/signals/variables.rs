@@ -280,8 +280,9 @@ impl<'a> Variables<'a> {
     }
 }
 
-/// Under fixed time, a green is not worth lengthening if one that runs on from it, or into it, allows all that it
-/// does. Real programs have many such, and the search is quicker for leaving them at their minimum.
+/// Under fixed time, a green is not worth lengthening if one that runs on from it, or into it,
+/// allows all that it does. Real programs have many such, and the search is quicker for leaving
+/// them at their minimum.
 fn heirs(controller: &Controller) -> Vec<usize> {
     let phases = &controller.phases;
     let mut heirs: Vec<_> = (0..phases.len()).collect();

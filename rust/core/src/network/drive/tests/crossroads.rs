@@ -8,7 +8,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use crate::network::signals::SECOND;
-use crate::network::tests::phase;
+use crate::network::tests::{fixed_time, on_clock, phase};
 use crate::network::*;
 use crate::simd::Tier;
 
@@ -285,8 +285,8 @@ impl Crossroads {
             phase(SECOND, &letters(road, ['G', 'g']), &clearance)
         };
         let (phases, barriers) = (vec![phase(0), phase(1)], vec![vec![vec![0, 1]]]);
-        let controller = Controller { phases, barriers, freedom: Freedom::Kept, runs_free: false };
-        Some((controller, Timing { offset: 0, greens: greens.map(|green| green * SECOND).into() }))
+        let controller = fixed_time(phases, barriers, Freedom::Kept);
+        Some((controller, on_clock(0, greens.map(|green| green * SECOND).into())))
     }
 }
 

@@ -75,16 +75,24 @@ impl Calls {
         }
     }
 
-    /// Clears a phase's calls as its green begins. Returns whether walkers cross in it.
-    pub fn serve(&mut self, step: &Step, phase: usize, time: i64) -> bool {
-        let Some(actuation) = &step.controller.phases[phase].actuation else { return false };
-        let calls = &mut self.phases[phase];
-        let walks = calls.walker <= time || actuation.recall == Recall::Walk;
-        while calls.walker <= time {
+    /// The shortest green that a phase may have, if it begins at `time`.
+    pub fn shortest_green(&self, step: &Step, phase: usize, time: i64) -> i32 {
+        let walks =
+            |it: &&Actuation| self.phases[phase].walker <= time || it.recall == Recall::Walk;
+        let walk = step.controller.phases[phase].actuation.as_ref().filter(walks);
+        step.timing.min_greens[phase].max(walk.map_or(0, |it| it.walk))
+    }
+
+    /// Clears a phase's calls as its green begins, and returns its shortest green.
+    pub fn serve(&mut self, step: &Step, phase: usize, time: i64) -> i32 {
+        let (green, calls) = (self.shortest_green(step, phase, time), &mut self.phases[phase]);
+        while let Some(actuation) = &step.controller.phases[phase].actuation
+            && calls.walker <= time
+        {
             calls.walker = next_walker(actuation, calls.walker, &mut calls.random);
         }
         (calls.locked, calls.overdue, calls.served_this_cycle) = (false, false, true);
-        walks
+        green
     }
 }
 

@@ -16,6 +16,8 @@
 mod calls;
 mod ring;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
 use self::calls::Calls;
 use self::ring::Ring;
@@ -46,11 +48,12 @@ pub(super) struct RingsState {
 }
 
 impl RingsState {
-    /// It begins all red, as if about to enter the barrier of its coordinated phases.
+    /// It is all red until a cycle begins, with the barrier of its coordinated phases.
     pub fn new(step: &Step, seed: u64) -> Self {
         let schedule = Schedule::new(step);
         let barrier = schedule.first_barrier;
-        let rings = vec![Ring::default(); step.controller.barriers[barrier].len()];
+        let begins = if step.timing.coordinated { schedule.began } else { step.now };
+        let rings = vec![Ring::idle_until(begins); step.controller.barriers[barrier].len()];
         Self { calls: Calls::new(step, seed), schedule, barrier, rings, crossing: None }
     }
 
@@ -132,7 +135,7 @@ impl RingsState {
         self.first_wanted(step, control, &phases[passed..], begins, false)
     }
 
-    /// The first of some phases that has a call, and has time for its minimum from `begins` on.
+    /// The first of some phases that has a call, and has time for its shortest green from `begins` on.
     fn first_wanted(
         &mut self,
         step: &Step,
@@ -143,8 +146,10 @@ impl RingsState {
     ) -> Option<usize> {
         phases.iter().copied().find(|&phase| {
             self.calls.is_called(step, control, phase)
-                && (self.schedule.fits(step, phase, begins, next_cycle)
-                    || self.calls.is_overdue(phase))
+                && (self.calls.is_overdue(phase) || {
+                    let green = self.calls.shortest_green(step, phase, begins);
+                    self.schedule.fits(step, phase, begins, green, next_cycle)
+                })
         })
     }
 
@@ -239,7 +244,7 @@ impl RingsState {
             let ring = match (phase, before.iter().find(|ring| ring.phase == phase)) {
                 (Some(_), Some(green)) => green.continued(step, to.opens),
                 (Some(phase), None) => self.begin(step, control, phase, to.opens, counter),
-                (None, _) => Ring::default(),
+                (None, _) => Ring::IDLE,
             };
             self.rings.push(ring);
         }

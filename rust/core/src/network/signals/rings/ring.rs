@@ -6,7 +6,7 @@ use crate::network::signals::actuation::{Actuation, Recall, Rings};
 use crate::network::signals::step::{LONG_AGO, NEVER, Outlook, STEP, Step};
 use crate::network::signals::usage::{Counter, Ending};
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Ring {
     /// With none, the ring shows red until it gets a call or the others cross the barrier.
     pub phase: Option<usize>,
@@ -24,12 +24,24 @@ pub struct Ring {
 }
 
 impl Ring {
-    /// A green that begins at `time`, and in which walkers cross if it `walks`.
-    pub fn green(step: &Step, phase: usize, time: i64, walks: bool) -> Self {
-        let mut ring = Self { phase: Some(phase), gap_end: LONG_AGO, ..Self::default() };
-        let walk = ring.actuation(step).filter(|_| walks).map_or(0, |each| each.walk);
-        ring.min_end = time + i64::from(step.timing.min_greens[phase].max(walk));
-        ring.continued(step, time)
+    pub const IDLE: Self = Self {
+        phase: None,
+        next: None,
+        min_end: LONG_AGO,
+        max_from: None,
+        gap_end: LONG_AGO,
+        done: None,
+        ends: None,
+    };
+
+    pub fn idle_until(time: i64) -> Self {
+        Self { min_end: time, ..Self::IDLE }
+    }
+
+    /// A green that begins at `time`, and lasts for `shortest` at least.
+    pub fn green(step: &Step, phase: usize, time: i64, shortest: i32) -> Self {
+        let min_end = time + i64::from(shortest);
+        Self { phase: Some(phase), min_end, ..Self::IDLE }.continued(step, time)
     }
 
     /// The same green, going on into another cycle that begins at `time`.

@@ -3,12 +3,7 @@
 //! Here a cycle begins as the rings enter the barrier of the coordinated phases. A phase's
 //! force-off is where its green would end if every phase ran its whole split.
 
-use crate::network::signals::controller::SECOND;
 use crate::network::signals::step::{NEVER, Step};
-
-/// A phase is still served if its minimum green overruns its force-off by this much. It is our own
-/// choice: calls are only seen once a second, and a file's times are rounded.
-const OVERRUN: i64 = SECOND as i64;
 
 #[derive(Debug, Clone)]
 pub struct Schedule {
@@ -16,7 +11,7 @@ pub struct Schedule {
     /// The length of a cycle, and when the one in hand began by the timing. A controller that runs
     /// free has no force-offs.
     length: i64,
-    began: i64,
+    pub began: i64,
     /// How far into a cycle each phase is forced off.
     force_offs: Vec<i64>,
     /// How far into a cycle all coordinated phases have begun, and the first of them yields.
@@ -25,6 +20,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    /// It begins with the first cycle that has not begun yet.
     pub fn new(step: &Step) -> Self {
         let (controller, timing) = (step.controller, step.timing);
         let is_coordinated = |&phase: &usize| controller.is_coordinated_phase(phase, timing);
@@ -37,27 +33,33 @@ impl Schedule {
         let force_off = |phase: usize| start(phase) + i64::from(timing.greens[phase]);
         let coordinated = || (0..starts.len()).filter(is_coordinated);
         let (length, zero) = (i64::from(length), i64::from(timing.offset) + i64::from(zero));
-        let mut schedule = Self {
+        Self {
             first_barrier,
             length,
-            began: step.now - (step.now - zero).rem_euclid(length) - length,
+            began: step.now + (zero - step.now).rem_euclid(length),
             force_offs: (0..starts.len()).filter(|_| timing.coordinated).map(force_off).collect(),
             all_green: coordinated().map(start).max().unwrap_or(0),
             first_yield: coordinated().map(force_off).min().unwrap_or(length),
-        };
-        schedule.begin_cycle(step.now);
-        schedule
+        }
     }
 
     pub fn force_off(&self, phase: usize) -> i64 {
         self.force_offs.get(phase).map_or(NEVER, |force_off| self.began + force_off)
     }
 
-    /// Whether a phase that begins at this time can have its minimum before its force-off.
-    pub fn fits(&self, step: &Step, phase: usize, begins: i64, next_cycle: bool) -> bool {
+    /// Whether a phase that begins at this time can have `green` before its force-off. If its split
+    /// has less than that, it must begin on time.
+    pub fn fits(
+        &self,
+        step: &Step,
+        phase: usize,
+        begins: i64,
+        green: i32,
+        next_cycle: bool,
+    ) -> bool {
         let force_off = self.force_off(phase) + if next_cycle { self.length } else { 0 };
         step.controller.is_coordinated_phase(phase, step.timing)
-            || begins + i64::from(step.timing.min_greens[phase]) <= force_off + OVERRUN
+            || begins + i64::from(green.min(step.timing.greens[phase])) <= force_off
     }
 
     /// Goes on to the next cycle, which the rings enter at `time`. If they are so late that its
