@@ -1,17 +1,37 @@
-"""objects_1.pickle holds an object of each public class, and each class and function by name."""
+"""objects_1.pickle holds an object of each public class, and each class and function by name.
 
+Those of networks are in networks_1.pickle.xz, which pin_networks.py made.
+"""
+
+import copy
+import lzma
 import pickle
+import warnings
 from fractions import Fraction
 from operator import attrgetter
 from pathlib import Path
+from xml.etree.ElementTree import canonicalize
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import greenwave as gw
+from greenwave._formats.sumo import run
+from greenwave.network import _pickled
 from processes import python
+from scenes import tool
 
 PINNED = Path(__file__).with_name("stored") / "objects_1.pickle"
+NETWORKS = pickle.loads(lzma.decompress(PINNED.with_name("networks_1.pickle.xz").read_bytes()))
+NETWORK_NAMES = NETWORKS.pop("by name")
+# The scenes whose pickles lack a part of the network's file, and the word of it in their notes.
+INCOMPLETE = {
+    "crossings": "each crossing",
+    "actuated network": "parameters",
+    "NEMA network": "parameters",
+}
+QUICK = {"effort": 0.01, "sumo": False, "threads": 1}
 
 
 @pytest.fixture(scope="module")
@@ -57,3 +77,135 @@ def test_a_pickle_loads_in_a_process_that_has_imported_nothing():
     script = f"import pickle; print(*pickle.load(open({str(PINNED)!r}, 'rb')))"
     with python("-c", script) as process:
         assert "Street" in process.communicate()[0].split()
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    """Loads a scene's scenario, plan and evaluation of that plan's file, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def load(scene):
+        if "with SUMO" not in scene:
+            monkeypatch.setattr(run, "find", lambda *_: None)
+        if scene not in INCOMPLETE:
+            return pickle.loads(NETWORKS[scene]["pickle"])
+        with pytest.warns(UserWarning, match=f"does not hold .*{INCOMPLETE[scene]}"):
+            return pickle.loads(NETWORKS[scene]["pickle"])
+
+    return load
+
+
+def read_again(scene):
+    for name, data in NETWORKS[scene]["files"].items():
+        Path(name).write_bytes(data)
+    with warnings.catch_warnings(action="ignore"):
+        return gw.network.read(NETWORKS[scene]["path"], **NETWORKS[scene]["options"])
+
+
+def assert_holds(table, stored):
+    pd.testing.assert_frame_equal(
+        table[list(stored)], pd.DataFrame(stored), check_names=False, check_index_type=False
+    )
+
+
+def test_the_networks_classes_and_functions():
+    for name, pickled in NETWORK_NAMES.items():
+        assert pickle.loads(pickled) is getattr(gw.network, name)
+
+
+@pytest.mark.parametrize("scene", NETWORKS)
+def test_a_networks_results_keep_their_figures_and_tables(load, scene):
+    _, plan, from_file = load(scene)
+    stored = NETWORKS[scene]
+    for result, (figures, tables) in zip(
+        (plan.before, plan.after, from_file), stored["results"], strict=True
+    ):
+        assert {name: getattr(result, name) for name in figures} == figures
+        for name, table in tables.items():
+            report = getattr(gw.network, name, attrgetter(name))
+            assert_holds(report(result), table)
+    assert_holds(plan.timings, stored["timings"])
+    assert (repr(plan), plan.improved, plan.confirmed, plan.worst_approach) == stored["plan"]
+
+
+@pytest.mark.parametrize("scene", NETWORKS)
+def test_a_networks_plan_writes_what_it_wrote(load, scene):
+    scenario, plan, _ = load(scene)
+    name, wrote = list(NETWORKS[scene]["files"].items())[-1]
+    if scene == "crossings":
+        with pytest.warns(UserWarning, match=r"unsafe at signal 'c' .* needs 7 s"):
+            plan.write(name)
+    else:
+        plan.write(name)
+    if name.endswith(".xml"):
+        assert canonicalize(from_file=name) == canonicalize(wrote.decode())
+    else:
+        assert Path(name).read_bytes() == wrote
+    ours, files = (gw.network.evaluate(scenario, each, draws=1) for each in (plan, name))
+    assert ours.time_lost == files.time_lost
+
+
+@pytest.mark.parametrize("scene", NETWORKS)
+def test_a_scenario_is_as_its_files_read_today_or_says_what_it_lacks(load, scene):
+    scenario, plan, _ = load(scene)
+    assert plan.after.scenario is scenario
+    lost = gw.network.evaluate(scenario, draws=1).time_lost
+    gw.network.optimize(scenario, **QUICK).write("new" + scenario._source.suffixes[0])
+    fresh = read_again(scene)
+    if scene in INCOMPLETE:
+        assert "Read the files again" in scenario.notes[-1]
+    else:
+        assert (scenario.notes, scenario._source.given) == (fresh.notes, fresh._source.given)
+    if scene != "NEMA network":
+        assert lost == gw.network.evaluate(fresh, draws=1).time_lost
+
+
+@pytest.mark.parametrize("scene", ["town", "avenue"])
+def test_a_networks_plan_is_drawn(load, scene):
+    plan = load(scene)[1]
+    assert gw.network.draw(plan).axes and gw.network.timing_sheet(plan).axes
+    assert scene == "town" or gw.network.diagram(plan).axes
+
+
+@pytest.mark.parametrize("scene", ["town with SUMO", "actuated UTDF with SUMO"])
+def test_sumo_runs_a_loaded_plan_whose_old_figures_were_for_fixed_time(load, scene):
+    tool("sumo")
+    scenario, plan, _ = load(scene)
+    assert "with fixed time at" in plan.caveats[0]
+    if scene == "town with SUMO":  # SUMO has always needed the network's file.
+        Path("roads.net.xml").write_bytes(NETWORKS[scene]["files"]["roads.net.xml"])
+    assert gw.network.evaluate(scenario, plan, draws=1, sumo=True).sumo_time_lost > 0
+
+
+def test_a_scenario_that_cannot_be_rebuilt_says_what_to_do():
+    broken = NETWORKS["town"]["pickle"].replace(b"exp(0.05)", b"exp(none)")
+    with pytest.raises(ValueError, match=r"Scenario from an earlier release: .* files again"):
+        pickle.loads(broken)
+
+
+@pytest.mark.parametrize("scene", ["town", "avenue"])
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))])
+def test_todays_results_are_copied_whole_and_share_their_scenario(load, scene, copied):
+    old = load(scene)[1]
+    for plan in (old, gw.network.optimize(read_again(scene), **QUICK)):
+        twin = copied(plan)
+        assert twin.timings.equals(plan.timings) and twin._file == plan._file
+        assert twin.after.approaches.equals(plan.after.approaches)
+        assert twin.before._model.roads is twin.after.scenario._unrouted.roads
+
+
+def test_a_networks_pickle_of_a_later_version_is_refused(load, monkeypatch):
+    plan = load("town")[1]
+    with monkeypatch.context() as later:
+        later.setattr(_pickled, "VERSION", _pickled.VERSION + 1)
+        pickled = pickle.dumps(plan)
+    with pytest.raises(ValueError, match=r"has format version .* upgrade greenwave"):
+        pickle.loads(pickled)
+
+
+def test_a_networks_pickles_load_in_a_process_that_has_imported_nothing(load):
+    pickles = [NETWORK_NAMES["by_phase"], NETWORKS["town"]["pickle"], pickle.dumps(load("town"))]
+    Path("all").write_bytes(b"".join(pickles))
+    script = "import pickle; f = open('all', 'rb'); print(*(pickle.load(f) for _ in range(3)))"
+    with python("-c", script) as process:
+        assert process.communicate()[0].count("<Plan: time lost") == 2

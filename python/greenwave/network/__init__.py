@@ -7,6 +7,7 @@ SUMO scenario.
 """
 
 from greenwave.network._evaluate import Evaluation, evaluate
+from greenwave.network._old_pickles import names as _old_names
 from greenwave.network._optimize import optimize
 from greenwave.network._plan import Plan
 from greenwave.network._reports.diagram import diagram
@@ -31,3 +32,5 @@ __all__ = [
     "read",
     "timing_sheet",
 ]
+
+_old_names.put_back(globals())

@@ -96,4 +96,4 @@ def _signal_plan(scenario: Scenario, plan: object) -> SignalPlan:
     )
     if theirs != ours:
         raise ValueError(f"the plan is for other signals than those of {scenario.path}")
-    return plan.after._plan
+    return plan._stored_plan or plan.after._plan

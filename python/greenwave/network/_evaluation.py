@@ -15,6 +15,7 @@ from greenwave.network._caveats import disagreement, needs_detectors, own_routes
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.usage import Usage, usage
 from greenwave.network._model import Model
+from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
 from greenwave.network._sumo import driven
 from greenwave.network._sumo.trials import Trial, walker_time_lost
@@ -38,7 +39,7 @@ class Loss:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Pickled):
     """The result of `evaluate`. Its figures are means over the draws of the traffic.
 
     Time lost is all that a vehicle takes beyond its own speed, with its wait to enter. In the
@@ -70,6 +71,7 @@ class Evaluation:
     _has_sumo_routes: bool = field(default=False, repr=False)
     # How SUMO ran the signals otherwise than the plan says, if it did.
     _sumo_caveat: str = field(default="", repr=False)
+    _stored_caveat: str = field(default="", repr=False)
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.time_lost:.1f} s lost and {self.stops:.2f} stops a vehicle>"
@@ -103,12 +105,18 @@ class Evaluation:
         trips = sum(not each.edges for each in self._model.scenario.vehicles)
         pairs = zip(self.scenario._source.given, self._plan, strict=True)
         sentences = (
+            self._stored_caveat,
             own_routes(0 if self._has_sumo_routes else trips),
             disagreement(self.time_lost, self.sumo_time_lost),
             self._sumo_caveat,
             needs_detectors([new.name for old, new in pairs if new.control and not old.control]),
         )
         return tuple(filter(None, sentences))
+
+    def _shared(self) -> dict[str, object]:
+        model, routed = self.scenario._unrouted, vars(self.scenario).get("_model")
+        shared = {"scenario": model.scenario, "roads": model.roads}
+        return shared | ({"model": routed} if routed else {})
 
     @cached_property
     def _usage(self) -> dict[str, Usage]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from greenwave._base.checks import warn
 from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.working_copy.traffic import has_walkers
@@ -13,8 +14,10 @@ from greenwave.network._caveats import (
     harm_to_walkers,
     still_actuated,
 )
+from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.settings import settings
 from greenwave.network._evaluation import Evaluation, frame
+from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
 
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ _UNCONFIRMED = b"<!-- This plan is unconfirmed: SUMO failed before it could try 
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Pickled):
     """The result of `optimize`.
 
     Attributes
@@ -42,6 +45,8 @@ class Plan:
     _sumo_failure: str = field(default="", repr=False)
     # Whether the plan stands only because fixed time was asked for.
     _is_no_better: bool = field(default=False, repr=False)
+    # Only from an old pickle, whose `after` is on fixed time: the plan that is written and run.
+    _stored_plan: SignalPlan = field(default=(), repr=False)
 
     @property
     def improved(self) -> bool:
@@ -115,11 +120,13 @@ class Plan:
             signal: {phase: each.mean_green for phase, each in usage.phases.items()}
             for signal, usage in self.after._usage.items()
         }
-        data = source.plan_file(self.after._plan, means) + (_UNCONFIRMED if is_marked else b"")
+        plan = self._stored_plan or self.after._plan
+        data = source.plan_file(plan, means) + (_UNCONFIRMED if is_marked else b"")
         for signal, fault in source.faults(data).items():
-            raise ValueError(
-                f"the plan is unsafe at signal {signal!r}, and is not written: {fault}"
-            )
+            unsafe = f"the plan is unsafe at signal {signal!r}"
+            if not self._stored_plan:
+                raise ValueError(f"{unsafe}, and is not written: {fault}")
+            warn(f"{unsafe} by rules that are newer than its pickle, so optimize again: {fault}")
         return data
 
     @property

@@ -19,6 +19,7 @@ from greenwave.network._drivable import drivable
 from greenwave.network._model import Model
 from greenwave.network._model.roads import Roads
 from greenwave.network._notes import left_out
+from greenwave.network._pickled import Pickled
 from greenwave.network._sources.source import Source
 from greenwave.network._sources.sumo.source import SumoSource
 from greenwave.network._sources.utdf.source import UtdfSource, is_utdf
@@ -28,7 +29,7 @@ _MAX_CLASSES = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class Scenario(Pickled):
     """A network with its signals and its traffic, as `read` gives it.
 
     Attributes

@@ -36,7 +36,7 @@ class PhaseTiming:
     green: int
     yellow: int
     all_red: int
-    min_green: int
+    min_green: int = 0  # Old pickles lack it, and are hashed as they load.
     mean_green: int | None = None
     recall: int | None = None
 

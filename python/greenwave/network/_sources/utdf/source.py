@@ -52,13 +52,14 @@ class UtdfSource:
         sheet: str | None = None,
         seed: int = 0,
         max_signals: int | None = None,
+        data: bytes | None = None,
     ) -> None:
         if not isinstance(unlock, bool):
             raise TypeError(complaint("unlock", "True or False", unlock))
         ends, seed = street_ends(start, end), whole("seed", seed, 0, 2**64 - 1)
         if max_signals and not ends:
             limits.check_unread(path, max_signals)
-        self.file = Utdf(path, encoding, units, sheet)
+        self.file = Utdf(path, encoding, units, sheet, data)
         self.area = Area(Roads(self.file), ends)
         if not any(map(self.area.is_counted, self.area.movements)):
             raise ValueError(f"{path} has no traffic: every Volume under [Lanes] is 0 or missing")
