@@ -114,7 +114,14 @@ impl<'a> Variables<'a> {
     fn meanings(&self, timing: &Timing) -> impl Iterator<Item = Meaning> {
         let middle = timing.coordinated.then_some(Meaning::Middle);
         let greens = self.open.iter().map(|&phase| Meaning::Green(phase));
-        middle.into_iter().chain(greens).chain(self.detection.iter().copied())
+        // A coordinated phase never gaps out, so its minimum and its passage time do not matter.
+        let matters = |meaning: &Meaning| match *meaning {
+            Meaning::MinGreen(phase) | Meaning::Passage(Some(phase)) => {
+                !self.controller.is_coordinated_phase(phase, timing)
+            }
+            _ => true,
+        };
+        middle.into_iter().chain(greens).chain(self.detection.iter().copied().filter(matters))
     }
 
     /// The variables of a timing, apart from a coordinated one's cycle.
