@@ -128,15 +128,17 @@ def test_a_networks_results_keep_their_figures_and_tables(load, scene):
     assert (repr(plan), plan.improved, plan.confirmed, plan.worst_approach) == stored["plan"]
 
 
-@pytest.mark.parametrize("scene", NETWORKS)
+def test_a_stored_plan_that_cuts_a_walk_short_is_not_written(load):
+    with pytest.raises(ValueError, match=r"unsafe at signal 'c', and is not written.* needs 7 s"):
+        load("crossings")[1].write("unsafe.add.xml")
+    assert not Path("unsafe.add.xml").exists()
+
+
+@pytest.mark.parametrize("scene", [each for each in NETWORKS if each != "crossings"])
 def test_a_networks_plan_writes_what_it_wrote(load, scene):
     scenario, plan, _ = load(scene)
     name, wrote = list(NETWORKS[scene]["files"].items())[-1]
-    if scene == "crossings":
-        with pytest.warns(UserWarning, match=r"unsafe at signal 'c' .* needs 7 s"):
-            plan.write(name)
-    else:
-        plan.write(name)
+    plan.write(name)
     if name.endswith(".xml"):
         assert canonicalize(from_file=name) == canonicalize(wrote.decode())
     else:

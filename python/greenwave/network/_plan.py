@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from greenwave._base.checks import warn
 from greenwave._base.files import StrPath, atomic, writable
 from greenwave._base.notebook import html_table
 from greenwave._formats.sumo.working_copy.traffic import has_walkers
@@ -123,10 +122,9 @@ class Plan(Pickled):
         plan = self._stored_plan or self.after._plan
         data = source.plan_file(plan, means) + (_UNCONFIRMED if is_marked else b"")
         for signal, fault in source.faults(data).items():
-            unsafe = f"the plan is unsafe at signal {signal!r}"
-            if not self._stored_plan:
-                raise ValueError(f"{unsafe}, and is not written: {fault}")
-            warn(f"{unsafe} by rules that are newer than its pickle, so optimize again: {fault}")
+            raise ValueError(
+                f"the plan is unsafe at signal {signal!r}, and is not written: {fault}"
+            )
         return data
 
     @property

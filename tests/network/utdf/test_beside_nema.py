@@ -7,11 +7,11 @@ A script says in which seconds each phase's detectors are occupied. There are no
 import re
 
 import pytest
-from towns import EIGHT_PHASES, TWO_PHASES, crossroads
 
 from greenwave import _core
 from greenwave._formats.sumo.letters import State
 from greenwave.network._model.controllers import for_core
+from towns import EIGHT_PHASES, TWO_PHASES, crossroads
 
 libsumo = pytest.importorskip("libsumo")
 pytestmark = pytest.mark.usefixtures("with_sumo")
