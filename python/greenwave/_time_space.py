@@ -23,7 +23,9 @@ Points = NDArray[np.float64]
 
 SOMETIMES_GREEN = "sometimes green"
 
-_LIGHTS = {"green": style.GREEN, SOMETIMES_GREEN: "#7FD6B4", "yellow": "#F0E442", "red": style.RED}
+_LIGHTS = {"green": style.GREEN, "yellow": "#F0E442", "red": style.RED}
+# What is only sometimes green is red with green stripes. They are measured in a bar's thickness.
+_STRIPES = (0, (0.5, 0.5))
 # The opacity of a band, and of the bars of a signal that runs free.
 _BAND, _FADED = 0.22, 0.3
 # Points: the thickness of a bar, and of one among many signals.
@@ -163,14 +165,15 @@ class Diagram:
         if all(bar.colour != "yellow" for bar in bars):
             captions = {"green": "Through green", "red": "Yellow or red"}
         if self.shows_usual:
-            captions = {
-                "green": "Usual through green (half of the cycles or more)",
-                SOMETIMES_GREEN: "Sometimes green (a tenth of the cycles or more)",
-            } | {colour: caption for colour, caption in captions.items() if colour != "green"}
+            captions["green"] = "Usual through green (half of the cycles or more)"
         handles: list[Any] = [
             Line2D([], [], color=_LIGHTS[colour], lw=_BAR, label=caption)
             for colour, caption in captions.items()
         ]
+        if self.shows_usual:
+            caption = "Sometimes green (a tenth of the cycles or more)"
+            stripes: dict[str, Any] = {"linestyle": _STRIPES, "gapcolor": style.RED}
+            handles.insert(1, Line2D([], [], color=style.GREEN, lw=_BAR, label=caption, **stripes))
         if any(bar.faded for bar in bars):
             caption = "Faded: runs free, so only a sample"
             handles.append(Line2D([], [], color=style.RED, alpha=_FADED, lw=_BAR, label=caption))
@@ -207,13 +210,15 @@ def _bars(ax: "Axes", direction: Direction, thickness: float) -> None:
 
     inches = (-1 if direction.forward else 1) * (thickness / 2 + 0.2) / 72
     aside = ScaledTranslation(0, inches, ax.figure.dpi_scale_trans)
-    for name, colour in _LIGHTS.items():
-        bars = [each for each in direction.bars if each.colour == name]
+    for name, colour in (_LIGHTS | {SOMETIMES_GREEN: style.GREEN}).items():
+        wanted = (name, SOMETIMES_GREEN) if name == "red" else (name,)
+        bars = [each for each in direction.bars if each.colour in wanted]
         lines = LineCollection(
             [[(each.start, each.position), (each.end, each.position)] for each in bars],
             label=f"{direction.name} {name}",
             colors=[(colour, _FADED if each.faded else 1.0) for each in bars],
             linewidths=thickness,
+            linestyles=[_STRIPES] if name == SOMETIMES_GREEN else "solid",
             capstyle="butt",
             zorder=3,
         )

@@ -89,6 +89,9 @@ def test_the_sheet_marks_a_change_of_control(evaluate):
     texts = network.timing_sheet(network.Plan(before, after, 0)).axes[0].texts
     bold = [each.get_text() for each in texts if each.get_weight() == "bold"]
     assert bold[2:] == ["fixed", "60.0", "0.0", "34.0", "26.0", "34.0", "26.0"]
+    assert "needs detectors" not in texts[-1].get_text()
+    texts = network.timing_sheet(network.Plan(after, before, 0)).axes[0].texts
+    assert "needs detectors" in texts[-1].get_text()
 
 
 def test_the_usual_green_is_what_most_cycles_show():
@@ -107,7 +110,7 @@ def test_a_usual_green_begins_early_and_ends_at_its_yield(evaluate):
     # At full splits it is green from 95 s to 144 s.
     [(start, end)] = (window for window in signal.greens if window[0] < 120 < window[1])
     assert start < 90 and end == pytest.approx(144, abs=1)
-    assert all(window in signal.greens for window in [(start + 90, end + 90)])
+    assert (start + 90, end + 90) in signal.greens
 
 
 def test_a_free_signal_shows_greens_as_they_ran(evaluate):

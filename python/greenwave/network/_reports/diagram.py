@@ -30,7 +30,7 @@ def diagram(
 
     An actuated signal that is coordinated shows its usual greens: the seconds of its cycle that are
     green in at least half of the simulated cycles. Those that are green in at least a tenth are
-    lighter. A signal that runs free is faded, shows a stretch of one run, and has no bands.
+    striped. A signal that runs free is faded, shows a stretch of one run, and has no bands.
     """
     results = evaluations(result)
     street = inventory_of(results[0]).street(street_ends(start, end))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # Inches: a line, the room round a controller's lines, the heading, a line of the foot, the margin.
 _LINE, _PADDING, _HEADING, _FOOT_LINE, _MARGIN = 0.165, 0.09, 0.95, 0.125, 0.25
 # The widths of the columns: the node, its streets at least, before or after, the control, a figure.
-_NODE, _STREETS, _WHEN, _CONTROL, _FIGURE = 0.6, 2.2, 0.5, 0.7, 0.5
+_NODE, _STREETS, _WHEN, _CONTROL, _FIGURE = 0.6, 2.2, 0.5, 0.75, 0.5
 _POINTS, _LONGEST_NAME = 8, 50
 _GREY, _BAND = "0.4", "0.955"
 _UNITS = (
@@ -26,6 +26,7 @@ _UNITS = (
 )
 _ACTUATED = "Coordinated and free signals are actuated. A free one has no cycle or offset."
 _MAXIMA = "Maximum greens stand in place of splits, and do not include the yellow and all-red."
+_DETECTORS = "A signal that becomes actuated needs detectors on its approaches."
 _REVIEW = "An engineer must review a plan before it goes on a street."
 
 
@@ -150,9 +151,15 @@ def _lines(row: TimingRow, phases: list[int]) -> list[list[_Line]]:
 
 def _foot(rows: list[TimingRow]) -> list[str]:
     entries = [each for row in rows for each in row.entries]
-    is_actuated = any(each.control != "fixed" for each in entries)
-    has_maxima = any(each.has_maxima for each in entries)
-    return [_UNITS, *[_ACTUATED] * is_actuated, *[_MAXIMA] * has_maxima, _REVIEW]
+    changes = [(row.entries[0].control, row.entries[-1].control) for row in rows]
+    sentences = {
+        _UNITS: True,
+        _ACTUATED: any(each.control != "fixed" for each in entries),
+        _MAXIMA: any(each.has_maxima for each in entries),
+        _DETECTORS: any(before == "fixed" != after for before, after in changes),
+        _REVIEW: True,
+    }
+    return [sentence for sentence, applies in sentences.items() if applies]
 
 
 def _inches(text: str, families: list[str]) -> float:
