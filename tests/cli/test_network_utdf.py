@@ -37,6 +37,13 @@ def test_import_writes_one_configuration(cli, maple):
     assert names == ["network.net.xml", "network.rou.xml", "network.sumocfg"]
 
 
+@needs_sumo
+def test_import_writes_actuated_programs_in_an_additional_file(cli):
+    assert cli("network", "import", lopsided(Control_Type=3), "--out", "new").status == 0
+    assert 'type="NEMA"' in Path("new/network.add.xml").read_text()
+    assert "network.add.xml" in Path("new/network.sumocfg").read_text()
+
+
 def test_import_without_sumo_says_how_to_install_it(cli, maple, no_sumo):
     done = cli("network", "import", maple, "--out", "folder")
     assert done.status == 2
