@@ -11,6 +11,7 @@ use crate::network::route_lanes::Exit;
 /// SUMO's `LOOK_AHEAD_SPEED_MEMORY`.
 const LOOK_AHEAD_SPEED_DECAY: f32 = 0.1;
 
+#[inline(never)]
 pub fn advance(
     traffic: &mut Traffic,
     states: &[State],
@@ -29,18 +30,20 @@ pub fn advance(
             (car.position() > car.end()) | stuck
         },
     );
+    traffic.move_tails();
     // The last come first, since one that arrives gives its row to the last.
     while let Some(id) = leaving.pop() {
         let track = traffic.remove(id);
-        let car = traffic.fleet.car(id);
-        let onto = if car.waiting_time() > time_to_teleport {
-            teleport(traffic, statistics, car)
+        let onto = if traffic.fleet.car(id).waiting_time() > time_to_teleport {
+            traffic.drop_tails(id);
+            teleport(traffic, statistics, traffic.fleet.car(id))
         } else {
-            pass_on(traffic, states, statistics, car, track, time)
+            pass_on(traffic, states, statistics, id, track, time)
         };
         if let Some(track) = onto {
             traffic.add(track, id);
         } else {
+            let car = traffic.fleet.car(id);
             statistics.record(car, traffic.route_lane(car), true);
             statistics.arrived += 1;
             traffic.release(id);
@@ -78,16 +81,22 @@ fn drive(car: Car, time: u32) {
 /// Returns that track, unless the vehicle has arrived.
 #[inline(always)]
 fn pass_on(
-    traffic: &Traffic,
+    traffic: &mut Traffic,
     states: &[State],
     statistics: &mut Statistics,
-    car: Car,
+    id: Id,
     mut track: usize,
     time: u32,
 ) -> Option<usize> {
     let roads = traffic.roads;
-    while car.position() > car.end() {
+    while let car = traffic.fleet.car(id)
+        && car.position() > car.end()
+    {
         let route_lane = traffic.route_lane(car);
+        if matches!(route_lane.exit, Exit::Link(_)) {
+            traffic.leave_tail(track, id);
+        }
+        let car = traffic.fleet.car(id);
         match route_lane.exit {
             Exit::Link(link) if track < roads.lanes.len() => {
                 car.set_position(car.position() - car.end());

@@ -1,7 +1,7 @@
 //! Each vehicle's speed and room, from what lies ahead on its route.
 //!
 //! ```text
-//! follow the vehicle ahead on the same track
+//! follow the vehicle ahead on the same track, or the tail of one that is leaving it
 //! while the next stop line is within braking distance:
 //!     stop at it for a red, a yellow that can be stopped for, or no room beyond
 //!     slow down to look, if the link must give way
@@ -9,6 +9,7 @@
 //! ```
 
 use super::car::{CREEP, max, min};
+use super::collisions::Collisions;
 use super::driver::{BEFORE_LINE, Driver};
 use super::fleet::{Car, Id, pick};
 use super::keep_clear::has_room;
@@ -21,17 +22,16 @@ use crate::network::route_lanes::{Exit, NEAR, RouteLane};
 
 /// Drivers stop this many metres before a signal. It is the default of SUMO's `jmStoplineGap`.
 const BEFORE_SIGNAL: f32 = 1.0;
-/// The first on a track looks at least this many metres ahead, for the back of a vehicle whose
-/// front has left the track. It is our own choice, a little more than the length of a bus.
-const OVERHANG: f32 = 15.0;
 /// The room of one who has nobody ahead.
 const OPEN_ROAD: f32 = 1e9;
 
 /// Sets each vehicle's next speed and room, and tells `right_of_way` who is approaching a link.
+#[inline(never)]
 pub fn choose_speeds(
     traffic: &mut Traffic,
     lights: &Lights,
     right_of_way: &mut RightOfWay,
+    collisions: &mut Collisions,
     time: u32,
     near_a_line: &mut Vec<Id>,
 ) {
@@ -43,13 +43,20 @@ pub fn choose_speeds(
         #[inline(always)]
         move |car| follow_on_track(car, time),
     );
-    let mut view = View { traffic, lights, states: lights.states(), right_of_way, time };
+    for &track in traffic.tailed() {
+        if let (Some(first), Some((leader, back))) = (traffic.first(track), traffic.tail(track)) {
+            first.set_room(min(first.room(), first.room_behind(back - first.position(), leader)));
+        }
+    }
+    let mut view =
+        View { traffic, lights, states: lights.states(), right_of_way, collisions, time };
     for &id in near_a_line.iter() {
         let car = traffic.fleet.car(id);
         let mut driver = Driver::of(car);
         view.look_ahead(&mut driver);
         car.set_next_speed(driver.speed);
         car.set_room(driver.room);
+        view.collisions.note_speed(car);
     }
 }
 
@@ -60,7 +67,7 @@ fn follow_on_track(car: Car, time: u32) -> bool {
     let (first, held, position) = (car.is_first(), car.is_held(time), car.position());
     let room = pick(held, car.held_at() - position, pick(first, OPEN_ROAD, car.room()));
     let speed = min(min(car.speed() + car.accel(), car.limit()), car.advised_speed());
-    let horizon = max(car.horizon_at(speed), pick(first, OVERHANG, 0.0));
+    let horizon = car.horizon_at(speed);
     car.set_room(room);
     car.set_next_speed(speed);
     car.set_horizon(horizon);
@@ -75,6 +82,7 @@ struct View<'a> {
     lights: &'a Lights<'a>,
     states: &'a [State],
     right_of_way: &'a mut RightOfWay,
+    collisions: &'a mut Collisions,
     time: u32,
 }
 
@@ -98,9 +106,8 @@ impl View<'_> {
             let number = roads.track_of(link);
             let track = &roads.tracks[number];
             if !on_link {
-                let passes = track.always_open || self.look_at_line(driver, route_lane, link, line);
                 self.look_onto(driver, number, line);
-                if !passes {
+                if !(track.always_open || self.look_at_line(driver, route_lane, link, line)) {
                     return;
                 }
             }
@@ -123,10 +130,10 @@ impl View<'_> {
         if limit < driver.speed {
             driver.speed = driver.car.slow_down_speed(driver.speed, start, limit);
         }
-        if let Some(last) = self.traffic.last(track)
+        if let Some((last, back)) = self.traffic.hindmost(track)
             && track != driver.track
         {
-            driver.room = min(driver.room, driver.car.room_behind(start + last.back(), last));
+            driver.room = min(driver.room, driver.car.room_behind(start + back, last));
         }
     }
 
@@ -163,7 +170,8 @@ impl View<'_> {
         }
         let minor = matches!(state, State::GiveWay | State::Stop) && track.wait < 0.0;
         let passes = !minor || self.right_of_way.approach_minor(roads, driver, link, line, true);
-        if track.has_priority {
+        // One who may pass announces that only after looking within the junction.
+        if !passes && track.has_priority {
             self.right_of_way.announce(link, self.time, line, driver);
         }
         passes
@@ -184,13 +192,17 @@ impl View<'_> {
         let roads = self.traffic.roads;
         let track = &roads.tracks[roads.track_of(link)];
         if self.traffic.has_foes_within(track) {
-            avoid_link_leaders(self.traffic, driver, link, start);
+            avoid_link_leaders(self.traffic, self.states, self.collisions, driver, link, start);
+        }
+        // A driver who is held up within the junction must not make others wait, so this comes last.
+        if track.has_priority && start > 0.0 {
+            self.right_of_way.announce(link, self.time, start, driver);
         }
         let distance = start + track.wait;
         if track.wait < 0.0 || distance < 0.0 {
             return true;
         }
-        if start <= 0.0 && track.has_priority {
+        if track.has_priority && start <= 0.0 {
             self.right_of_way.announce(link, self.time, distance, driver);
         }
         let must_look = !matches!(self.states[link], State::Go | State::Yellow);

@@ -47,6 +47,7 @@ impl Car<'_> {
         self.set_line(f32::MIN);
         self.set_wait(track.wait);
         self.set_held_until(0);
+        self.set_edging_past(false);
         self.set_wakes_at(u32::MAX);
         self.set_blocks_change(None);
     }

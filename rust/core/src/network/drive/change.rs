@@ -51,6 +51,7 @@ struct Change {
     swap: Option<Id>,
 }
 
+#[inline(never)]
 pub fn change_lanes(traffic: &mut Traffic, states: &[State], time: u32, awake: &mut Vec<Id>) {
     traffic.fleet.select(awake, move |car| car.wakes_at() <= time);
     for &id in awake.iter() {
@@ -73,6 +74,7 @@ pub fn change_lanes(traffic: &mut Traffic, states: &[State], time: u32, awake: &
 
 /// Puts a vehicle that has been taken off its lane on the next one.
 fn move_over(traffic: &mut Traffic, id: Id, side: usize) {
+    traffic.drop_tails(id);
     let car = traffic.fleet.car(id);
     let lane = traffic.assign(car, beside(car.route_lane(), side));
     car.set_incentives([0.0; 2]);

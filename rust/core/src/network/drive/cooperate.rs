@@ -63,12 +63,19 @@ pub fn swap_partner<'a>(
     rank: usize,
 ) -> Option<Car<'a>> {
     let mut near = (rank.saturating_sub(1)..=rank).filter_map(|rank| traffic.ranked(target, rank));
+    // Each takes the other's position, where a longer one needs more room behind.
+    let fits = |mover: Car, place: Car| {
+        let room = traffic.behind(place).map_or(place.back(), |(_, distance)| distance);
+        mover.length() - place.length() <= max(room, 0.0)
+    };
     near.find(|other| {
         other.waiting_time().min(car.waiting_time()) > 0
             && other.urgent()
             && other.best_offset().signum() == -car.best_offset().signum()
             && other.back() - other.min_gap() < car.position() + car.min_gap()
             && car.back() - car.min_gap() < other.position() + other.min_gap()
+            && fits(car, *other)
+            && fits(*other, car)
     })
 }
 

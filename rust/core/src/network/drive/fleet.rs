@@ -87,6 +87,8 @@ properties! {
     held_until, set_held_until: u32;
     /// Orders the vehicles within a junction: the lower goes first.
     entry_order, set_entry_order: u32;
+    /// Whether it is edging past vehicles that block its link.
+    edging_past, set_edging_past: bool;
     /// A speed that it keeps below for one step, so that a change of lane can be made.
     advised_speed, set_advised_speed: f32;
     /// Its highest recent speed, which sets how early it changes lane.

@@ -7,6 +7,7 @@
 //!         stay out of a junction that has no room beyond it             keep_clear.rs
 //!         avoid those who are within a junction                         link_leaders.rs
 //!     hold those who must give way and find no gap                      right_of_way.rs
+//!     brake hard where nothing else would prevent a collision           collisions.rs
 //!     move everyone                                                     advance.rs
 //!     change lanes                                                      change.rs, cooperate.rs
 //!     insert those who are due, if there is room                        insertion.rs
@@ -21,6 +22,7 @@ mod advance;
 mod ahead;
 mod car;
 mod change;
+mod collisions;
 mod cooperate;
 mod detection;
 mod driver;
@@ -37,6 +39,7 @@ mod tests;
 mod traffic;
 
 use self::car::HALTING_SPEED;
+use self::collisions::Collisions;
 use self::fleet::Id;
 use self::insertion::Insertion;
 use self::lights::Lights;
@@ -57,6 +60,7 @@ pub(super) struct Run<'a> {
     traffic: Traffic<'a>,
     lights: Lights<'a>,
     right_of_way: RightOfWay,
+    collisions: Collisions,
     insertion: Insertion<'a>,
     statistics: Statistics,
     /// Space for the list of vehicles that a pass over the fleet selects.
@@ -74,6 +78,7 @@ impl<'a> Run<'a> {
             traffic: Traffic::new(&model.roads, &model.route_lanes.lanes, model.tier),
             lights: Lights::new(model, plan, time, draw.drift),
             right_of_way: RightOfWay::new(model.roads.links.len()),
+            collisions: Collisions::default(),
             insertion: Insertion::new(model, &draw.departures),
             statistics: Statistics::new(model.roads.edges.len(), model.stretches().len()),
             selected: Vec::new(),
@@ -100,10 +105,11 @@ impl<'a> Run<'a> {
 
     fn step(&mut self) {
         self.lights.step(self.time, &self.traffic);
-        let Self { traffic, lights, right_of_way, statistics, selected, .. } = self;
+        let Self { traffic, lights, right_of_way, collisions, statistics, selected, .. } = self;
         let (time, states) = (self.time, lights.states());
-        ahead::choose_speeds(traffic, lights, right_of_way, time, selected);
+        ahead::choose_speeds(traffic, lights, right_of_way, collisions, time, selected);
         right_of_way.give_way(traffic, states, time);
+        collisions.prevent(traffic);
         advance::advance(traffic, states, statistics, time, self.time_to_teleport, selected);
         change::change_lanes(traffic, states, time, selected);
         self.insertion.step(traffic, states, time);

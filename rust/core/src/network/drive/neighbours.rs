@@ -35,6 +35,9 @@ pub fn leader<'a>(
     if let Some(leader) = ahead {
         return Some((leader, leader.back() - car.position()));
     }
+    if let Some((leader, back)) = traffic.tail(route_lane.lane as usize) {
+        return Some((leader, back - car.position()));
+    }
     let Exit::Link(link) = route_lane.exit else { return None };
     let roads = traffic.roads;
     let (line, onward) = (route_lane.end - car.position(), &roads.links[link as usize]);

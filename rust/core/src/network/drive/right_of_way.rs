@@ -12,7 +12,8 @@ use super::car::{HALTING_SPEED, max, min, time_to_cover};
 use super::driver::{BEFORE_LINE, Driver};
 use super::fleet::{Car, Id};
 use super::traffic::Traffic;
-use crate::network::roads::{Conflict, Roads, State};
+use crate::network::roads::{Conflict, Link, Roads, State};
+use crate::network::route_lanes::Exit;
 
 /// The seconds that must lie between one vehicle's leaving a link and a foe's coming. It is the
 /// default of SUMO's `jmTimegapMinor`.
@@ -29,6 +30,9 @@ const STOPPING_FOE_DELAY: f32 = 30.0;
 /// first is for a foe on a major link, and the second for one who must give way too. They are our
 /// own choice, so that four drivers at a crossroads do not wait for each other for ever.
 const DEADLOCK_TIME: [u32; 2] = [30, 2];
+/// Drivers look for foes on the lane before a foe's own, too, if that takes less than this many
+/// seconds to drive. It is our own choice, a little more than a turn from rest needs.
+const LOOK_BACK_TIME: f32 = 8.0;
 
 /// A vehicle that means to enter a link, `distance` metres ahead.
 #[derive(Debug, Clone, Copy, Default)]
@@ -104,14 +108,23 @@ impl RightOfWay {
                 let merge = links[other].end == link.end;
                 let minor_too = states[other] != State::Go && links[other].wait == 0.0;
                 let deadlocked = DEADLOCK_TIME[usize::from(minor_too)]..=car.waiting_time();
-                let heeded = if merge && car.waiting_time() > 0 { usize::MAX } else { 1 };
-                let foes = announced.into_iter().chain(far_off(traffic, states, other));
-                foes.filter(|each| each.id != request.id).take(heeded).any(|approaching| {
+                // The nearest foe decides, unless a faster one behind could run into the driver.
+                let heeds_all = merge && car.waiting_time() > 0;
+                let mut blocked = false;
+                let mut decides = |approaching: Approaching| {
+                    if approaching.id == request.id {
+                        return false;
+                    }
                     let passage = passage.get_or_insert_with(|| Passage::of(traffic, &request));
                     let foe = traffic.fleet.car(approaching.id);
-                    !deadlocked.contains(&foe.waiting_time())
-                        && passage.is_blocked(car, foe, &approaching, merge)
-                })
+                    blocked = !deadlocked.contains(&foe.waiting_time())
+                        && passage.is_blocked(car, foe, &approaching, merge);
+                    blocked || !heeds_all
+                };
+                if !announced.is_some_and(&mut decides) {
+                    far_off(traffic, states, other, &mut decides);
+                }
+                blocked
             };
             if link.yields.iter().any(blocks) {
                 let distance = request.distance - BEFORE_LINE;
@@ -121,16 +134,44 @@ impl RightOfWay {
     }
 }
 
-/// The vehicles that are moving towards an open link, and are too far off to have announced it.
-fn far_off(traffic: &Traffic, states: &[State], link: usize) -> impl Iterator<Item = Approaching> {
-    let open = states[link] > State::Yellow;
-    let cars = traffic.on(traffic.roads.links[link].start).take_while(move |_| open);
-    cars.filter_map(move |car| {
-        let (distance, speed) = (car.end() - car.position(), min(car.next_speed(), car.room()));
-        let far = speed >= HALTING_SPEED && distance > speed + car.min_gap();
-        let approaching = Approaching { expires: 0, distance, speed, id: car.id() };
-        (far && traffic.is_bound_for(car, link)).then_some(approaching)
-    })
+/// Shows `is_last` the vehicles that are moving towards an open link, from too far off to have
+/// announced it, until it returns true. The nearest on each lane come first.
+fn far_off(
+    traffic: &Traffic,
+    states: &[State],
+    link: usize,
+    is_last: &mut impl FnMut(Approaching) -> bool,
+) {
+    let roads = traffic.roads;
+    // Looks along the link's own lane, or else a track that ends `upstream` metres before the link.
+    let mut on = |track: usize, upstream: Option<f32>| {
+        traffic.on(track).any(|car| {
+            let own = traffic.route_lane(car);
+            let exit = match (upstream, own.exit) {
+                (Some(_), Exit::Link(_)) => traffic.after(own).exit,
+                (_, exit) => exit,
+            };
+            let distance = upstream.unwrap_or(0.0) + car.end() - car.position();
+            let speed = min(car.next_speed(), car.room());
+            exit == Exit::Link(link as u32)
+                && speed >= HALTING_SPEED
+                && distance > speed + car.min_gap()
+                && is_last(Approaching { expires: 0, distance, speed, id: car.id() })
+        })
+    };
+    let lane = roads.links[link].start;
+    if states[link] <= State::Yellow || on(lane, None) {
+        return;
+    }
+    let length = roads.tracks[lane].length;
+    if length < LOOK_BACK_TIME * roads.tracks[lane].speed {
+        for &before in roads.into[lane].iter().filter(|&&before| states[before] == State::Go) {
+            let Link { start, length: across, .. } = roads.links[before];
+            if on(roads.track_of(before), Some(length)) || on(start, Some(length + across)) {
+                return;
+            }
+        }
+    }
 }
 
 /// How a vehicle would get through a junction, in seconds from now.
@@ -169,7 +210,9 @@ impl Passage {
     /// and the two `merge`, the foe must be able to slow to its speed by braking so.
     fn is_blocked(&self, car: Car, foe: Car, approaching: &Approaching, merge: bool) -> bool {
         let Approaching { distance, speed, .. } = *approaching;
-        let foe_time = time_to_cover(distance, speed, foe.accel(), foe.limit()).0;
+        // As in SUMO, a foe who follows another is not expected to speed up.
+        let top = if foe.is_first() { foe.limit() } else { speed };
+        let foe_time = time_to_cover(distance, speed, foe.accel(), top).0;
         if car.waiting_time() == 0 || foe_time <= self.arrival_time.ceil() {
             return foe_time <= self.leave_time;
         }

@@ -7,12 +7,20 @@ use crate::simd::Tier;
 
 /// The vehicles on one track.
 #[derive(Debug, Clone, Default)]
-#[repr(align(32))]
+#[repr(align(64))]
 struct Queue {
     /// The foremost first.
     ids: Vec<Id>,
     /// The space that they would take up if standing.
     load: f32,
+    tail: Option<Tail>,
+}
+
+/// A vehicle whose front has left a track, and the position of its back, which is still on it.
+#[derive(Debug, Clone, Copy)]
+struct Tail {
+    id: Id,
+    back: f32,
 }
 
 impl Queue {
@@ -22,12 +30,17 @@ impl Queue {
 }
 
 /// The vehicles on the roads. A vehicle's *rank* is the number of those ahead of it on its track.
+///
+/// A vehicle is on the track that its front is on. Its back may still lie on earlier tracks, and is
+/// a *tail* there.
 pub struct Traffic<'a> {
     pub roads: &'a Roads,
     pub route_lanes: &'a [RouteLane],
     pub fleet: Fleet,
     queues: Vec<Queue>,
-    /// For each junction, a bit for each link that holds a vehicle.
+    /// The tracks that have a tail on them.
+    tailed: Vec<usize>,
+    /// For each junction, a bit for each link that holds a vehicle or a tail.
     occupied: Vec<u64>,
 }
 
@@ -35,7 +48,7 @@ impl<'a> Traffic<'a> {
     pub fn new(roads: &'a Roads, route_lanes: &'a [RouteLane], tier: Tier) -> Self {
         let queues = vec![Queue::default(); roads.tracks.len()];
         let occupied = vec![0; roads.junctions];
-        Self { roads, route_lanes, fleet: Fleet::new(tier), queues, occupied }
+        Self { roads, route_lanes, fleet: Fleet::new(tier), queues, tailed: Vec::new(), occupied }
     }
 
     pub fn cars(&self) -> impl Iterator<Item = Car<'_>> {
@@ -74,10 +87,51 @@ impl<'a> Traffic<'a> {
         self.queues[track].ids.get(rank).map(|&id| self.fleet.car(id))
     }
 
+    /// The vehicle whose front has left a track and whose back has not, and where that back is.
+    #[inline(always)]
+    pub fn tail(&self, track: usize) -> Option<(Car<'_>, f32)> {
+        self.queues[track].tail.map(|tail| (self.fleet.car(tail.id), tail.back))
+    }
+
+    /// The tracks that have a [`tail`](Self::tail).
+    #[inline(always)]
+    pub fn tailed(&self) -> &[usize] {
+        &self.tailed
+    }
+
+    /// The vehicle that one who comes onto a track would meet first, and where its back is.
+    #[inline(always)]
+    pub fn hindmost(&self, track: usize) -> Option<(Car<'_>, f32)> {
+        self.last(track).map(|car| (car, car.back())).or_else(|| self.tail(track))
+    }
+
+    /// Each vehicle that is wholly or partly on a track, the foremost first, and where its back is.
+    #[inline(always)]
+    pub fn bodies_on(&self, track: usize) -> impl DoubleEndedIterator<Item = (Car<'_>, f32)> {
+        self.tail(track).into_iter().chain(self.on(track).map(|car| (car, car.back())))
+    }
+
+    #[inline(always)]
+    pub fn is_vacant(&self, track: usize) -> bool {
+        self.queues[track].ids.is_empty() && self.queues[track].tail.is_none()
+    }
+
     /// The vehicle ahead on the same track.
     #[inline(always)]
     pub fn ahead_of(&self, car: Car) -> Option<Car<'_>> {
         (!car.is_first()).then(|| self.fleet.car(car.ahead()))
+    }
+
+    /// The vehicle behind, on the same track or on the lane before a link, and the metres from its
+    /// front to the back of `car`.
+    pub fn behind(&self, car: Car) -> Option<(Car<'_>, f32)> {
+        let track = car.track() as usize;
+        if let Some(next) = self.ranked(track, self.queues[track].rank_of(car.id()) + 1) {
+            return Some((next, car.back() - next.position()));
+        }
+        let lane = self.roads.links[track.checked_sub(self.roads.lanes.len())?].start;
+        let first = self.first(lane)?;
+        Some((first, self.roads.lanes[lane].length - first.position() + car.back()))
     }
 
     /// How many vehicles on a lane are at or ahead of `position`.
@@ -119,6 +173,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// Puts a vehicle on a track, in its order.
+    #[inline(always)]
     pub fn add(&mut self, track: usize, id: Id) {
         let (fleet, queue) = (&self.fleet, &mut self.queues[track]);
         let car = fleet.car(id);
@@ -131,12 +186,11 @@ impl<'a> Traffic<'a> {
         }
         queue.ids.insert(rank, id);
         queue.load += car.space();
-        if let Some(link) = track.checked_sub(self.roads.lanes.len()) {
-            self.occupied[self.roads.tracks[track].junction as usize] |= bit(link);
-        }
+        self.note_occupied(track);
     }
 
     /// Takes a vehicle off its track, and returns the track.
+    #[inline(always)]
     pub fn remove(&mut self, id: Id) -> usize {
         let car = self.fleet.car(id);
         let track = car.track() as usize;
@@ -147,18 +201,86 @@ impl<'a> Traffic<'a> {
         if let Some(&behind) = queue.ids.get(rank) {
             self.fleet.car(behind).set_ahead(if rank == 0 { behind } else { car.ahead() });
         } else if rank == 0 {
-            let left = &self.roads.tracks[track];
             queue.load = 0.0;
-            if left.own_bit {
-                self.occupied[left.junction as usize] &= !bit(track - self.roads.lanes.len());
-            }
+            self.note_if_vacant(track);
         }
         track
     }
 
+    /// Notes that a vehicle's front is passing the end of a track, and its back may stay behind.
+    #[inline]
+    pub fn leave_tail(&mut self, track: usize, id: Id) {
+        let (car, left) = (self.fleet.car(id), &self.roads.tracks[track]);
+        let back = car.back();
+        // On a link that no other meets, a tail matters only if it could come to rest there.
+        let lone_link = track >= self.roads.lanes.len() && left.foes == 0;
+        if back + if lone_link { car.brake_gap() } else { 0.0 } < left.length {
+            if self.queues[track].tail.replace(Tail { id, back }).is_none() {
+                self.tailed.push(track);
+            }
+            self.note_occupied(track);
+        }
+    }
+
+    /// Moves each tail on by its vehicle's speed.
+    #[inline]
+    pub fn move_tails(&mut self) {
+        self.keep_tails(|tail, car, length| {
+            tail.back += car.speed();
+            tail.back < length
+        });
+    }
+
+    /// Forgets the tails of a vehicle that is taken off its track other than by driving on.
+    pub fn drop_tails(&mut self, id: Id) {
+        if self.may_have_tail(id) {
+            self.keep_tails(|tail, _, _| tail.id != id);
+        }
+    }
+
+    /// A tail's position is summed apart from its vehicle's, so this allows for rounding.
+    fn may_have_tail(&self, id: Id) -> bool {
+        self.fleet.car(id).back() < 1.0
+    }
+
+    /// Shows `keep` each tail, its vehicle and the length of its track.
+    #[inline(always)]
+    fn keep_tails(&mut self, keep: impl Fn(&mut Tail, Car, f32) -> bool) {
+        for at in (0..self.tailed.len()).rev() {
+            let track = self.tailed[at];
+            let (slot, length) = (&mut self.queues[track].tail, self.roads.tracks[track].length);
+            if slot.take_if(|tail| !keep(tail, self.fleet.car(tail.id), length)).is_some() {
+                self.tailed.swap_remove(at);
+                self.note_if_vacant(track);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn note_occupied(&mut self, track: usize) {
+        if let Some(link) = track.checked_sub(self.roads.lanes.len()) {
+            self.occupied[self.roads.tracks[track].junction as usize] |= bit(link);
+        }
+    }
+
+    #[inline(always)]
+    fn note_if_vacant(&mut self, track: usize) {
+        let left = &self.roads.tracks[track];
+        if left.own_bit && self.is_vacant(track) {
+            self.occupied[left.junction as usize] &= !bit(track - self.roads.lanes.len());
+        }
+    }
+
     /// Drops a vehicle that is on no track from the fleet.
     pub fn release(&mut self, id: Id) {
+        self.drop_tails(id);
         let Some(former) = self.fleet.release(id) else { return };
+        if self.may_have_tail(id) {
+            for &track in &self.tailed {
+                let tail = self.queues[track].tail.as_mut().filter(|tail| tail.id == former);
+                tail.into_iter().for_each(|tail| tail.id = id);
+            }
+        }
         let queue = &mut self.queues[self.fleet.car(id).track() as usize];
         let rank = queue.rank_of(former);
         queue.ids[rank] = id;

@@ -275,6 +275,8 @@ impl Crossroads {
                 RIGHT_TURN if path.arm % 2 != road && right_on_red => 's',
                 _ if path.arm % 2 != road => 'r',
                 LEFT_TURN => minor,
+                // It crosses the bus lane.
+                RIGHT_TURN if self.bus_lanes => minor,
                 _ => major,
             };
             paths.iter().map(letter).collect()
@@ -325,7 +327,8 @@ fn conflict(path: &Path, other: &Path, link: usize) -> Option<Conflict> {
     } else if path.end == other.end {
         Some(Conflict::Merge { link })
     } else {
-        let (there, (_, here)) = along.find(|(_, (distance, _))| *distance < POINTS_APART)?;
+        let near = along.filter(|(_, (distance, _))| *distance < POINTS_APART);
+        let (there, (_, here)) = near.min_by(|a, b| a.1.0.total_cmp(&b.1.0))?;
         Some(Conflict::Cross { link, here: metres(here), there: metres(there) })
     }
 }

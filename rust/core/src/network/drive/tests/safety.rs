@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use super::crossroads::{BUS, CAR, Crossroads, PASSENGER, PERIOD, any_crossroads, mixed_traffic};
 use crate::network::drive::Run;
+use crate::network::drive::link_leaders::IGNORE_BLOCKER_TIME;
 use crate::network::tests::seeded;
 use crate::network::{Conflict, Roads, State};
 use crate::watch::Watch;
@@ -22,6 +23,8 @@ struct Seen {
     speed: f32,
     length: f32,
     decel: f32,
+    /// The most seconds that it has stood at a time since it passed a stop line.
+    stood: u32,
 }
 
 impl Seen {
@@ -62,7 +65,12 @@ fn watch(
             let earlier = before.get(&name).map_or(vec![], |seen| seen.tracks.clone());
             let (position, speed) = (car.position(), car.speed());
             let tracks = extended(roads, earlier, track);
-            (name, Seen { tracks, position, speed, length: car.length(), decel: car.decel() })
+            let waiting = if tracks.len() > 1 { car.waiting_time() } else { 0 };
+            let stood = before.get(&name).map_or(0, |seen| seen.stood).max(waiting);
+            (
+                name,
+                Seen { tracks, position, speed, length: car.length(), decel: car.decel(), stood },
+            )
         });
         let after: Frame = seen.collect();
         check(roads, run.lights.states(), &before, &after);
@@ -98,7 +106,6 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    #[ignore = "a driver misses the back of one who has left the lane by another link"]
     fn no_two_vehicles_overlap_on_a_track(scene in any_crossroads()) {
         watch(&scene, |roads, _, _, frame| {
             let mut parts: Vec<_> = frame.values().flat_map(|seen| seen.body(roads)).collect();
@@ -110,17 +117,20 @@ proptest! {
         });
     }
 
+    /// Two who have locked each other in are the one exception, since one then edges past.
     #[test]
-    #[ignore = "drivers within a junction edge through one who blocks it"]
     fn no_two_vehicles_overlap_where_their_paths_cross(scene in any_crossroads()) {
         watch(&scene, |roads, _, _, frame| {
-            let parts = frame.values().flat_map(|seen| seen.body(roads));
+            let parts = frame.values().flat_map(|seen| {
+                let stuck = seen.stood > IGNORE_BLOCKER_TIME;
+                seen.body(roads).into_iter().map(move |(track, back, front)| (track, back, front, stuck))
+            });
             let parts: Vec<_> = parts.filter(|part| part.0 >= roads.lanes.len()).collect();
-            for &(track, back, front) in &parts {
+            for &(track, back, front, stuck) in &parts {
                 for conflict in &roads.links[track - roads.lanes.len()].conflicts {
                     let Conflict::Cross { link, here, there } = *conflict else { continue };
-                    let across = |part: &&(usize, f32, f32)| {
-                        part.0 == roads.track_of(link) && (part.1..part.2).contains(&there)
+                    let across = |part: &&(usize, f32, f32, bool)| {
+                        part.0 == roads.track_of(link) && (part.1..part.2).contains(&there) && !(stuck && part.3)
                     };
                     let foe = parts.iter().find(across).filter(|_| (back..front).contains(&here));
                     assert!(foe.is_none(), "{:?} overlaps {foe:?}", (track, back, front));
