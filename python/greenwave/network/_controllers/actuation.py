@@ -73,10 +73,20 @@ class Rings:
 
 @dataclass(frozen=True)
 class Nema:
-    """SUMO's type ``NEMA``. It has two barriers, and where one has a single ring, both run that."""
+    """SUMO's type ``NEMA``. It has two barriers, and where one has a single ring, both run that.
+
+    Attributes
+    ----------
+    numbers
+        Each phase's number in the file. One that both rings hold may be two of ours.
+    listed
+        The number and the duration of each of the file's phases. They only bear on a run's start.
+    """
 
     detectors: tuple[Detector, ...]
     type_170: bool
+    numbers: tuple[int, ...]
+    listed: tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,12 @@ record!(RingsFields => Rings {
     idle: Vec<StateNumber> => all(idle),
 });
 
-record!(NemaFields => Nema { detectors: Vec<DetectorFields> => all(detectors), type_170: bool });
+record!(NemaFields => Nema {
+    detectors: Vec<DetectorFields> => all(detectors),
+    type_170: bool,
+    numbers: Vec<u8>,
+    listed: Vec<(u8, i32)>,
+});
 
 record!(StageFields => Stage {
     green: bool,

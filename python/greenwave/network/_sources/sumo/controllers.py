@@ -14,7 +14,7 @@ from greenwave.network._sources.sumo.parameters import Setting
 
 _MODELLED_TYPES = ("static", "actuated", "NEMA")
 # The parameters that bear on how an actuated program runs, and that the model does not heed.
-_NOT_MODELLED = ("vTypes", "linkMaxDur:", "linkMinDur:", "crossPhaseSwitching:")
+_NOT_MODELLED = ("vTypes", "linkMaxDur:", "linkMinDur:", "crossPhaseSwitching:", "reservicePhases")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """SUMO's ``NEMA`` programs as controllers, and those controllers as programs again."""
 
+import re
 from dataclasses import replace
 
 from greenwave._base.clock import ms
@@ -28,13 +29,14 @@ def read(setting: Setting) -> Controller:
         barriers.append(tuple(numbers))
     type_170 = "170" in setting.text("controllerType")
     detectors = tuple(Detector(_zone(setting, lane)) for lane in lanes)
+    listed = tuple((int(_name(each) or 0), ms(each.duration)) for each in setting.program.phases)
     controller = Controller(
         setting.program.signal,
         tuple(phases),
         tuple(barriers),
         0,
         runs_free=True,
-        control=Nema(detectors, type_170),
+        control=Nema(detectors, type_170, tuple(int(each.name) for each in phases), listed),
         optional_coordination=True,
     )
     if not 0 < controller.cycle <= LONGEST_CYCLE * 250:
@@ -85,7 +87,9 @@ def written(controller: Controller, given: Program) -> Program:
 
 
 def _name(phase: programs.Phase) -> str:
-    return phase.name.strip()
+    """The number that SUMO reads from the start of a phase's name, if a ring can hold it."""
+    number = re.match(r"\s*\+?0*([1-9])(?![0-9])", phase.name)
+    return number[1] if number else ""
 
 
 def _numbers(setting: Setting, *keys: str, default: str = "") -> list[str]:
@@ -153,8 +157,8 @@ def _phase(setting: Setting, name: str, lanes: dict[Lane, list[int]], fixed: boo
 
 
 def _zone(setting: Setting, lane: Lane) -> Zone:
-    """In SUMO a detector of length 0 covers its whole lane, and none reaches beyond it."""
+    """In SUMO a detector of length 0 covers its whole lane."""
     turns = [each.direction for each in setting.connections if each.start is lane]
     key = "detector-length-leftTurnLane" if turns == ["l"] else "detector-length"
-    length = min(setting.number(key, _DETECTOR_LENGTH, METRES) or lane.length, lane.length)
+    length = setting.number(key, _DETECTOR_LENGTH, METRES) or lane.length
     return setting.custom_zone(lane) or Zone(lane.id, 0, length)

@@ -83,6 +83,10 @@ pub struct Nema {
     pub detectors: Vec<Detector>,
     /// Whether it is a `Type170` controller, and not a `TS2` one.
     pub type_170: bool,
+    /// Each phase's number in the file. One that both rings hold may be two of ours.
+    pub numbers: Vec<u8>,
+    /// The number and the `duration` of each of the file's phases. They only bear on a run's start.
+    pub listed: Vec<(u8, i32)>,
 }
 
 /// SUMO's type `actuated`: one ring of stages, each of which is an interval of some phase.

@@ -32,6 +32,7 @@ pub fn check_controller(controller: &Controller, lanes: usize) -> Result<()> {
                 ring.iter().any(|&at| phases[at].actuation.as_ref().is_some_and(|it| it.dual_entry))
             };
             let whole = phases.iter().all(|phase| phase.actuation.is_some())
+                && control.numbers.len() == phases.len()
                 && barriers.iter().flatten().all(has_entry);
             require(shaped && whole, "a NEMA controller needs two rings and two barriers")?;
             check_rings(controller, &control.detectors, lanes)

@@ -9,7 +9,7 @@
 //! signal.rs       a controller at work: a small state that is stepped
 //!     fixed.rs        under fixed time
 //!     rings/          under ring-and-barrier actuation, as on the street
-//!     nema.rs         under SUMO's type `NEMA`
+//!     nema/           under SUMO's type `NEMA`
 //!     stages.rs       under SUMO's type `actuated`
 //! step.rs         what goes into a step, and what comes out
 //! usage.rs        how the phases were used

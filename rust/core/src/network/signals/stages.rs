@@ -31,6 +31,9 @@ struct Timed {
     /// When it last began, and last ended.
     began: i64,
     ended: i64,
+    /// The loops that are read while it runs, and the longest of their maximum gaps.
+    watched: Vec<usize>,
+    gap: i64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -74,6 +77,24 @@ fn main_phase(controller: &Controller, timing: &Timing) -> Option<usize> {
     actuated.rev().max_by_key(|&phase| timing.greens[phase])
 }
 
+fn max_gap(step: &Step, control: &Stages, number: usize) -> i64 {
+    control.loops[number].max_gap.unwrap_or(step.timing.passages[0]).into()
+}
+
+/// A stage's own loops, and those of later stages whose minimum can end within a gap of its end.
+fn watched(step: &Step, control: &Stages, stages: &[Timed], first: usize) -> Vec<usize> {
+    let (mut loops, mut stage, mut time) = (control.stages[first].loops.clone(), first, 0);
+    for _ in 1..stages.len() {
+        stage = control.stages[stage].next[0].0;
+        time += stages[stage].min;
+        let soon = |&&at: &&usize| time < max_gap(step, control, at) + STEP;
+        loops.extend(control.stages[stage].loops.iter().filter(soon));
+    }
+    loops.sort_unstable();
+    loops.dedup();
+    loops
+}
+
 impl StagesState {
     /// Under a coordinated timing, SUMO's cycle begins as the main green ends. That green always
     /// lasts until then, and each other one is forced off where its split ends.
@@ -104,8 +125,18 @@ impl StagesState {
                     latest_end: latest.map(i64::from),
                     began: LONG_AGO,
                     ended: LONG_AGO,
+                    watched: Vec::new(),
+                    gap: 0,
                 });
             }
+        }
+        let chooses = control.stages.iter().any(|stage| stage.next.len() > 1);
+        for at in 0..stages.len() {
+            let all = || (0..control.loops.len()).collect();
+            let watched = if chooses { all() } else { watched(step, control, &stages, at) };
+            stages[at].gap =
+                watched.iter().map(|&it| max_gap(step, control, it)).max().unwrap_or(0);
+            stages[at].watched = watched;
         }
         let offset =
             main.map_or(control.offset, |main| (timing.offset + end(main)).rem_euclid(cycle));
@@ -116,11 +147,13 @@ impl StagesState {
             into >= 0
         };
         let current = durations.iter().take_while(passed).count() % stages.len();
-        (stages[0].began, stages[current].began) = (step.now, step.now);
+        // In SUMO, a first stage that has not run yet began a millisecond before the run.
+        stages[0].began = step.now - 1;
+        stages[current].began = step.now;
         if stages[current].interval == 0 {
             counter.begin_green(stages[current].phase, step.now);
         }
-        Self {
+        let mut state = Self {
             check: step.now + stages[current].min,
             stages,
             loops: vec![
@@ -130,8 +163,10 @@ impl StagesState {
             current,
             cycle: main.map_or(control.cycle, |_| cycle).into(),
             offset: (main.is_some() || control.on_clock).then_some(offset.into()),
-            chooses: control.stages.iter().any(|stage| stage.next.len() > 1),
-        }
+            chooses,
+        };
+        state.check = state.check.max(step.now + state.until_earliest_end(step.now, LONG_AGO));
+        state
     }
 
     pub fn step(
@@ -152,16 +187,12 @@ impl StagesState {
         states.copy_from_slice(self.states(step, self.current));
 
         let stage = &control.stages[self.current];
-        let gap = stage.loops.iter().map(|&at| self.max_gap(step, control, at)).max().unwrap_or(0);
         let (next, shown) = (stage.next[0].0, self.states(step, self.current));
         let keeps_reds = !self.chooses
             && (shown.iter().zip(self.states(step, next)))
                 .all(|(&now, &then)| now != State::Red || then == State::Red);
-        // The loops of a green that follows must be watched from one gap before its minimum ends.
-        let soon =
-            !control.stages[next].loops.is_empty() && self.stages[next].min < gap.max(8 * STEP);
         Outlook {
-            wakes: if self.chooses || soon { step.now } else { self.check - gap },
+            wakes: if self.chooses { step.now } else { self.check - self.stages[self.current].gap },
             red_until: self.check + if keeps_reds { self.stages[next].min } else { 0 },
         }
     }
@@ -172,12 +203,8 @@ impl StagesState {
         interval.checked_sub(1).map_or(&phase.states, |at| &phase.clearance[at].states)
     }
 
-    /// Reads the loops of this stage and the next, or all if any may be asked about.
     fn read_loops(&mut self, step: &Step, control: &Stages) {
-        let stage = &control.stages[self.current];
-        let near = [stage, &control.stages[stage.next[0].0]].into_iter().flat_map(|it| &it.loops);
-        let all = if self.chooses { 0..self.loops.len() } else { 0..0 };
-        for number in all.chain(near.copied().filter(|_| !self.chooses)) {
+        for &number in &self.stages[self.current].watched {
             let (reading, state) = ((step.read)(number), &mut self.loops[number]);
             let threshold = control.loops[number].jam_threshold;
             state.seen = state.seen.max(reading.seen(step.now));
@@ -264,13 +291,9 @@ impl StagesState {
         }
     }
 
-    fn max_gap(&self, step: &Step, control: &Stages, number: usize) -> i64 {
-        control.loops[number].max_gap.unwrap_or(step.timing.passages[0]).into()
-    }
-
     fn is_flowing(&self, step: &Step, control: &Stages, number: usize) -> bool {
         let state = self.loops[number];
-        step.now - state.seen < self.max_gap(step, control, number) && !state.jammed
+        step.now - state.seen < max_gap(step, control, number) && !state.jammed
     }
 
     /// As in SUMO, this is negative before the clock has reached the offset.

@@ -1,0 +1,138 @@
+//! One ring of a `NEMA` controller, and the phases in it.
+
+use crate::network::signals::actuation::{Actuation, Recall};
+use crate::network::signals::step::Step;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Light {
+    /// Its clearance is over, and it waits for the other ring's.
+    RedWait,
+    Red,
+    Yellow,
+    Green,
+    /// It is done, and stays green for the other ring.
+    GreenWait,
+    /// It stays green for want of a call elsewhere.
+    GreenRest,
+}
+
+/// A phase in its place in a ring.
+#[derive(Debug, Clone)]
+pub(super) struct Slot {
+    pub phase: usize,
+    /// Its side of the barriers: 0 or 1.
+    pub side: usize,
+    /// Whether it is the last on that side.
+    pub at_barrier: bool,
+    /// Whether its ring comes to rest in it. That is so if it is the ring's only phase on recall,
+    /// or if the controller has none.
+    pub rests: bool,
+    /// When it is forced off, from the point of the cycle that SUMO counts from. Under `TS2` this
+    /// may be more than a cycle.
+    pub force_off: i64,
+    /// The longest that its green may last this time.
+    pub max: i64,
+    /// Whether a vehicle is calling or extending it.
+    pub detected: bool,
+}
+
+impl Slot {
+    pub fn settings<'a>(&self, step: &Step<'a>) -> &'a Actuation {
+        let actuation = step.controller.phases[self.phase].actuation.as_ref();
+        actuation.expect("a NEMA controller is checked to have only actuated phases")
+    }
+
+    pub fn is_coordinated(&self, step: &Step) -> bool {
+        step.controller.is_coordinated_phase(self.phase, step.timing)
+    }
+
+    pub fn is_called(&self, step: &Step) -> bool {
+        self.detected || self.settings(step).recall != Recall::None
+    }
+
+    pub fn min_green(&self, step: &Step) -> i64 {
+        step.timing.min_greens[self.phase].into()
+    }
+
+    pub fn max_green(&self, step: &Step) -> i64 {
+        step.timing.greens[self.phase].into()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Ring {
+    pub slots: Vec<Slot>,
+    pub current: usize,
+    pub light: Light,
+    pub began: i64,
+    /// How long the green is to last, as things stand.
+    pub expected: i64,
+    /// How much longer it may rest while another phase is called.
+    pub rest_left: i64,
+    pub ready: bool,
+    /// The slot that it chose as its green ended. It may still choose another on that side.
+    pub chosen: Option<usize>,
+    /// When its green ended, until its clearance is over.
+    pub ended: Option<i64>,
+}
+
+impl Ring {
+    pub fn new(slots: Vec<Slot>) -> Self {
+        Self {
+            slots,
+            current: 0,
+            light: Light::Red,
+            began: 0,
+            expected: 0,
+            rest_left: 0,
+            ready: false,
+            chosen: None,
+            ended: None,
+        }
+    }
+
+    pub fn slot(&self) -> &Slot {
+        &self.slots[self.current]
+    }
+
+    /// The slot that comes before another.
+    pub fn before(&self, slot: usize) -> &Slot {
+        &self.slots[(slot + self.slots.len() - 1) % self.slots.len()]
+    }
+
+    /// How many slots on from the current one another is. The current one is a whole ring away.
+    pub fn distance(&self, to: usize) -> usize {
+        (to + self.slots.len() - self.current - 1) % self.slots.len() + 1
+    }
+
+    /// The slot that it takes on one side of the barriers if it has no call there.
+    pub fn entry(&self, step: &Step, side: usize) -> usize {
+        let is_entry = |slot: &Slot| slot.side == side && slot.settings(step).dual_entry;
+        self.slots.iter().position(is_entry).unwrap_or(0)
+    }
+
+    /// The time until it could be clear.
+    pub fn clearance_left(&self, step: &Step) -> i64 {
+        let clearance = self.slot().settings(step).clearance();
+        match self.ended {
+            _ if self.light == Light::RedWait => 0,
+            Some(ended) => (ended + clearance - step.now).max(0),
+            None => clearance,
+        }
+    }
+
+    /// Whether it has a call on the side of the barriers that is not this one.
+    pub fn is_called_beyond(&self, step: &Step, side: usize) -> bool {
+        self.slots.iter().any(|slot| slot.side != side && slot.is_called(step))
+    }
+
+    /// A phase that locks its calls keeps one until it is green.
+    pub fn read_detectors(&mut self, step: &Step) {
+        for (number, slot) in self.slots.iter_mut().enumerate() {
+            let settings = slot.settings(step);
+            let green = number == self.current && self.light >= Light::Green;
+            slot.detected = (slot.detected && settings.locks_calls && !green)
+                || settings.detectors.iter().any(|&at| (step.read)(at).is_occupied());
+        }
+    }
+}
