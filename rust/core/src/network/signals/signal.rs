@@ -59,7 +59,7 @@ impl Signal {
             Control::Rings(_) => {
                 // It has been running for a while, on an empty street.
                 step.now -= if timing.coordinated { cycle + STEP } else { drift } / STEP * STEP;
-                ControlState::Rings(RingsState::new(&step, chance.to_bits()))
+                ControlState::Rings(RingsState::new(&step, (chance * 2f64.powi(53)) as u64))
             }
             Control::Nema(control) => {
                 ControlState::Nema(NemaState::new(&step, control, &mut counter))

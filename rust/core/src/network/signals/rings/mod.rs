@@ -50,7 +50,7 @@ pub(super) struct RingsState {
 impl RingsState {
     /// It is all red until a cycle begins, with the barrier of its coordinated phases.
     pub fn new(step: &Step, seed: u64) -> Self {
-        let schedule = Schedule::new(step);
+        let schedule = Schedule::new(step, seed);
         let barrier = schedule.first_barrier;
         let begins = if step.timing.coordinated { schedule.began } else { step.now };
         let rings = vec![Ring::idle_until(begins); step.controller.barriers[barrier].len()];
@@ -146,11 +146,13 @@ impl RingsState {
     ) -> Option<usize> {
         phases.iter().copied().find(|&phase| {
             self.calls.is_called(step, control, phase)
-                && (self.calls.is_overdue(phase) || {
-                    let green = self.calls.shortest_green(step, phase, begins);
-                    self.schedule.fits(step, phase, begins, green, next_cycle)
-                })
+                && (self.calls.is_overdue(phase) || self.fits(step, phase, begins, next_cycle))
         })
+    }
+
+    fn fits(&self, step: &Step, phase: usize, begins: i64, next_cycle: bool) -> bool {
+        let green = self.calls.shortest_green(step, phase, begins);
+        self.schedule.fits(step, phase, begins, green, next_cycle)
     }
 
     fn has_call_elsewhere(&mut self, step: &Step, control: &Rings) -> bool {
@@ -222,6 +224,7 @@ impl RingsState {
             for (number, phase) in phases.iter_mut().enumerate() {
                 let dual_entry = |&at: &usize| {
                     step.controller.phases[at].actuation.as_ref().is_some_and(|it| it.dual_entry)
+                        && self.fits(step, at, opens, next_cycle)
                 };
                 let stays = if barrier == own { green[number] } else { None };
                 let entry = barriers[barrier][number].iter().copied().rfind(dual_entry);

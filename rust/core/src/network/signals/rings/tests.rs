@@ -31,11 +31,10 @@ struct Record {
     waiting: Vec<Vec<bool>>,
 }
 
-/// Times are whole seconds or tenths. Some phases have a maximum that equals their minimum.
+/// Times are multiples of `unit`. Some phases have a maximum that equals their minimum.
 /// As on a street, no green is shorter than the difference between two clearances.
-fn case(seed: u64, coordinated: bool) -> Case {
+fn case(seed: u64, coordinated: bool, unit: i32) -> Case {
     let random = &mut Random::new(&[seed]);
-    let unit = [100, SECOND][random.below(2) as usize];
     let mut between = |low: i32, high: i32| low + random.below((high - low + 1) as u64) as i32;
     let mut count = 0;
     let mut barriers = vec![Vec::new(); between(2, 3) as usize];
@@ -99,7 +98,12 @@ fn case(seed: u64, coordinated: bool) -> Case {
 }
 
 fn cases() -> impl Strategy<Value = Case> {
-    (any::<u64>(), any::<bool>()).prop_map(|(seed, coordinated)| case(seed, coordinated))
+    (any::<u64>(), any::<bool>(), units())
+        .prop_map(|(seed, coordinated, unit)| case(seed, coordinated, unit))
+}
+
+fn units() -> impl Strategy<Value = i32> {
+    prop::sample::select(vec![100, SECOND])
 }
 
 impl Case {
@@ -235,14 +239,14 @@ proptest! {
     }
 
     #[test]
-    fn coordinated_phases_are_green_when_their_splits_end(seed in any::<u64>()) {
-        let case = case(seed, true);
+    fn coordinated_phases_are_green_throughout_their_splits(seed in any::<u64>(), unit in units()) {
+        let case = case(seed, true, unit);
         let (record, Timing { offset, greens, .. }) = (case.run(false), &case.timing);
         let (starts, cycle) = (case.controller.starts(greens), case.controller.cycle(greens));
         for phase in case.phases().filter(|&phase| case.settings(phase).coordinated) {
             let start = (offset + starts[phase]) % cycle;
             for start in (start..SECONDS as i32 * SECOND).step_by(cycle as usize) {
-                let split = steps(start)..SECONDS.min(steps(start + greens[phase]));
+                let split = steps(start + SECOND - 1)..SECONDS.min(steps(start + greens[phase]));
                 let is_green = |at: usize| record.states[at][phase] == State::Go;
                 prop_assert!(split.clone().all(is_green), "{phase} is not green in {split:?}");
             }
@@ -252,7 +256,7 @@ proptest! {
     /// This is where rings reach a barrier with unequal clearances, and no second is to spare.
     #[test]
     fn under_constant_calls_it_runs_its_splits_as_fixed_time_does(seed in any::<u64>()) {
-        let mut case = case(seed, true);
+        let mut case = case(seed, true, SECOND);
         case.flows.fill(1.0);
         let mut fixed = case.clone();
         fixed.controller.control = Control::FixedTime;
@@ -264,8 +268,43 @@ proptest! {
     }
 
     #[test]
+    fn no_split_in_tenths_loses_a_cycle_or_a_second_to_rounding(seed in any::<u64>()) {
+        let mut case = case(seed, true, 100);
+        case.flows.fill(1.0);
+        let (record, cycle) = (case.run(false), case.controller.cycle(&case.timing.greens));
+        for phase in case.phases() {
+            let greens = record.spans(phase, State::Go);
+            let settled = greens.iter().filter(|green| green.start > 2 * steps(cycle));
+            for (green, next) in settled.clone().zip(settled.skip(1)) {
+                prop_assert!(green.len() as i32 * SECOND > case.timing.greens[phase] - 2 * SECOND);
+                prop_assert!(next.start - green.start <= steps(cycle) + 2);
+            }
+        }
+    }
+
+    #[test]
     fn a_signal_that_sleeps_between_its_decisions_shows_the_same(case in cases()) {
         let (awake, asleep) = (case.run(false), case.run(true));
         prop_assert_eq!((0..SECONDS).find(|&at| awake.states[at] != asleep.states[at]), None);
     }
+}
+
+#[test]
+fn a_green_between_whole_seconds_shows_for_its_own_length_on_average() {
+    let Case { mut controller, mut timing, .. } = case(1, true, SECOND);
+    let (count, cycles) = (timing.greens.len(), 1_000);
+    controller.barriers = (0..count).map(|phase| vec![vec![phase]]).collect();
+    for (number, phase) in controller.phases.iter_mut().enumerate() {
+        let settings = phase.actuation.as_mut().unwrap();
+        (settings.coordinated, settings.recall, settings.walk) = (number == 0, Recall::Maximum, 0);
+    }
+    (timing.greens, timing.min_greens) = (vec![20 * SECOND; count], vec![5 * SECOND; count]);
+    (timing.greens[0], timing.greens[1]) = (32_700, 7_300);
+    let mut signal = Signal::new(&controller, &timing, 0, &mut Random::new(&[]));
+    let length = steps(controller.cycle(&timing.greens)) as i64;
+    let greens = (0..(2 + cycles) * length).filter(|&second| {
+        signal.step(&controller, &timing, second * STEP, &|_| Reading::Clear);
+        second >= 2 * length && signal.states()[1] == State::Go
+    });
+    assert_eq!(greens.count(), 7_300);
 }
