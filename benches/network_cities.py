@@ -1,9 +1,9 @@
 """Time lost in SUMO under each scenario's own plan, under ours, and under SUMO's own means.
 
-    python benches/network_cities.py [--only own,ours,alone,scripts,actuated] SUMOCFG...
+    python benches/network_cities.py [--only own,ours,alone,offered,scripts,actuated] SUMOCFG...
 
-"alone" is our plan when SUMO is not used in making it. All plans are judged on draws of the
-traffic that no search has seen.
+"alone" is our plan when SUMO is not used in making it, and "offered" is ours with
+`control="actuated"`. All plans are judged on draws of the traffic that no search has seen.
 """
 
 import argparse
@@ -21,7 +21,7 @@ import greenwave as gw
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.includes import contents
 from greenwave._formats.sumo.nodes import load
-from greenwave._formats.sumo.programs import read_programs
+from greenwave._formats.sumo.programs import Program, read_programs
 from greenwave.network._sumo.trials import trials
 
 FRESH_SEED = 2**40
@@ -37,30 +37,29 @@ def time_lost(scenario, programs):
     return statistics.mean(each.time_lost for each in runs)
 
 
-def ours(scenario, sumo=True):
+def ours(scenario, **options):
     wall, cpu = time.perf_counter(), sum(os.times()[:4])
-    plan = gw.network.optimize(scenario, sumo=sumo)
+    plan = gw.network.optimize(scenario, **options)
     wall, cpu = time.perf_counter() - wall, sum(os.times()[:4]) - cpu
     print(f"  {plan} in {wall:.0f} s, and {cpu:.0f} s of CPU", flush=True)
-    print(
-        f"  cycles {plan.timings.cycle_after.tolist()}; in the model {plan.after.time_lost:.1f} s"
-    )
+    timings = zip(plan.timings.control_after, plan.timings.cycle_after, strict=True)
+    print("  " + ", ".join(f"{control} {cycle:g}" for control, cycle in timings))
+    print(f"  in the model {plan.before.time_lost:.1f} s -> {plan.after.time_lost:.1f} s")
     return scenario._source.programs(plan.after._plan)
 
 
 def actuated(scenario):
     """The same phases under SUMO's gap actuation, with greens of 5 to 50 s."""
 
-    def freed(phase, ours):
-        return phase if ours.fixed else replace(phase, min_duration=5, max_duration=50)
-
-    pairs = zip(scenario._source.running.values(), scenario._source.given, strict=True)
-    return [
-        replace(
-            each, name="gaps", kind="actuated", phases=tuple(map(freed, each.phases, given.phases))
+    def freed(program, controller):
+        greens = {int(each.name) for each in controller.phases if not each.fixed}
+        phases = (
+            replace(each, min_duration=5, max_duration=50) if at in greens else each
+            for at, each in enumerate(program.phases)
         )
-        for each, given in pairs
-    ]
+        return Program(program.signal, "gaps", program.offset, tuple(phases), "actuated")
+
+    return list(map(freed, scenario._source.running.values(), scenario._source.given))
 
 
 def scripts(scenario):
@@ -90,6 +89,7 @@ PLANS = {
     "own": lambda scenario: [],
     "ours": ours,
     "alone": lambda scenario: ours(scenario, sumo=False),
+    "offered": lambda scenario: ours(scenario, control="actuated"),
     "scripts": scripts,
     "actuated": actuated,
 }

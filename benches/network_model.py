@@ -1,7 +1,7 @@
 """The network model: how it ranks plans beside SUMO, how fast it is, and how it grows.
 
     python benches/network_model.py rank SUMOCFG...
-    python benches/network_model.py speed SUMOCFG
+    python benches/network_model.py speed SUMOCFG|UTDF:FROM:TO ...
     python benches/network_model.py grid
 
 All times are CPU times on one thread.
@@ -75,13 +75,23 @@ def timed(scenario, draws):
     return (time.process_time() - start) / draws, counts["work"].mean()
 
 
-def speed(path):
+def speed(*cases):
+    """A UTDF file's street is imported for SUMO, which then runs its signals by itself."""
+    for case in cases:
+        print(Path(case).name, flush=True)
+        path, *ends = case.split(":")
+        street = dict(zip(("start", "end"), map(int, ends), strict=False))
+        with tempfile.TemporaryDirectory() as folder:
+            config = gw.network.import_utdf(path, folder, **street) if street else path
+            race(gw.network.read(path, **street), config)
+
+
+def race(scenario, path):
     """The model and SUMO in turn, with the median of each. Use a copy if the scenario has outputs.
 
     For the measure, both run on past the end and total each vehicle's loss. A bare run stops at the
     end, and reports nothing.
     """
-    scenario = gw.network.read(path)
     bare = [run.find().path, "-c", path, "--no-step-log", "--no-warnings"]
     measure = [*bare, f"--end={scenario.end + RUN_ON}", f"--tripinfo-output={os.devnull}"]
     measure += ["--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"]
@@ -91,7 +101,7 @@ def speed(path):
         subprocess.run(command, check=True, capture_output=True)
         return sum(os.times()[2:4]) - start
 
-    rounds = [(timed(scenario, 20)[0], sumo(measure), sumo(bare)) for _ in range(7)]
+    rounds = [(timed(scenario, 20)[0], sumo(measure), sumo(bare)) for _ in range(3)]
     model, *theirs = map(statistics.median, zip(*rounds, strict=True))
     print(f"the model: {model * 1e3:.1f} ms")
     for name, seconds in zip(("for the measure", "bare"), theirs, strict=True):

@@ -123,7 +123,10 @@ class Area:
         if not self.is_mapped:
             yield "[Nodes] does not place every node, so the map is drawn from the links' lengths"
         if any(self._has(record, node) for record in _LEFT_OUT for node in self.movements):
-            yield "the model leaves out walkers, bicycles and stopping buses; MinSplit still holds"
+            yield (
+                "the model leaves out walkers in the road, bicycles and stopping buses; "
+                "MinSplit and walkers' calls still hold"
+            )
 
     def _has(self, record: str, node: int) -> bool:
         return any(cell.strip("*0.,") for cell in self.file.cells("lanes", record, node).values())

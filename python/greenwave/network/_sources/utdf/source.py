@@ -117,7 +117,8 @@ class UtdfSource:
         if self.locked:
             yield f"signals under Lock Timings are left alone, unless unlocked: {_all(self.locked)}"
         cases = {
-            "actuated plans whose times do not fit their rings and barriers are run as fixed": [
+            "actuated signals that their rings and barriers alone do not keep safe are left alone, "
+            "and run as fixed in the model and in SUMO": [
                 str(each.plan.node)
                 for each in lights
                 if each.plan.actuated and not can_be_actuated(each)
@@ -131,10 +132,10 @@ class UtdfSource:
                 }
             ),
             "plans whose times do not fit their rings and barriers keep their cycle and splits": [
-                str(each.node) for each in plans if not each.in_rings
+                str(each.node) for each in plans if not each.in_rings and not each.actuated
             ],
             "splits that alone keep conflicting greens in two rings apart are kept, at": [
-                str(each.plan.node) for each in lights if each.pinned
+                str(each.plan.node) for each in lights if each.pinned and not each.plan.actuated
             ],
             "protected movements give way where they meet another that is green too": _names(
                 movement for each in lights for movement in each.demoted
@@ -226,11 +227,11 @@ class UtdfSource:
         return []
 
     def _controller(self, lights: Lights, file: Utdf) -> Controller:
-        """A signal that runs free is left alone if the model cannot actuate it."""
+        """An actuated signal is left alone if the model can only run it as fixed."""
         fixed = lights.controller(self._unlock)
         if lights.plan.actuated and can_be_actuated(lights):
             return actuated(fixed, lights, file, self.built.net, offered=False)
-        return replace(fixed, kept=fixed.kept or fixed.runs_free)
+        return replace(fixed, kept=fixed.kept or lights.plan.actuated)
 
     def _pretimed(self, controller: Controller, lights: Lights) -> Controller:
         """A pretimed phase always serves its walkers, so its minimum may be longer."""
