@@ -95,7 +95,7 @@ class Town:
                 "DontWalk": walkers or "",
                 "MinSplit": least + walkers,
             }
-            cells |= {"Start": clock(start), "End": clock(end)}
+            cells |= {"Recall": 0, "Start": clock(start), "End": clock(end)}
             moments = {"Start": start, "Yield": end - lost, "Yield170": end - lost - walkers}
             cells |= {name: clock(time) for name, time in moments.items()}
             cells |= {f"Local{name}": clock(time - offset) for name, time in moments.items()}

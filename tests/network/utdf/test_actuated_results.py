@@ -72,7 +72,7 @@ def test_a_plan_that_is_not_in_rings_has_its_own_greens_and_is_marked(evaluate):
     phases = network.by_phase(result)
     assert set(phases.control) == {"fixed"} and (phases.mean_green == phases.green).all()
     texts = [each.get_text() for each in network.timing_sheet(result).axes[0].texts]
-    assert "actuated in the file" in texts
+    assert "left alone; actuated in the file" in texts
 
 
 def test_the_sheet_gives_a_free_signal_maximum_greens_and_no_cycle(evaluate):

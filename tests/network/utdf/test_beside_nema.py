@@ -139,3 +139,17 @@ def test_only_ours_serves_walkers(both):
     ours, sumos = both(built, NEVER)
     assert greens(ours[4]) == {18}
     assert "G" not in sumos[4]
+
+
+@pytest.mark.parametrize("reds", [(2, 2), (3, 1), (1, 3), (2.2, 1.8), (1.3, 2.6)])
+@pytest.mark.parametrize("origin", [0, 11.4])
+def test_a_phase_with_no_second_to_spare_is_served_in_each_cycle(both, reds, origin):
+    barriers = [[[(1, 10), (2, 50)], [(5, 10), (6, 50)]], [[(3, 10), (4, 10)], [(7, 10), (8, 10)]]]
+    built = town(COORDINATED, barriers, origin)
+    for phase, red in zip((2, 6), reds, strict=True):
+        cells = {"AllRed": red, "MaxGreen": 47 - red, "Yield": origin + 57 - red}
+        built.put("Phases", 1, f"D{phase}", cells)
+    for shown in both(built, ALWAYS):
+        for phase in (1, 3, 4, 5, 7, 8):
+            assert len(re.findall("rG", shown[phase])) >= (END - SETTLED) // 80
+            assert min(greens(shown[phase])) >= 5

@@ -158,3 +158,31 @@ def test_the_limit_on_signals_counts_only_the_street_that_is_read(load):
     assert len(load(maple_avenue(), max_signals=4).area.plans) == 4
     with pytest.raises(ValueError, match="has 4 signals, and the limit is 3"):
         load(maple_avenue(), max_signals=3)
+
+
+def test_the_check_catches_walkers_who_lose_by_a_change_of_control(load):
+    actuated, pretimed = (with_walkers(control=each, Recall=0) for each in (3, 0))
+    assert "no longer serve its walkers" in load(pretimed).faults(actuated.text().encode())["1"]
+    short = with_walkers(SHORT_SIDE, control=0).text().encode()
+    assert "would be 15 s, and needs 18 s" in load(actuated).faults(short)["1"]
+
+
+@pytest.mark.parametrize("control", [None, "fixed", "actuated"])
+@pytest.mark.parametrize("given", range(4))
+@pytest.mark.parametrize("walkers", [{}, {"Recall": 0}, {"Recall": 2}, {"PedCalls": 20}])
+def test_the_shortest_timing_passes_the_check_under_any_control(load, given, control, walkers):
+    source = load(with_walkers(control=given, **walkers))
+    [start] = source.under(source.given, control) if control else source.given
+    shortest = [each.shortest_green(1_000) for each in start.phases]
+    greens = [max(shortest[ring[0]] for ring in rings) for rings in start.barriers for _ in rings]
+    assert sum(greens) < sum(each.green for each in start.phases)
+    plan = (start.retimed(start.timing._replace(greens=greens)),)
+    assert source.faults(source.plan_file(plan)) == {}
+
+
+def test_actuation_is_not_offered_where_the_walkers_recall_cannot_be_written(load):
+    town = with_walkers(control=0)
+    town.drop("Phases", "Recall")
+    source = load(town)
+    with pytest.raises(ValueError, match=r"no Recall of node 1 under \[Phases\]"):
+        source.under(source.given, "actuated")

@@ -120,3 +120,18 @@ def test_locked_signals_are_kept_and_free_ones_are_not(load):
     assert state(Lock_Timings=1) == (True, False)
     assert state(Control_Type=1) == state(True, Control_Type=2) == (False, True)
     assert state(Control_Type=2, Lock_Timings=1) == (True, True)
+
+
+def test_an_actuated_plan_that_can_only_run_as_fixed_is_named_and_left_alone(load):
+    town = crossroads(Control_Type=3)
+    town.put("Phases", 1, "D2", {"Start": 8})
+    source = load(town)
+    assert source.given[0].kept and source.given[0].control is None
+    assert any("left alone, and run as fixed" in each for each in source.notes())
+
+
+@pytest.mark.parametrize(("max_green", "is_named"), [(21, False), (30, True)])
+def test_a_maximum_green_that_is_not_its_splits_is_named(load, max_green, is_named):
+    town = crossroads(Control_Type=2)
+    town.put("Phases", 1, "D4", {"MaxGreen": max_green})
+    assert any("MaxGreen differs" in each for each in load(town).notes()) == is_named

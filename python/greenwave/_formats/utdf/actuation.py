@@ -25,6 +25,7 @@ class PhaseSettings:
     """`walk` is Walk and DontWalk together, and `walk_calls` is how many come in an hour."""
 
     min_green: int | None
+    max_green: int | None
     passage: int | None
     recall: int
     walk: int
@@ -55,6 +56,7 @@ def read_settings(file: Utdf, node: int, phase: int) -> PhaseSettings:
     dual_entry = number("DualEntry", Range(0, 1))
     return PhaseSettings(
         time("MinGreen"),
+        time("MaxGreen"),
         time("VehExt"),
         round(number("Recall", Range(NO_RECALL, REST_IN_WALK)) or NO_RECALL),
         (time("Walk") or 0) + (time("DontWalk") or 0),

@@ -78,16 +78,19 @@ class _Controller:
     def min_green(self, phase: int) -> int:
         """The longest of the minima that the file states for a phase's green."""
         timed, min_split = self.phases[phase], self.cell("MinSplit", phase)
-        walk, dont_walk, calls, recall, min_green = (
-            self.cell(record, phase) or 0
-            for record in ("Walk", "DontWalk", "PedCalls", "Recall", "MinGreen")
-        )
-        walkers = calls > 0 or recall >= 1000 * _WALKERS_RECALL or not self.setting("Control Type")
         return max(
-            min_green,
+            self.cell("MinGreen", phase) or 0,
             (min_split or 0) - (self.clearance(phase) or timed.split - timed.green),
-            (walk + dont_walk) * (walkers or min_split is None),
+            self.crossing_time(phase) * (self.serves_walkers(phase) or min_split is None),
         )
+
+    def crossing_time(self, phase: int) -> int:
+        return (self.cell("Walk", phase) or 0) + (self.cell("DontWalk", phase) or 0)
+
+    def serves_walkers(self, phase: int) -> bool:
+        """Whether a phase's walk shows, in each cycle or on calls."""
+        calls, recall = (self.cell(record, phase) or 0 for record in ("PedCalls", "Recall"))
+        return calls > 0 or recall >= 1000 * _WALKERS_RECALL or not self.setting("Control Type")
 
     def ring(self, phase: int) -> tuple[int, int]:
         """A phase's barrier and its ring."""
@@ -170,7 +173,9 @@ def _phase_faults(old: _Controller, new: _Controller, phase: int) -> Iterator[st
     # A file's own times may disagree in their last digit. The shorter reading is the floor.
     clearances = [was.split - was.green, old.clearance(phase) or was.split - was.green]
     yield from at_least(f"the clearance of phase {phase}", now.split - now.green, min(clearances))
-    needed = min(old.min_green(phase), was.split - max(clearances))
+    if old.crossing_time(phase) and old.serves_walkers(phase) and not new.serves_walkers(phase):
+        yield f"phase {phase} would no longer serve its walkers"
+    needed = min(max(old.min_green(phase), new.min_green(phase)), was.split - max(clearances))
     yield from at_least(f"the green of phase {phase}", now.green, needed)
     if (max_green := old.cell("MaxGreen", phase)) is not None:
         written = new.cell("MaxGreen", phase) or 0

@@ -7,6 +7,7 @@ from greenwave._formats.sumo.net import Lane, Net
 from greenwave._formats.utdf import actuation as utdf
 from greenwave._formats.utdf.actuation import LaneDetector, PhaseSettings
 from greenwave._formats.utdf.file import Utdf
+from greenwave._formats.utdf.plans import Timeplan
 from greenwave.network._controllers import DEFAULT_MIN_GREEN, Controller
 from greenwave.network._controllers.actuation import Actuation, Detector, Recall, Rings, Zone
 from greenwave.network._sources.utdf.lights import Lights
@@ -18,6 +19,8 @@ DEFAULT_PASSAGE = 3_000
 # The first vehicle of a queue stands over any detector that reaches between these two distances
 # from the stop line, in metres.
 _FIRST_VEHICLE = (1.0, 4.0)
+# Times that are each rounded to a tenth of a second may disagree by this much.
+_ROUNDING = 200
 _RECALLS: dict[int, Recall] = {
     utdf.NO_RECALL: "none",
     utdf.MIN_RECALL: "minimum",
@@ -65,6 +68,16 @@ def actuated(fixed: Controller, lights: Lights, file: Utdf, net: Net, offered: b
             phase = replace(phase, actuation=actuation)
         phases.append(phase)
     return replace(fixed, phases=tuple(phases), control=Rings(tuple(detectors), lights.idle))
+
+
+def has_other_maxima(plan: Timeplan, file: Utdf) -> bool:
+    """Whether a MaxGreen that bounds its phase is not the green of its split, as Synchro's are."""
+    pairs = ((each, utdf.read_settings(file, plan.node, each.number)) for each in plan.phases)
+    return any(
+        abs(settings.max_green - phase.green) > _ROUNDING
+        for phase, settings in pairs
+        if settings.max_green is not None and (plan.runs_free or not settings.inhibit_max)
+    )
 
 
 def offered_recall(settings: PhaseSettings) -> int:

@@ -17,6 +17,8 @@ _Sides = list[list[tuple[int, ...]]]
 
 # SUMO wants a duration, and does not use it.
 _DUMMY_DURATION = 99
+# The length of its steps, in milliseconds.
+_STEP = 1_000
 
 
 def as_nema(controller: Controller, name: str) -> Program | None:
@@ -26,6 +28,7 @@ def as_nema(controller: Controller, name: str) -> Program | None:
     # SUMO holds a ring's last phase on one side to the clock, whichever the file calls coordinated.
     main = max(sides, key=lambda side: any(map(_is_coordinated, _phases(controller, side))))
     other = sides[1 - sides.index(main)]
+    controller = controller if controller.runs_free else _with_room(controller, main, other)
     numbers = _numbers(controller)
 
     def listed(phases: list[int]) -> str:
@@ -82,6 +85,43 @@ def _sides(controller: Controller) -> _Sides:
     return [[rings[0], rings[-1]] for rings in barriers]
 
 
+def _with_room(
+    controller: Controller, main: list[tuple[int, ...]], other: list[tuple[int, ...]]
+) -> Controller:
+    """The controller with a little time moved to any phase that SUMO would otherwise never serve.
+
+    SUMO skips a phase whose minimum does not fit before its force-off. It rounds a green and a
+    clearance up to whole steps, and ends both greens at a barrier together, so a phase may begin
+    late. The time comes from the same ring on that side, or else from the coordinated phases.
+    """
+    phases, greens = controller.phases, [each.green for each in controller.phases]
+    times = (time for it in phases for time in (it.green, it.clearance_time, _shortest_green(it)))
+    rounding = _STEP * any(time % _STEP for time in (*times, controller.offset))
+    needed = [_shortest_green(each) for each in phases]
+    for before, side in ((main, other), (other, main)):
+        clearances = [phases[ring[-1]].clearance_time for ring in before]
+        for rank, at in {each for ring in side for each in enumerate(ring)}:
+            needed[at] += 2 * rounding + (0 if rank else max(clearances) - min(clearances))
+    lacks = max(0, *(sum(needed[at] - greens[at] for at in ring) for ring in other))
+    for side, change in ((other, lacks), (main, -lacks)):
+        for ring in set(side):
+            spare = change + sum(greens[at] - needed[at] for at in ring)
+            if spare < 0:
+                return controller
+            for at in ring:
+                own = spare if at == ring[-1] else min(max(greens[at] - needed[at], 0), spare)
+                greens[at], spare = needed[at] + own, spare - own
+    roomy, last = controller.retimed(controller.timing._replace(greens=greens)), main[0][-1]
+    moved = roomy.starts[last] + greens[last] - controller.starts[last] - phases[last].green
+    return replace(roomy, offset=controller.offset - moved)
+
+
+def _shortest_green(phase: Phase) -> int:
+    assert phase.actuation
+    walk = phase.actuation.walk if phase.actuation.recall == "walk" else 0
+    return min(max(phase.actuation.min_green, walk), phase.green)
+
+
 def _phases(controller: Controller, side: list[tuple[int, ...]]) -> list[Phase]:
     return [controller.phases[at] for ring in side for at in ring]
 
@@ -126,11 +166,10 @@ def _phase(phase: Phase, number: str) -> programs.Phase:
     """Any time for which the ring rests after a phase joins that phase's red."""
     settings = phase.actuation
     assert settings
-    shortest = max(settings.min_green, settings.walk if settings.recall == "walk" else 0)
     return programs.Phase(
         _DUMMY_DURATION,
         phase.states,
-        min(shortest, phase.green) / 1000,
+        _shortest_green(phase) / 1000,
         phase.green / 1000,
         number,
         passage=max(settings.passage, 1) / 1000,

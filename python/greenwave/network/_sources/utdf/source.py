@@ -23,7 +23,12 @@ from greenwave.network._inventory import Inventory, street_ends
 from greenwave.network._notes import listed
 from greenwave.network._safety import check_utdf
 from greenwave.network._sources.utdf import limits
-from greenwave.network._sources.utdf.actuation import actuated, can_be_actuated, offered_recall
+from greenwave.network._sources.utdf.actuation import (
+    actuated,
+    can_be_actuated,
+    has_other_maxima,
+    offered_recall,
+)
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.build import FILES, NET, Build, build
 from greenwave.network._sources.utdf.inventory import UtdfInventory
@@ -131,6 +136,11 @@ class UtdfSource:
                     for record in unread_settings(self.file, each.node, self._nodes_of(each))
                 }
             ),
+            "the split is taken for the maximum green, though MaxGreen differs, at": [
+                str(each.node)
+                for each in plans
+                if each.actuated and has_other_maxima(each, self.file)
+            ],
             "plans whose times do not fit their rings and barriers keep their cycle and splits": [
                 str(each.node) for each in plans if not each.in_rings and not each.actuated
             ],
@@ -246,11 +256,17 @@ class UtdfSource:
     def _actuated(self, controller: Controller, lights: Lights) -> Controller:
         if controller.control or not can_be_actuated(lights):
             return controller
-        if not self.file.text("timeplans", "Control Type", lights.plan.node, "DATA"):
-            raise ValueError(
-                f"{self.file.path} has no Control Type of node {lights.plan.node} under "
-                "[Timeplans], so it has no place to say that the signal is actuated"
-            )
+        node = lights.plan.node
+        cells = [("timeplans", "Control Type", "DATA")]
+        for phase in lights.plan.phases:
+            if offered_recall(read_settings(self.file, node, phase.number)):
+                cells.append(("phases", "Recall", f"D{phase.number}"))
+        for section, record, column in cells:
+            if not self.file.text(section, record, node, column):
+                raise ValueError(
+                    f"{self.file.path} has no {record} of node {node} under "
+                    f"[{section.title()}], so it has no place to say how the signal is actuated"
+                )
         return actuated(controller, lights, self.file, self.built.net, offered=True)
 
     def _timeplan(self, lights: Lights, controller: Controller) -> Timeplan:
