@@ -6,6 +6,19 @@ use super::*;
 use crate::simd::Tier;
 use crate::watch::Watch;
 
+/// SUMO's default car.
+pub(super) const PASSENGER: VehicleType = VehicleType {
+    length: 5.0,
+    gap: 2.5,
+    accel: 2.6,
+    decel: 4.5,
+    tau: 1.0,
+    sigma: 0.5,
+    top_speed: 50.0,
+    own_speed: 50.0,
+    factor: (1.0, 0.1, 0.2, 2.0),
+};
+
 pub(super) fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
@@ -75,17 +88,6 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
     let barriers = vec![vec![vec![0], vec![1]], vec![vec![2]]];
     let first = fixed_time(phases, barriers, freedom);
     let second = Controller { freedom: Freedom::All, ..first.clone() };
-    let car = VehicleType {
-        length: 5.0,
-        gap: 2.5,
-        accel: 2.6,
-        decel: 4.5,
-        tau: 1.0,
-        sigma: 0.5,
-        top_speed: 50.0,
-        own_speed: 50.0,
-        factor: (1.0, 0.1, 0.2, 2.0),
-    };
     let route = |road| Route {
         edges: vec![road, road + 2, road + 4],
         classes: 1,
@@ -102,8 +104,12 @@ pub(super) fn plait(between: f32, trips: usize, freedom: Freedom) -> Model {
         position: (5.0, 5.0),
     };
     let trips = (0..trips).map(trip).collect();
-    let demand =
-        Demand { vehicle_types: vec![car], routes: vec![route(0), route(1)], trips, period: 300.0 };
+    let demand = Demand {
+        vehicle_types: vec![PASSENGER],
+        routes: vec![route(0), route(1)],
+        trips,
+        period: 300.0,
+    };
     let clock = Clock { begin: 0, steps: 500, time_to_teleport: 100 };
     Model::new(roads, vec![first, second], demand, clock, Tier::best()).unwrap()
 }

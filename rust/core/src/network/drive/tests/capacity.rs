@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 
-use super::crossroads::{CAR, Control, Crossroads, PASSENGER, THROUGH, route, trip};
+use super::crossroads::{CAR, Control, Crossroads, THROUGH, route, trip};
 use crate::network::drive::Run;
-use crate::network::tests::seeded;
+use crate::network::tests::{PASSENGER, seeded};
 use crate::network::{Demand, StartSpeed, State, Trip, VehicleType};
 use crate::watch::Watch;
 

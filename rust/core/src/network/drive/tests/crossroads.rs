@@ -17,17 +17,6 @@ pub const BUS: u64 = 2;
 pub const PERIOD: f32 = 240.0;
 const LANE_WIDTH: f32 = 3.2;
 
-pub const PASSENGER: VehicleType = VehicleType {
-    length: 5.0,
-    gap: 2.5,
-    accel: 2.6,
-    decel: 4.5,
-    tau: 1.0,
-    sigma: 0.5,
-    top_speed: 50.0,
-    own_speed: 50.0,
-    factor: (1.0, 0.1, 0.2, 2.0),
-};
 const COACH: VehicleType = VehicleType { length: 12.0, accel: 1.2, decel: 4.0, ..PASSENGER };
 
 /// The number of arms, counter-clockwise, from the approach to the exit.

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use proptest::prelude::*;
 
-use super::crossroads::{BUS, CAR, Crossroads, PASSENGER, PERIOD, any_crossroads, mixed_traffic};
+use super::crossroads::{BUS, CAR, Crossroads, PERIOD, any_crossroads, mixed_traffic};
 use crate::network::drive::Run;
 use crate::network::drive::link_leaders::IGNORE_BLOCKER_TIME;
-use crate::network::tests::seeded;
+use crate::network::tests::{PASSENGER, seeded};
 use crate::network::{Conflict, Roads, State};
 use crate::watch::Watch;
 
