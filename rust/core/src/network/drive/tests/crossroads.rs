@@ -8,7 +8,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use crate::network::signals::SECOND;
-use crate::network::tests::{fixed_time, on_clock, phase};
+use crate::network::tests::{PASSENGER, fixed_time, on_clock, phase};
 use crate::network::*;
 use crate::simd::Tier;
 
