@@ -48,6 +48,8 @@ class Controllers:
         if key := next((each for each in keys if each.startswith(_NOT_MODELLED)), None):
             return key.partition(":")[0]
         setting = self._setting(program)
+        if program.kind != "static" and setting.filters_vehicles():
+            return "detectors for some vehicles only"
         is_coordinated = program.kind == "NEMA" and setting.flag("coordinate-mode")
         return "rings that do not add up" if is_coordinated and nema.read(setting).runs_free else ""
 

@@ -1,30 +1,40 @@
 """SUMO's fixed-time programs as controllers, and those controllers as programs again."""
 
+from bisect import bisect_right
 from dataclasses import replace
+from itertools import accumulate
 
 from greenwave._base.clock import ms
 from greenwave._formats.sumo import programs
 from greenwave._formats.sumo.programs import Program
 from greenwave.network._controllers import DEFAULT_MIN_GREEN, Controller, Interval, Phase, as_phases
 from greenwave.network._sources.sumo.minima import Minimum, minima
-from greenwave.network._sources.sumo.parameters import Setting
+from greenwave.network._sources.sumo.parameters import Setting, limits
 
 
 def read(setting: Setting, was_actuated: bool = False) -> Controller:
-    """Any program at its durations. One whose phases do not run in the file's order is kept."""
+    """Any program at its durations. One whose phases do not run in the file's order is kept.
+
+    An ``actuated`` program in which traffic decides nothing runs at its minima.
+    """
     program = setting.program
     order = _order(program)
     cycle, actuated = [program.phases[at] for at in order], was_actuated or program.kind != "static"
-    if actuated:  # It runs each phase for its minDur, even if the duration is less.
-        cycle = [
-            replace(each, duration=max(each.duration, each.min_duration or 0)) for each in cycle
-        ]
+    never_extended = program.kind == "actuated" and not was_actuated
+    if never_extended:
+        cycle = [replace(each, duration=limits(each)[0] or each.duration) for each in cycle]
+    elif actuated:  # It runs each phase for its minDur, even if the duration is less.
+        cycle = [replace(each, duration=max(each.duration, limits(each)[0])) for each in cycle]
     links = setting.scenario.net.signal_links.get(program.signal, {})
     phases = as_phases(map(_phase, order, cycle, minima(cycle, actuated, links)))
     kept = order != list(range(len(program.phases))) or any(
         len(phase.following) > 1 for phase in program.phases
     )
-    offset = ms(program.offset) % sum(phase.split for phase in phases)
+    offset = ms(program.offset)
+    if never_extended and not kept:
+        begin = ms(setting.scenario.begin)
+        offset = begin - sum(ms(each.duration) for each in cycle[: _first(program, begin)])
+    offset %= sum(phase.split for phase in phases)
     return Controller(program.signal, phases, ((tuple(range(len(phases))),),), offset, kept)
 
 
@@ -53,6 +63,12 @@ def _phase(number: int, phase: programs.Phase, minimum: Minimum) -> Phase | Inte
         return Phase(str(number), duration, phase.state)
     default = min(DEFAULT_MIN_GREEN, duration) if phase.min_duration is None else 0
     return Phase(str(number), duration, phase.state, (), False, minimum.time, default)
+
+
+def _first(program: Program, begin: int) -> int:
+    """The phase in which a run begins. Under actuation it is then timed from its start."""
+    ends = list(accumulate(ms(each.duration) for each in program.phases))
+    return bisect_right(ends, (begin - ms(program.offset)) % ends[-1])
 
 
 def _order(program: Program) -> list[int]:

@@ -1,5 +1,6 @@
 """SUMO's ``NEMA`` programs as controllers, and those controllers as programs again."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -10,11 +11,13 @@ from greenwave._formats.sumo.programs import LONGEST_CYCLE, Program
 from greenwave.network._controllers import Controller, Interval, Phase
 from greenwave.network._controllers.actuation import Actuation, Detector, Nema, Recall, Zone
 from greenwave.network._controllers.offsets import nema_zero
-from greenwave.network._sources.sumo.parameters import METRES, Setting
+from greenwave.network._sources.sumo.parameters import METRES, Setting, limits
 
 # SUMO's defaults: the length of a detector in metres, the cycle in seconds, and the recalls.
 _DETECTOR_LENGTH, _CYCLE, _MIN_RECALL = 20.0, 60.0, "1,2,3,4,5,6,7,8"
 _CYCLE_KEYS = ("total-cycle-length", "cycle-length", "cycleTime")
+# The seconds that stand in for a maximum green that the file leaves open.
+_UNLIMITED = 3_600
 
 
 def read(setting: Setting) -> Controller:
@@ -27,7 +30,7 @@ def read(setting: Setting) -> Controller:
             shared = set(rings[0]) & set(rings[1]) if len(rings) > 1 else set()
             phases += [_phase(setting, name, lanes, name in shared) for name in ring]
         barriers.append(tuple(numbers))
-    type_170 = "170" in setting.text("controllerType")
+    type_170 = _is_type_170(setting)
     detectors = tuple(Detector(_zone(setting, lane)) for lane in lanes)
     listed = tuple((int(_name(each) or 0), ms(each.duration)) for each in setting.program.phases)
     controller = Controller(
@@ -39,8 +42,8 @@ def read(setting: Setting) -> Controller:
         control=Nema(detectors, type_170, tuple(int(each.name) for each in phases), listed),
         optional_coordination=True,
     )
-    if not 0 < controller.cycle <= LONGEST_CYCLE * 250:
-        raise setting.fault("needs maximum greens that add up to more than 0, and at most 6 hours")
+    if controller.cycle == 0 or sum(each.split for each in phases) > ms(LONGEST_CYCLE / 2):
+        raise setting.fault("needs splits that add up to more than 0, and at most 12 hours")
     if not setting.flag("coordinate-mode"):
         return controller
     if not adds_up(setting, controller):
@@ -66,7 +69,10 @@ def adds_up(setting: Setting, controller: Controller) -> bool:
 
 
 def written(controller: Controller, given: Program) -> Program:
-    """A controller that was read from `given`, as it is now timed."""
+    """A controller that was read from `given`, as it is now timed.
+
+    Every yellow and red is written out, since SUMO's rings do not add up with one missing.
+    """
     control = controller.control
     assert isinstance(control, Nema)
     timed = {each.name: (each.green, each.actuation) for each in controller.phases}
@@ -78,6 +84,7 @@ def written(controller: Controller, given: Program) -> Program:
             phase = replace(
                 phase, min_duration=shortest, max_duration=green / 1000, passage=passage
             )
+            phase = replace(phase, yellow=actuation.yellow / 1000, red=actuation.red / 1000)
         phases.append(phase)
     changes: dict[str, float | str | None] = dict.fromkeys(_CYCLE_KEYS)
     changes[_CYCLE_KEYS[0]] = controller.cycle / 1000
@@ -90,6 +97,15 @@ def _name(phase: programs.Phase) -> str:
     """The number that SUMO reads from the start of a phase's name, if a ring can hold it."""
     number = re.match(r"\s*\+?0*([1-9])(?![0-9])", phase.name)
     return number[1] if number else ""
+
+
+def _is_type_170(setting: Setting) -> bool:
+    text = setting.text("controllerType", "TS2")
+    if (kind := "".join(filter(str.isalnum, text)).lower()) not in ("ts2", "type170"):
+        raise setting.fault(
+            f"needs TS2 or Type170 for its parameter controllerType, and has {text[:40]!r}"
+        )
+    return kind == "type170"
 
 
 def _numbers(setting: Setting, *keys: str, default: str = "") -> list[str]:
@@ -121,6 +137,9 @@ def _sides(setting: Setting) -> list[list[list[str]]]:
             "barrier. barrierPhases and barrier2Phases must each name one of each ring, on "
             "different sides"
         )
+    for ring in rings:
+        if twice := [at for at in ring if at != "0" and ring.count(at) > 1]:
+            raise setting.fault(f"has phase {twice[0]} twice in a ring")
     return [side[:1] if side[0] == side[1] else side for side in sides]
 
 
@@ -128,8 +147,8 @@ def _phase(setting: Setting, name: str, lanes: dict[Lane, list[int]], fixed: boo
     phase = next((each for each in setting.program.phases if _name(each) == name), None)
     if phase is None:
         raise setting.fault(f"has phase {name} in a ring, and no <phase> of that name")
-    shortest = ms(phase.duration if phase.min_duration is None else phase.min_duration)
-    longest = max(ms(min(phase.max_duration or phase.duration, LONGEST_CYCLE)), shortest)
+    shortest, longest = (ms(_UNLIMITED if math.isinf(it) else it) for it in limits(phase))
+    longest = max(longest, shortest)
     yellow, red = ms(phase.yellow or 0), ms(phase.red or 0)
     recall: Recall = "none"
     if name in _numbers(setting, "maxRecall"):

@@ -1,11 +1,12 @@
 """The ``<param>`` elements of an actuated program, and the detectors that they name."""
 
+import math
 from dataclasses import dataclass
 
 from greenwave._base.checks import POSITIVE, Range
 from greenwave._formats.sumo.net import Connection, Lane
-from greenwave._formats.sumo.nodes import as_number
-from greenwave._formats.sumo.programs import LONGEST_CYCLE, Program
+from greenwave._formats.sumo.nodes import Node, as_number
+from greenwave._formats.sumo.programs import LONGEST_CYCLE, Phase, Program
 from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave.network._controllers.actuation import Zone
 
@@ -14,7 +15,24 @@ METRES = Range(0, 1e6)
 NO_DETECTOR = "NO_DETECTOR"
 
 _LOOPS, _AREAS = ("inductionLoop", "e1Detector"), ("laneAreaDetector", "e2Detector")
-_TRUE = ("1", "true", "yes", "on", "x", "t")
+_TRUE, _FALSE = ("1", "true", "yes", "on", "x", "t"), ("", "0", "false", "no", "off", "-", "f")
+# The attributes with which a detector heeds only some vehicles.
+_FILTERS = ("vTypes", "nextEdges")
+
+
+def limits(phase: Phase) -> tuple[float, float]:
+    """The shortest and the longest that a phase of an actuated program lasts.
+
+    With a minDur and no maxDur it has no upper limit. SUMO replaces a maxDur that is less than the
+    minDur with the duration.
+    """
+    shortest = phase.duration if phase.min_duration is None else phase.min_duration
+    longest = phase.max_duration
+    if longest is None and phase.min_duration is not None:
+        return shortest, math.inf
+    if longest is None or longest < shortest:
+        return shortest, max(phase.duration, shortest)
+    return shortest, longest
 
 
 @dataclass(frozen=True)
@@ -29,7 +47,9 @@ class Setting:
         return dict(self.program.parameters).get(key, default)
 
     def flag(self, key: str) -> bool:
-        return self.text(key).strip().lower() in _TRUE
+        if (text := self.text(key).strip().lower()) not in _TRUE + _FALSE:
+            raise self.fault(f"needs true or false for its parameter {key}, and has {text[:40]!r}")
+        return text in _TRUE
 
     def number(self, key: str, default: float, allowed: Range = SECONDS) -> float:
         if not (text := self.text(key)):
@@ -51,15 +71,17 @@ class Setting:
                 lanes.setdefault(each.start, []).append(each.signal[1])
         return lanes
 
+    def filters_vehicles(self) -> bool:
+        """Whether the program names a detector that heeds only some vehicles."""
+        named = (lane for lane in self.lanes() if self.text(lane.id) != NO_DETECTOR)
+        nodes = [node for node in map(self._custom_detector, named) if node is not None]
+        return any(node.text(name, "") for node in nodes for name in _FILTERS)
+
     def custom_zone(self, lane: Lane) -> Zone | None:
         """The zone of the detector that the program names for a lane, if it names one."""
-        if not (name := self.text(lane.id)):
+        if (node := self._custom_detector(lane)) is None:
             return None
-        tags = _AREAS if self.program.kind == "NEMA" else _LOOPS
-        found = (node for node in self.scenario.additional if node.tag in tags)
-        if (node := next((each for each in found if each.text("id") == name), None)) is None:
-            raise self.fault(f"names the <{tags[0]}> {name!r}, which no additional file defines")
-        lanes = (node.text("lanes", "") or node.text("lane")).split()
+        lanes = node.text("lanes", "").split() or [node.text("lane")]
         if (own := self.scenario.net.lanes.get(lanes[-1])) is None:
             raise node.fault(f"lies on the lane {lanes[-1]!r}, which is no lane of an edge")
 
@@ -67,7 +89,16 @@ class Setting:
             place = node.number(attribute)
             return min(max(place + (own.length if place < 0 else 0), 0), own.length)
 
-        length = node.number("length", 0, METRES if tags == _LOOPS else POSITIVE)
+        length = node.number("length", 0, METRES if node.tag in _LOOPS else POSITIVE)
         end = along("endPos") if "endPos" in node else min(along("pos") + length, own.length)
         start = 0 if len(lanes) > 1 else along("pos") if "pos" in node else end - length
         return Zone(own.id, own.length - end, max(end - start, 0))
+
+    def _custom_detector(self, lane: Lane) -> Node | None:
+        if not (name := self.text(lane.id)):
+            return None
+        tags = _AREAS if self.program.kind == "NEMA" else _LOOPS
+        for node in self.scenario.additional:
+            if node.tag in tags and node.text("id") == name:
+                return node
+        raise self.fault(f"names the <{tags[0]}> {name!r}, which no additional file defines")

@@ -3,17 +3,18 @@
 from dataclasses import replace
 from heapq import heappop, heappush
 
-from greenwave._base.checks import POSITIVE
+from greenwave._base.checks import Range
 from greenwave._base.clock import ms
 from greenwave._formats.sumo import programs
 from greenwave._formats.sumo.programs import LONGEST_CYCLE, Program
 from greenwave.network._controllers import Controller, Interval, Phase, as_phases
 from greenwave.network._controllers.actuation import Actuation, Stage, Stages
 from greenwave.network._sources.sumo.loops import Loops
-from greenwave.network._sources.sumo.parameters import Setting
+from greenwave.network._sources.sumo.parameters import Setting, limits
 
 # SUMO's defaults for its parameters, in seconds.
 _MAX_GAP, _DETECTOR_GAP, _PASSING_TIME, _INACTIVE_THRESHOLD = 3.0, 2.0, 1.9, 180.0
+_PASSING_TIMES = Range(0.001, LONGEST_CYCLE)
 # The maximum green with which a fixed program begins its search under actuation. It is netconvert's
 # `--tls.max-dur`.
 _OFFERED_MAX_GREEN = 50.0
@@ -51,7 +52,8 @@ def written(controller: Controller, given: Program) -> Program:
 
     If it is coordinated, SUMO's cycle begins as the main green ends. That green always lasts until
     then, and each other one is forced off where its split ends. No green thus spans two cycles,
-    which SUMO handles badly.
+    which SUMO handles badly. The cycle begins on a whole second, since SUMO ends the main green
+    only in a step that begins just then.
     """
     control = controller.control
     assert isinstance(control, Stages)
@@ -61,7 +63,9 @@ def written(controller: Controller, given: Program) -> Program:
             each, earliest_end=_seconds(stage.earliest_end), latest_end=_seconds(stage.latest_end)
         )
         if controller.runs_free
-        else replace(each, earliest_end=None, latest_end=None)
+        else replace(
+            each, duration=limits(each)[0] or each.duration, earliest_end=None, latest_end=None
+        )
         for each, stage in zip(given.phases, control.stages, strict=True)
     ]
     for start, phase in zip(controller.starts, controller.phases, strict=True):
@@ -82,7 +86,9 @@ def written(controller: Controller, given: Program) -> Program:
     }
     if not controller.runs_free:
         changes["cycleTime"] = cycle / 1000
-    offset = control.offset if controller.runs_free else (controller.offset + main_end) % cycle
+    offset = control.offset
+    if not controller.runs_free:
+        offset = (controller.offset + main_end) % cycle // 1000 * 1000
     return given.changed(offset / 1000, phases, changes)
 
 
@@ -100,6 +106,8 @@ def offered(fixed: Controller, given: Program) -> Program:
 def _as_given(setting: Setting) -> Controller:
     program = setting.program
     phases = as_phases(_phase(program, at) for at in range(len(program.phases)))
+    if not 0 < sum(each.split for each in phases) <= ms(LONGEST_CYCLE):
+        raise setting.fault("needs times that add up to more than 0, and at most a day")
     numbers = {int(each.name): at for at, each in enumerate(phases) if each.actuation}
     chooses = any(len(each.following) > 1 for each in program.phases)
     following = [_following(program, at) for at in range(len(program.phases))]
@@ -127,7 +135,7 @@ def _as_given(setting: Setting) -> Controller:
         tuple(loops.by_lane.values()),
         ms(setting.number("max-gap", _MAX_GAP)),
         ms(setting.number("detector-gap", _DETECTOR_GAP)),
-        setting.number("passing-time", _PASSING_TIME, POSITIVE),
+        setting.number("passing-time", _PASSING_TIME, _PASSING_TIMES),
         ms(setting.number("inactive-threshold", _INACTIVE_THRESHOLD)),
         cycle,
         ms(offset),
@@ -145,26 +153,18 @@ def _as_given(setting: Setting) -> Controller:
     )
 
 
-def _limits(phase: programs.Phase) -> tuple[float, float]:
-    """With a minDur and no maxDur, a phase has no upper limit."""
-    if phase.min_duration is None:
-        return phase.duration, max(phase.max_duration or 0, phase.duration)
-    longest = float("inf") if phase.max_duration is None else phase.max_duration
-    return phase.min_duration, max(longest, phase.min_duration)
-
-
 def _is_green(phase: programs.Phase) -> bool:
     return not set(phase.state).isdisjoint("Gg") and set(phase.state).isdisjoint("yY")
 
 
 def _varies(phase: programs.Phase) -> bool:
-    shortest, longest = _limits(phase)
+    shortest, longest = limits(phase)
     return _is_green(phase) and shortest < longest
 
 
 def _phase(program: Program, number: int) -> Phase | Interval:
     phase = program.phases[number]
-    shortest, longest = _limits(phase)
+    shortest, longest = limits(phase)
     if not _is_green(phase):
         return Interval(ms(shortest), phase.state)
     if not _varies(phase):

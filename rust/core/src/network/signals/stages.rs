@@ -54,14 +54,18 @@ pub(super) struct StagesState {
     cycle: i64,
     /// When the cycle begins by the clock. With none, it begins with the first stage.
     offset: Option<i64>,
-    /// Whether any stage has more than one that may follow it.
     chooses: bool,
 }
 
 /// Where SUMO lays a loop: `detector_gap` upstream, but not so far that the queue before it could
 /// not leave within the minimum green.
 pub(super) fn zone(each: &Loop, control: &Stages, timing: &Timing) -> Zone {
-    let Some(min) = each.phases.iter().map(|&phase| timing.min_greens[phase]).min() else {
+    // A green that is timed to a fixed length counts only among several to choose from, and as 0.
+    let min = |&phase: &usize| {
+        let varies = timing.coordinated || timing.min_greens[phase] < timing.greens[phase];
+        if varies { Some(timing.min_greens[phase]) } else { chooses(control).then_some(0) }
+    };
+    let Some(min) = each.phases.iter().filter_map(min).min() else {
         return each.zone;
     };
     let seconds = |time: i32| time as f32 / SECOND as f32;
@@ -75,6 +79,11 @@ pub(super) fn zone(each: &Loop, control: &Stages, timing: &Timing) -> Zone {
 fn main_phase(controller: &Controller, timing: &Timing) -> Option<usize> {
     let actuated = (0..timing.greens.len()).filter(|&at| controller.phases[at].actuation.is_some());
     actuated.rev().max_by_key(|&phase| timing.greens[phase])
+}
+
+/// Whether any stage has more than one that may follow it.
+fn chooses(control: &Stages) -> bool {
+    control.stages.iter().any(|stage| stage.next.len() > 1)
 }
 
 fn max_gap(step: &Step, control: &Stages, number: usize) -> i64 {
@@ -96,8 +105,8 @@ fn watched(step: &Step, control: &Stages, stages: &[Timed], first: usize) -> Vec
 }
 
 impl StagesState {
-    /// Under a coordinated timing, SUMO's cycle begins as the main green ends. That green always
-    /// lasts until then, and each other one is forced off where its split ends.
+    /// Under a coordinated timing, SUMO's cycle begins in the second in which the main green ends.
+    /// That green always lasts until then, and each other one is forced off at its split's end.
     pub fn new(step: &Step, control: &Stages, counter: &mut Counter) -> Self {
         let (controller, timing) = (step.controller, step.timing);
         let main = main_phase(controller, timing).filter(|_| timing.coordinated);
@@ -130,7 +139,7 @@ impl StagesState {
                 });
             }
         }
-        let chooses = control.stages.iter().any(|stage| stage.next.len() > 1);
+        let chooses = chooses(control);
         for at in 0..stages.len() {
             let all = || (0..control.loops.len()).collect();
             let watched = if chooses { all() } else { watched(step, control, &stages, at) };
@@ -138,8 +147,9 @@ impl StagesState {
                 watched.iter().map(|&it| max_gap(step, control, it)).max().unwrap_or(0);
             stages[at].watched = watched;
         }
-        let offset =
-            main.map_or(control.offset, |main| (timing.offset + end(main)).rem_euclid(cycle));
+        let offset = main.map_or(control.offset, |main| {
+            (timing.offset + end(main)).rem_euclid(cycle) / SECOND * SECOND
+        });
         let mut into =
             (step.now - i64::from(offset)).rem_euclid(durations.iter().sum::<i64>().max(1));
         let passed = |duration: &&i64| {
