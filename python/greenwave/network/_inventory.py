@@ -10,6 +10,7 @@ from typing import Protocol
 
 from greenwave._base.checks import whole
 from greenwave.network._controllers import SignalPlan
+from greenwave.network._controllers.actuation import Actuation
 
 # What a file calls an intersection or a controller: a node's number in UTDF, or an id in SUMO.
 Label = int | str
@@ -67,6 +68,59 @@ class Timing:
 
 
 @dataclass(frozen=True)
+class PhaseSetup:
+    """What a controller holds of a phase, beside its split. What it lacks is None.
+
+    Attributes
+    ----------
+    barrier, ring, begins
+        Where it runs, counted from 1, and how long after the first barrier opens its green begins.
+    protected, permitted
+        The movements that have the right of way in it, and those that give way: each as its node
+        and its name.
+    walk, walk_clearance
+        The times of the walk and of the flashing don't walk.
+    actuation
+        The settings by which it runs, unless it is on fixed time.
+    """
+
+    phase: int
+    barrier: int
+    ring: int
+    begins: int
+    protected: tuple[tuple[Label, str], ...]
+    permitted: tuple[tuple[Label, str], ...]
+    yellow: int
+    red: int
+    min_green: int | None
+    min_split: int | None = None
+    walk: int | None = None
+    walk_clearance: int | None = None
+    actuation: Actuation | None = None
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a controller holds beside its `Timing`.
+
+    Attributes
+    ----------
+    reference
+        The point of the cycle to which its offset counts, in words.
+    zero
+        How long after the first barrier opens that point comes, if that is known.
+    length
+        How long its phases take at their full splits.
+    """
+
+    phases: tuple[PhaseSetup, ...]
+    reference: str
+    zero: int | None
+    length: int
+    is_master: bool = False
+
+
+@dataclass(frozen=True)
 class StopLine:
     """Where one direction's through traffic meets a signal, `seconds` of driving after the first.
 
@@ -118,6 +172,9 @@ class Inventory(Protocol):
 
     def timings(self, plan: SignalPlan) -> list[Timing]:
         """Each controller's timing, in the plan's order."""
+
+    def setups(self, plan: SignalPlan) -> list[Setup]:
+        """Each controller's phases and their settings, in the plan's order."""
 
     def street(self, ends: tuple[int, int] | None) -> Street:
         """The street between two nodes, or else the main one. A ValueError says why if none is."""

@@ -8,13 +8,12 @@ from greenwave._base.text import counted
 from greenwave._cli.network import timing_tables, usage_tables
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan, Scenario
-from greenwave.network._notes import listed, shortened
+from greenwave.network._notes import shortened
+from greenwave.network._reports.sentences import conclusion, on_fixed_time
 from greenwave.network._reports.tables import phase_rows
 
 _WHEN = ("before", "after")
 _LINE_WIDTH = 100
-# A smaller share would be printed as 0%.
-_MIN_LOSS = 0.0051
 
 
 def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
@@ -82,16 +81,13 @@ def plan(plan: Plan) -> Blocks:
 def summary(results: list[Evaluation]) -> Blocks:
     """The figures for the whole network, and what to know of them."""
     yield _totals(results)
-    pairs = zip(results[0].scenario._source.given, results[0]._plan, strict=True)
-    if names := [given.name for given, run in pairs if given.control and not run.control]:
-        signals = counted(len(names), "actuated signal")
-        yield _wrapped(f"These figures are with {signals} on fixed time: {listed(names)}.")
+    yield from map(_wrapped, on_fixed_time(results[0]))
     yield from map(_wrapped, dict.fromkeys(caveat for each in results for caveat in each.caveats))
 
 
 def plan_summary(plan: Plan) -> Blocks:
     yield _totals(compared(plan))
-    yield _conclusion(plan)
+    yield conclusion(plan)
     yield from map(_wrapped, plan.caveats)
 
 
@@ -148,28 +144,6 @@ def _totals(results: list[Evaluation]) -> list[list[str]]:
             ]
         )
     return rows
-
-
-def _conclusion(plan: Plan) -> str:
-    before, after = (
-        each.time_lost if each.sumo_time_lost is None else each.sumo_time_lost
-        for each in (plan.before, plan.after)
-    )
-    why = "SUMO's runs failed" if plan._sumo_failure else "SUMO was not run"
-    unconfirmed = "" if plan.confirmed else f" This is unconfirmed: {why}."
-    if not plan._is_changed:
-        where = "SUMO" if plan.confirmed else "the model"
-        return f"Nothing beat the given plan in {where}, so it is kept.{unconfirmed}"
-    if not plan.improved:
-        loss = after / before - 1 if before else 0
-        found = f"{loss:.0%} more time lost" if loss >= _MIN_LOSS else "no clear gain"
-        if plan.confirmed:
-            return f"SUMO finds {found} on fixed time, over {plan.sumo_runs} runs of each plan."
-        return f"The model predicts {found} on fixed time.{unconfirmed}"
-    saving = f"{1 - after / before:.0%} less time lost"
-    if plan.confirmed:
-        return f"SUMO confirms {saving}, over {plan.sumo_runs} runs of each plan."
-    return f"The model predicts {saving}.{unconfirmed}"
 
 
 def _rows(result: Evaluation) -> Iterator[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """A controller's timing plan: its phases in rings and barriers. Times are whole milliseconds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from greenwave._base.checks import FINITE, Range
@@ -23,6 +23,16 @@ _USUAL_PLACES = dict(enumerate((111, 112, 211, 212, 121, 122, 221, 222), 1))
 
 
 @dataclass(frozen=True)
+class Stated:
+    """A phase's MinGreen, MinSplit, Walk and DontWalk, where the file has them."""
+
+    min_green: int | None = None
+    min_split: int | None = None
+    walk: int | None = None
+    dont_walk: int | None = None
+
+
+@dataclass(frozen=True)
 class PhaseTiming:
     """`start` is on the common clock. `min_green` is the shortest green that it may be given.
 
@@ -39,6 +49,7 @@ class PhaseTiming:
     min_green: int = 0  # Old pickles lack it, and are hashed as they load.
     mean_green: int | None = None
     recall: int | None = None
+    stated: Stated = field(default=Stated(), compare=False)
 
     @property
     def split(self) -> int:
@@ -202,7 +213,9 @@ def _phase(file: Utdf, node: int, number: int, cycle: int, control: int) -> Phas
         minima.append(walkers)
     min_green = min(max(minima), green)
     barrier, _, ring = _place(file, node, number)
-    return PhaseTiming(number, barrier, ring, times.start, green, yellow, all_red, min_green)
+    stated = Stated(*map(span, ("MinGreen", "MinSplit", "Walk", "DontWalk")))
+    timing = PhaseTiming(number, barrier, ring, times.start, green, yellow, all_red, min_green)
+    return replace(timing, stated=stated)
 
 
 def _serves_walkers(file: Utdf, node: int, number: int) -> bool:

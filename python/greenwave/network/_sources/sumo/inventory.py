@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from greenwave._formats.sumo.net import Connection, Net
 from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._controllers.actuation import Stages
-from greenwave.network._inventory import Intersection, Movement, Split, Street, Timing
+from greenwave.network._inventory import Intersection, Movement, Setup, Split, Street, Timing
+from greenwave.network._sources.sumo.setup import movements_by_link, setup
 
 _HEADINGS = ("EB", "NB", "WB", "SB")
 # SUMO's letters for the way that a connection turns, from left to right across an approach.
@@ -44,6 +45,11 @@ class SumoInventory:
     def timings(self, plan: SignalPlan) -> list[Timing]:
         pairs = zip(plan, self.offsets(plan), strict=True)
         return [Timing(each.name, _cycle(each), offset, _splits(each)) for each, offset in pairs]
+
+    def setups(self, plan: SignalPlan) -> list[Setup]:
+        links = movements_by_link(self.net, self.intersections)
+        pairs = zip(plan, self.timings(plan), strict=True)
+        return [setup(each, timing, links[each.name]) for each, timing in pairs]
 
     def street(self, ends: tuple[int, int] | None) -> Street:
         raise ValueError(

@@ -10,12 +10,14 @@ from greenwave.network._inventory import (
     Intersection,
     Label,
     Movement,
+    Setup,
     Split,
     StopLine,
     Street,
     Timing,
 )
 from greenwave.network._sources.utdf.layout import Layout
+from greenwave.network._sources.utdf.setup import setup
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ class UtdfInventory:
             )
             for timed, controller in zip(self.timeplans(plan), plan, strict=True)
         ]
+
+    def setups(self, plan: SignalPlan) -> list[Setup]:
+        pairs = zip(self.timeplans(plan), plan, strict=True)
+        return [setup(self.layout.area, *pair) for pair in pairs]
 
     def street(self, ends: tuple[int, int] | None) -> Street:
         area, path = self.layout.area, self._path(ends)
