@@ -65,6 +65,9 @@ pub struct Link {
     pub conflicts: Vec<Conflict>,
 }
 
+/// Half the width of the ground that two crossing paths share: half of SUMO's default lane.
+pub(super) const HALF_WIDTH: f32 = 1.6;
+
 /// How another link shares ground with this one.
 #[derive(Debug, Clone, Copy)]
 pub enum Conflict {
@@ -115,6 +118,8 @@ pub struct Roads {
     pub(super) lanes: Vec<Lane>,
     pub(super) links: Vec<Link>,
     pub(super) tracks: Vec<Track>,
+    /// For each track, the position up to which it shares ground with vehicles on other paths.
+    pub(super) shared_until: Vec<f32>,
     pub(super) junctions: usize,
     /// Each edge's lanes.
     pub(super) edges: Vec<Range<usize>>,
@@ -177,7 +182,17 @@ impl Roads {
             let track = &mut tracks[lanes.len() + other];
             (track.has_priority, track.always_open) = (true, false);
         }
-        Ok(Self { lanes, links, tracks, junctions, edges, into, out_of })
+        let forks = |lane: usize| if out_of[lane].len() > 1 { lanes[lane].length } else { 0.0 };
+        let mut shared_until: Vec<_> = (0..lanes.len()).map(forks).collect();
+        shared_until.resize(tracks.len(), 0.0);
+        for conflict in links.iter().flat_map(|link| &link.conflicts) {
+            if let Conflict::Cross { link, there, .. } | Conflict::Split { link, there } = *conflict
+            {
+                let until = &mut shared_until[lanes.len() + link];
+                *until = until.max(there + HALF_WIDTH);
+            }
+        }
+        Ok(Self { lanes, links, tracks, shared_until, junctions, edges, into, out_of })
     }
 
     /// The track of a link.

@@ -43,8 +43,8 @@ pub fn choose_speeds(
         #[inline(always)]
         move |car| follow_on_track(car, time),
     );
-    for &track in traffic.tailed() {
-        if let (Some(first), Some((leader, back))) = (traffic.first(track), traffic.tail(track)) {
+    for (track, leader, back) in traffic.tails() {
+        if let Some(first) = traffic.first(track) {
             first.set_room(min(first.room(), first.room_behind(back - first.position(), leader)));
         }
     }

@@ -9,14 +9,12 @@ use super::collisions::Collisions;
 use super::driver::{BEFORE_LINE, Driver};
 use super::fleet::Car;
 use super::traffic::Traffic;
-use crate::network::roads::{Conflict, Link, State};
+use crate::network::roads::{Conflict, HALF_WIDTH, Link, State};
 
 /// A driver who has stood within a junction for this many seconds edges past one who has stood as
 /// long across the path. Without that, a large junction can lock for good. The time is our own
 /// choice; SUMO's drivers instead pass through anyone who entered the junction after them.
 pub const IGNORE_BLOCKER_TIME: u32 = 20;
-/// Half the width of the ground that two crossing paths share: half of SUMO's default lane.
-const HALF_WIDTH: f32 = 1.6;
 
 /// A driver's own link.
 struct Own<'a> {

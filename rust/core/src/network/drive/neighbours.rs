@@ -38,8 +38,13 @@ pub fn leader<'a>(
     if let Some((leader, back)) = traffic.tail(route_lane.lane as usize) {
         return Some((leader, back - car.position()));
     }
-    let Exit::Link(link) = route_lane.exit else { return None };
     let roads = traffic.roads;
+    let Exit::Link(link) = route_lane.exit else {
+        let lane = route_lane.lane as usize;
+        let last = traffic.last(roads.track_of(*roads.out_of[lane].first()?))?;
+        let distance = roads.tracks[lane].length - car.position() + last.back();
+        return (last.back() < 0.0).then_some((last, distance));
+    };
     let (line, onward) = (route_lane.end - car.position(), &roads.links[link as usize]);
     let last = |track: usize, start: f32| {
         traffic.last(track).map(|leader| (leader, start + leader.back()))

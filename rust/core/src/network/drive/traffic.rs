@@ -7,18 +7,20 @@ use crate::simd::Tier;
 
 /// The vehicles on one track.
 #[derive(Debug, Clone, Default)]
-#[repr(align(64))]
+#[repr(align(32))]
 struct Queue {
     /// The foremost first.
     ids: Vec<Id>,
     /// The space that they would take up if standing.
     load: f32,
-    tail: Option<Tail>,
+    /// One more than the index of its tail, or 0 if it has none.
+    tail: u32,
 }
 
 /// A vehicle whose front has left a track, and the position of its back, which is still on it.
 #[derive(Debug, Clone, Copy)]
 struct Tail {
+    track: u32,
     id: Id,
     back: f32,
 }
@@ -38,8 +40,7 @@ pub struct Traffic<'a> {
     pub route_lanes: &'a [RouteLane],
     pub fleet: Fleet,
     queues: Vec<Queue>,
-    /// The tracks that have a tail on them.
-    tailed: Vec<usize>,
+    tails: Vec<Tail>,
     /// For each junction, a bit for each link that holds a vehicle or a tail.
     occupied: Vec<u64>,
 }
@@ -48,7 +49,7 @@ impl<'a> Traffic<'a> {
     pub fn new(roads: &'a Roads, route_lanes: &'a [RouteLane], tier: Tier) -> Self {
         let queues = vec![Queue::default(); roads.tracks.len()];
         let occupied = vec![0; roads.junctions];
-        Self { roads, route_lanes, fleet: Fleet::new(tier), queues, tailed: Vec::new(), occupied }
+        Self { roads, route_lanes, fleet: Fleet::new(tier), queues, tails: Vec::new(), occupied }
     }
 
     pub fn cars(&self) -> impl Iterator<Item = Car<'_>> {
@@ -90,13 +91,14 @@ impl<'a> Traffic<'a> {
     /// The vehicle whose front has left a track and whose back has not, and where that back is.
     #[inline(always)]
     pub fn tail(&self, track: usize) -> Option<(Car<'_>, f32)> {
-        self.queues[track].tail.map(|tail| (self.fleet.car(tail.id), tail.back))
+        let tail = self.tails.get((self.queues[track].tail as usize).wrapping_sub(1))?;
+        Some((self.fleet.car(tail.id), tail.back))
     }
 
-    /// The tracks that have a [`tail`](Self::tail).
+    /// Each [`tail`](Self::tail), after its track.
     #[inline(always)]
-    pub fn tailed(&self) -> &[usize] {
-        &self.tailed
+    pub fn tails(&self) -> impl Iterator<Item = (usize, Car<'_>, f32)> {
+        self.tails.iter().map(|tail| (tail.track as usize, self.fleet.car(tail.id), tail.back))
     }
 
     /// The vehicle that one who comes onto a track would meet first, and where its back is.
@@ -113,7 +115,7 @@ impl<'a> Traffic<'a> {
 
     #[inline(always)]
     pub fn is_vacant(&self, track: usize) -> bool {
-        self.queues[track].ids.is_empty() && self.queues[track].tail.is_none()
+        self.queues[track].ids.is_empty() && self.queues[track].tail == 0
     }
 
     /// The vehicle ahead on the same track.
@@ -210,13 +212,18 @@ impl<'a> Traffic<'a> {
     /// Notes that a vehicle's front is passing the end of a track, and its back may stay behind.
     #[inline]
     pub fn leave_tail(&mut self, track: usize, id: Id) {
-        let (car, left) = (self.fleet.car(id), &self.roads.tracks[track]);
-        let back = car.back();
-        // On a link that no other meets, a tail matters only if it could come to rest there.
-        let lone_link = track >= self.roads.lanes.len() && left.foes == 0;
-        if back + if lone_link { car.brake_gap() } else { 0.0 } < left.length {
-            if self.queues[track].tail.replace(Tail { id, back }).is_none() {
-                self.tailed.push(track);
+        let car = self.fleet.car(id);
+        let tail = Tail { track: track as u32, id, back: car.back() };
+        // Those who follow see the vehicle itself, so the tail is needed only where other paths
+        // meet the track, or if it could come to rest there.
+        let could_stay = tail.back + car.brake_gap() < self.roads.tracks[track].length;
+        if could_stay | (tail.back < self.roads.shared_until[track]) {
+            match self.queues[track].tail.checked_sub(1) {
+                Some(at) => self.tails[at as usize] = tail,
+                None => {
+                    self.tails.push(tail);
+                    self.queues[track].tail = self.tails.len() as u32;
+                }
             }
             self.note_occupied(track);
         }
@@ -246,11 +253,13 @@ impl<'a> Traffic<'a> {
     /// Shows `keep` each tail, its vehicle and the length of its track.
     #[inline(always)]
     fn keep_tails(&mut self, keep: impl Fn(&mut Tail, Car, f32) -> bool) {
-        for at in (0..self.tailed.len()).rev() {
-            let track = self.tailed[at];
-            let (slot, length) = (&mut self.queues[track].tail, self.roads.tracks[track].length);
-            if slot.take_if(|tail| !keep(tail, self.fleet.car(tail.id), length)).is_some() {
-                self.tailed.swap_remove(at);
+        for at in (0..self.tails.len()).rev() {
+            let tail = &mut self.tails[at];
+            let track = tail.track as usize;
+            if !keep(tail, self.fleet.car(tail.id), self.roads.tracks[track].length) {
+                self.queues[self.tails[self.tails.len() - 1].track as usize].tail = at as u32 + 1;
+                self.tails.swap_remove(at);
+                self.queues[track].tail = 0;
                 self.note_if_vacant(track);
             }
         }
@@ -276,10 +285,7 @@ impl<'a> Traffic<'a> {
         self.drop_tails(id);
         let Some(former) = self.fleet.release(id) else { return };
         if self.may_have_tail(id) {
-            for &track in &self.tailed {
-                let tail = self.queues[track].tail.as_mut().filter(|tail| tail.id == former);
-                tail.into_iter().for_each(|tail| tail.id = id);
-            }
+            self.tails.iter_mut().filter(|tail| tail.id == former).for_each(|tail| tail.id = id);
         }
         let queue = &mut self.queues[self.fleet.car(id).track() as usize];
         let rank = queue.rank_of(former);
