@@ -21,13 +21,15 @@ class Movement:
     """One way through an intersection, with a `name` such as NBL.
 
     It comes from `street`, and joins two `edges` of the SUMO network. Its `volume` is the count in
-    vehicles an hour, or None if the scenario has no counts.
+    vehicles an hour, or None if the scenario has no counts. In the peak quarter hour they come
+    at the rate of `volume` over `peak_hour_factor`.
     """
 
     name: str
     street: str
     edges: tuple[str, str]
     volume: int | None
+    peak_hour_factor: float = 1.0
 
 
 @dataclass(frozen=True)

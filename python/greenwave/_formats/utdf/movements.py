@@ -16,6 +16,7 @@ CHANNEL_YIELDS, CHANNEL_FREE, CHANNEL_STOPS = 1, 2, 3
 
 _LANES, _VOLUMES, _LENGTHS = Range(0, 12), Range(0, 20_000), Range(0, 1e6)
 _IDEAL_FLOW = 1_900
+_PEAK_HOUR_FACTORS = Range(0.25, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Movement:
 
     `bays` of its `lanes` are only `storage` long. `lanes` is None if the file does not say.
     `volume` is vehicles an hour, with growth, and `heavy` is the share of them that are trucks.
+    In the peak quarter hour they come at the rate of `volume` over `peak_hour_factor`.
     """
 
     node: int
@@ -42,6 +44,7 @@ class Movement:
     right_on_red: bool = False
     channel: int = 0
     sign: int = 0
+    peak_hour_factor: float = 1.0
 
     @property
     def turn(self) -> str:
@@ -73,7 +76,10 @@ def read_movements(file: Utdf, node: int) -> list[Movement]:
             kept = max(first, each, key=lambda one: (one.volume, one.lanes or 0))
             lanes = None if kept.lanes is None else (first.lanes or 0) + (each.lanes or 0)
             volume = first.volume + each.volume
-            found[each.before, each.after] = replace(kept, lanes=lanes, volume=volume)
+            rate = sum(one.volume / one.peak_hour_factor for one in (first, each))
+            found[each.before, each.after] = replace(
+                kept, lanes=lanes, volume=volume, peak_hour_factor=volume / rate if rate else 1.0
+            )
     return list(found.values())
 
 
@@ -125,4 +131,13 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
         column[2] == "R" and bool(whole("Allow RTOR")),
         whole("Right Channeled") if column[2] == "R" else 0,
         whole("SignControl"),
+        _peak_hour_factor(file, node, column) if volume else 1.0,
     )
+
+
+def _peak_hour_factor(file: Utdf, node: int, column: str) -> float:
+    """The movement's own, or else the file's default. A factor of 0 is one that was not set."""
+    for place in (("lanes", "PHF", node, column), ("network", "PHF", 0, "DATA")):
+        if file.optional(*place, FINITE):
+            return file.number(*place, _PEAK_HOUR_FACTORS)
+    return 1.0

@@ -44,7 +44,11 @@ class UtdfInventory:
                 controller,
                 tuple(
                     Movement(
-                        each.name, area.links[each.before, node].name, edges[each], each.volume
+                        each.name,
+                        area.links[each.before, node].name,
+                        edges[each],
+                        each.volume,
+                        peak_hour_factor=each.peak_hour_factor,
                     )
                     for each in area.movements[node]
                 ),

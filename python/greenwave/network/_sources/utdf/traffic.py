@@ -6,13 +6,14 @@
     after a movement, a vehicle makes the next turn assigned to that, or leaves if none is left
 
 Vehicles that have come furthest are the last to be given a turn, and so are the first to leave. A
-vehicle goes straight on at a node with no counts. Nothing here depends on the timing.
+vehicle goes straight on at a node with no counts. Departures are at random, within the quarters
+of the hour that `peak` deals out, if there is a peak. Nothing here depends on the timing.
 """
 
 import random
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from greenwave._formats.sumo.demand import MAX_VEHICLES
@@ -22,6 +23,7 @@ from greenwave._formats.utdf.places import Link
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.lanes import at_stop_line
 from greenwave.network._sources.utdf.layout import Layout
+from greenwave.network._sources.utdf.peak import QUARTER, Turns, quarters
 
 HOUR = 3_600
 # Between two nodes, vehicles enter and leave this far along the road before its bays.
@@ -30,10 +32,10 @@ _DRIVEWAY = 0.3
 
 @dataclass
 class _Route:
-    """A vehicle's links and its first turn, and whether it enters and leaves between nodes."""
+    """A vehicle's links and counted turns, and whether it enters and leaves between nodes."""
 
     links: list[Link]
-    first: Movement
+    turns: list[Movement]
     enters: bool
     leaves: bool = False
 
@@ -60,22 +62,23 @@ def entering(area: Area) -> int:
 def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Vehicle]:
     """The vehicles in order of departure. `lengths` gives those of the edges."""
     rng, found = random.Random(f"counts {seed}"), []
-    oversaturated = set(overloaded(layout.area))
+    oversaturated, turns = set(overloaded(layout.area)), []
     for route in _RouteBuilder(layout.area).routes(rng):
-        parts = [layout.edges[link] for link in route.links]
+        first, parts = route.turns[0], [layout.edges[link] for link in route.links]
+        turns.append(tuple(route.turns))
         if route.leaves:
             parts[-1] = parts[-1][: layout.trunk(route.links[-1]) + 1]
         if route.enters:
             parts[0] = parts[0][layout.trunk(route.links[0]) :]
         edges = tuple(edge for part in parts for edge in part)
         # SUMO would seek the best lane for each of thousands who wait, in every step.
-        waits = route.first.node in oversaturated and route.links[0][1] == route.first.node
+        waits = first.node in oversaturated and route.links[0][1] == first.node
         found.append(
             Vehicle(
                 int(rng.random() * HOUR * 100) / 100,
                 edges,
-                rng.random() < route.first.heavy,
-                rng.choice(layout.leading_to(route.first, edges[0])) if waits else None,
+                rng.random() < first.heavy,
+                rng.choice(layout.leading_to(first, edges[0])) if waits else None,
                 _DRIVEWAY * lengths[edges[0]] if route.enters else None,
                 _DRIVEWAY * lengths[edges[-1]] if route.leaves else None,
             )
@@ -85,7 +88,16 @@ def journeys(layout: Layout, lengths: dict[str, float], seed: int) -> list[Vehic
                 f"{layout.area.file.path}: its counts need more vehicles than the limit of "
                 f"{MAX_VEHICLES:,}; cut out a street with --from and --to"
             )
+    if any(each.peak_hour_factor < 1 for route in turns for each in route):
+        found = _peaked(found, turns, random.Random(f"peak {seed}"))
     return sorted(found, key=lambda each: each.depart)
+
+
+def _peaked(vehicles: list[Vehicle], turns: list[Turns], rng: random.Random) -> list[Vehicle]:
+    return [
+        replace(each, depart=int((quarter + rng.random()) * QUARTER * 100) / 100)
+        for each, quarter in zip(vehicles, quarters(turns, rng), strict=True)
+    ]
 
 
 class _RouteBuilder:
@@ -123,12 +135,14 @@ class _RouteBuilder:
 
     def _drive(self, firsts: list[Movement]) -> Iterator[_Route]:
         """All routes grow together, by one counted node at a time. None passes a link twice."""
-        driving = deque((self._enter(first), first) for first in firsts)
+        driving = deque(map(self._enter, firsts))
         while driving:
-            route, turn = driving.popleft()
+            route = driving.popleft()
+            turn = route.turns[-1]
             ahead = self._ahead((turn.node, turn.after))
             if self._next_turns[turn] and ahead[-1] not in route.links:
-                driving.append((route, self._next_turns[turn].pop()))
+                route.turns.append(self._next_turns[turn].pop())
+                driving.append(route)
                 route.links.extend(ahead)
                 continue
             route.leaves = ahead[-1][1] in self._counted
@@ -141,7 +155,7 @@ class _RouteBuilder:
         links = self._behind((first.before, first.node))
         if enters := links[0][0] in self._counted:
             links = links[links.index(self._longest(links)) :]
-        return _Route(list(links), first, enters)
+        return _Route(list(links), [first], enters)
 
     def _longest(self, links: tuple[Link, ...]) -> Link:
         return max(links, key=lambda link: self._area.links[link].length)
