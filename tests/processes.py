@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+windows_only = pytest.mark.skipif(os.name != "nt", reason="needs Windows")
 
 
 @contextmanager

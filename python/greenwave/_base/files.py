@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from greenwave._base import windows
 from greenwave._base.checks import complaint
 
 StrPath = str | os.PathLike[str]
@@ -35,6 +36,8 @@ def writable(path: StrPath, suffixes: Collection[str]) -> Path:
     target = as_path("path", path)
     if target.suffix.lower() not in suffixes:
         raise ValueError(f"cannot write {target}: its name must end in {' or '.join(suffixes)}")
+    if fault := windows.name_fault(target.name):
+        raise ValueError(f"cannot write {target}: {fault}")
     if target.is_dir():
         raise IsADirectoryError(f"cannot write {target}: it is a folder")
     if target.exists() and not target.is_file():
@@ -43,6 +46,7 @@ def writable(path: StrPath, suffixes: Collection[str]) -> Path:
         raise FileNotFoundError(f"cannot write {target}: there is no folder {target.parent}")
     with _draft(target) as draft:
         draft.write_bytes(b"\0")  # a full disk may still take an empty file
+        _require_replaceable(target)
     return target
 
 
@@ -64,6 +68,7 @@ def atomic(path: Path) -> Iterator[Path]:
     """
     with _draft(path) as draft:
         target = Path(os.path.realpath(path))
+        _require_replaceable(target)
         old = target.stat() if target.exists() else None
         draft.touch(0o600 if old else 0o666)
         yield draft
@@ -80,7 +85,7 @@ def reason(error: OSError) -> str:
     # Windows has numbers of its own for a file that is open, or locked, elsewhere.
     if error.errno == errno.EAGAIN or getattr(error, "winerror", None) in (32, 33):
         return "another program has locked it; close it there, and try again"
-    if isinstance(error, PermissionError) and os.name == "nt":
+    if isinstance(error, PermissionError) and windows.IS_WINDOWS:
         return "Permission denied, or another program has locked it"
     return os.strerror(error.errno) if error.errno else str(error)
 
@@ -103,6 +108,12 @@ def _draft(path: Path) -> Iterator[Path]:
     finally:
         if os.path.lexists(draft):
             draft.unlink()
+
+
+def _require_replaceable(path: Path) -> None:
+    """Windows replaces no file that is read-only, or that a program such as Excel has open."""
+    if windows.IS_WINDOWS and path.exists():
+        path.open("r+b").close()
 
 
 def _take_over(draft: Path, old: os.stat_result) -> None:

@@ -1,4 +1,4 @@
-"""Cleaning up when the process is told to end: by Ctrl-C, SIGTERM or SIGHUP.
+"""Cleaning up when the process is told to end: by Ctrl-C, Ctrl-Break, SIGTERM or SIGHUP.
 
 Python runs signal handlers in the main thread alone, so in any other these blocks do nothing.
 """
@@ -9,8 +9,9 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-# Windows has no SIGHUP.
-_TERMINATING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# Windows has no SIGHUP. It alone has SIGBREAK, which Ctrl-Break sends.
+_NAMES = ("SIGTERM", "SIGHUP", "SIGBREAK")
+_TERMINATING = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 
 
 @contextmanager

@@ -4,6 +4,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from greenwave._base import windows
+
 # The limits are our own choice. A process that writes nothing hangs if it has waited for so many
 # seconds, or has computed for so many. Loading is silent, so each megabyte of input adds to that.
 MAX_IDLE_SECONDS = 30.0
@@ -11,6 +13,7 @@ MAX_BUSY_SECONDS, _BUSY_SECONDS_A_MEGABYTE = 60.0, 20.0
 # A process that uses less than this share of a core is waiting.
 _IDLE_SHARE = 0.005
 _CHECKS_WHILE_IDLE = 30
+_SECONDS_TO_END = 5.0
 
 
 class Watchdog:
@@ -47,19 +50,24 @@ class Watchdog:
 
 
 def kill_children(pid: int) -> None:
-    """Kill all that a process has started, as a script that wraps a program does."""
+    """Kill all that a process has started, as a script that wraps a program does.
+
+    On Windows a virtual environment's Python is such a wrapper.
+    """
     import psutil
 
     with suppress(psutil.Error):
         for child in psutil.Process(pid).children(recursive=True):
             with suppress(psutil.Error):
                 child.kill()
+                if windows.IS_WINDOWS:  # where its files cannot be removed until it has ended
+                    child.wait(_SECONDS_TO_END)
 
 
 def _size(folder: Path) -> int:
     total = 0
     for path in folder.iterdir():
-        with suppress(FileNotFoundError):
+        with suppress(OSError):  # it has just been removed
             total += path.stat().st_size
     return total
 

@@ -63,4 +63,5 @@ def run(arguments: list[str] | None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = _print_warning
-        app(arguments, prog_name="greenwave")
+        # On Windows, typer would take a name such as counts[1].csv for a pattern.
+        app(arguments, prog_name="greenwave", windows_expand_args=False)

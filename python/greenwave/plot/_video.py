@@ -1,11 +1,12 @@
 """Writing frames as a GIF, or through ffmpeg as an MP4."""
 
 import base64
+import errno
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -107,7 +108,7 @@ def _write_mp4(path: Path, first: Image.Image, rest: Iterator[Image.Image], ffmp
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
         assert process.stdin
         try:
-            with suppress(BrokenPipeError), process.stdin:  # its status tells why it left early
+            with _until_closed(), process.stdin:  # its status tells why it left early
                 for frame in chain([first], rest):
                     process.stdin.write(frame.tobytes())
             status = process.wait()
@@ -118,3 +119,13 @@ def _write_mp4(path: Path, first: Image.Image, rest: Iterator[Image.Image], ffmp
             log.seek(0)
             reason = log.read().decode(errors="replace").strip()
             raise OSError(f"ffmpeg ended with status {status}: {reason}")
+
+
+@contextmanager
+def _until_closed() -> Iterator[None]:
+    """End the block quietly if its pipe has no reader left. Windows reports that as EINVAL."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise

@@ -2,13 +2,12 @@
 
 import os
 import re
-import shlex
 import shutil
-import subprocess
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from greenwave._cli.shell import how_to_run
 from greenwave._formats.sumo import run
 from greenwave.network import Scenario
 
@@ -28,8 +27,9 @@ class SumoCommand:
     obstacle: str = ""
 
     def __str__(self) -> str:
-        line = subprocess.list2cmdline(self.words) if os.name == "nt" else shlex.join(self.words)
-        return "\n".join(filter(None, [self.obstacle, line and f"Run it with: {line}"]))
+        return "\n".join(
+            filter(None, [self.obstacle, how_to_run(self.words) if self.words else ""])
+        )
 
     def data(self) -> dict[str, object]:
         return {"command": self.words or None, "command_obstacle": self.obstacle or None}

@@ -22,6 +22,7 @@ HOW_TO_INSTALL = 'install it with pip install "greenwave-traffic[sumo]", or set 
 
 _POLL_SECONDS = 0.02
 _MAX_QUOTED_LINES = 12
+_FIRST_WINDOWS_CRASH = 0xC000_0000
 _PRINTED, _ERRORS = "printed.txt", "errors.txt"
 
 
@@ -132,6 +133,8 @@ def _complaint(job: Job, status: int) -> str:
     ending = f"failed with status {status}"
     if status < 0:
         ending = f"was ended by signal {-status} ({signal.strsignal(-status)})"
+    elif status >= _FIRST_WINDOWS_CRASH:
+        ending = f"crashed with Windows status 0x{status:X}"
     return "\n".join([f"{job.name} {ending}" + ":" * bool(said), *said])
 
 
