@@ -8,6 +8,7 @@ import typer
 from greenwave import network
 from greenwave._base.files import as_path
 from greenwave._cli.network import report, synchro
+from greenwave._cli.network.report_file import ReportFile, ReportFlag
 from greenwave._cli.network.saving import Saving, print_file
 from greenwave._cli.network.sumo_command import SumoCommand, plan_command, sumo_command
 from greenwave._cli.output import JsonFlag, print_blocks, print_json, print_saved
@@ -63,6 +64,7 @@ def import_(
 
 @app.command()
 def evaluate(
+    context: typer.Context,
     scenario: Scenario,
     plan: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Compare this plan with the given one.")
@@ -75,6 +77,7 @@ def evaluate(
         ),
     ] = None,
     plot: Plot = None,
+    report_path: ReportFlag = None,
     draws: Annotated[int, typer.Option(help="Samples of the traffic, in SUMO too.")] = DRAWS,
     spread: Spread = SPREAD,
     sumo: Annotated[
@@ -94,8 +97,10 @@ def evaluate(
 ) -> None:
     """Measure time lost, stops and queues, in all and by signal and approach or movement."""
     path, control = as_path("path", scenario), checked_control(control)
+    page = ReportFile(report_path, context)
     source = source_for(path, start=start, end=end, encoding=encoding, units=units, sheet=sheet)
-    pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along)
+    page.spare(*source.files, plan)
+    pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along, page)
     city = assemble(path, source)
     results = [
         network.evaluate(
@@ -123,6 +128,7 @@ def evaluate(
 
 @app.command()
 def optimize(
+    context: typer.Context,
     scenario: Scenario,
     out: Annotated[
         Path | None,
@@ -137,6 +143,7 @@ def optimize(
         ),
     ] = None,
     plot: Plot = None,
+    report_path: ReportFlag = None,
     keep: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Leave this signal alone. Repeatable.")
     ] = None,
@@ -171,11 +178,13 @@ def optimize(
 ) -> None:
     """Search for the cycles, splits and offsets under which all traffic loses the least time."""
     path, control = as_path("path", scenario), checked_control(control)
+    page = ReportFile(report_path, context)
     source = source_for(
         path, start=start, end=end, unlock=unlock, encoding=encoding, units=units, sheet=sheet
     )
     source.check_retiming()
-    pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along)
+    page.spare(*source.files, out)
+    pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along, page)
     city = assemble(path, source)
     if out is not None:
         plan_path(city, out)
@@ -210,7 +219,7 @@ def _deliver(
         print_json(shown.plan_data(plan) | command.data() | unsaved)
     else:
         print_blocks(shown.plan(plan))
-    pictures.save([plan.before, plan.after], saving)
+    pictures.save([plan.before, plan.after], saving, plan)
     if not as_json:
         print_saved(*saving.saved)
         if str(command):

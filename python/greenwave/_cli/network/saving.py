@@ -9,7 +9,7 @@ from os.path import lexists
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from greenwave._base.files import as_path
+from greenwave._base.files import as_path, atomic
 from greenwave._base.style import save_figure
 from greenwave.network import Plan
 
@@ -42,14 +42,27 @@ class Saving:
 
     def picture(self, path: Path | None, draw: Callable[[], "Figure"]) -> None:
         """Draw and save a picture, if it was asked for."""
+        self._make(path, "draw", lambda target: save_figure(draw(), target))
+
+    def text(self, path: Path | None, compose: Callable[[], str]) -> None:
+        """Compose and save a text, if it was asked for."""
+
+        def write(target: Path) -> None:
+            contents = compose().encode()
+            with atomic(as_path("path", target)) as draft:
+                draft.write_bytes(contents)
+
+        self._make(path, "make", write)
+
+    def _make(self, path: Path | None, verb: str, write: Callable[[Path], None]) -> None:
         if path is None:
             return
         try:
-            save_figure(draw(), path)
+            write(path)
         except OSError as error:
             self._failures.append(str(error))
-        except Exception as error:  # whatever matplotlib raises, the other results still count
-            self._failures.append(f"cannot draw {path}: {str(error) or type(error).__name__}")
+        except Exception as error:  # whatever a library raises, the other results still count
+            self._failures.append(f"cannot {verb} {path}: {str(error) or type(error).__name__}")
         else:
             self.saved.append(path)
 

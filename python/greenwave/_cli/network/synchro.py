@@ -14,6 +14,7 @@ from greenwave._base.style import PICTURE_SUFFIXES, file_figure
 from greenwave._base.text import counted
 from greenwave._cli.network import report, timing_tables, usage_tables
 from greenwave._cli.network.cells import change
+from greenwave._cli.network.report_file import ReportFile
 from greenwave._cli.network.saving import Saving
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
@@ -64,14 +65,16 @@ _REVIEW = "An engineer must review the plan before it goes on a street."
 
 @dataclass(frozen=True)
 class Pictures:
-    """The files of a map, a timing sheet and a diagram, and the diagram's street."""
+    """The files of a map, a timing sheet, a diagram and a report, and the diagram's street."""
 
     plot: Path | None
     sheet: Path | None
     diagram: Path | None
     street: Street | None
+    page: ReportFile
 
-    def save(self, results: list[Evaluation], saving: Saving) -> None:
+    def save(self, results: list[Evaluation], saving: Saving, plan: Plan | None = None) -> None:
+        self.page.save(report.compared(plan) if plan else results, plan, self.street, saving)
         saving.picture(self.plot, lambda: maps(results, file_figure))
         saving.picture(self.sheet, lambda: draw_sheet(results, file_figure))
         if (street := self.street) is not None:
@@ -84,15 +87,18 @@ def pictures(
     sheet: Path | None,
     diagram: Path | None,
     along: tuple[int, int] | None,
+    page: ReportFile,
 ) -> Pictures:
     """Check, before any work is done, that all the pictures can be drawn."""
     paths = [writable(each, PICTURE_SUFFIXES).resolve() for each in (plot, sheet, diagram) if each]
     if len(set(paths)) < len(paths):
         raise ValueError("--plot, --timing-sheet and --diagram each need a file of their own")
-    if along and not diagram:
-        raise ValueError("--along names the street of --diagram, which was not given")
-    street = inventory.street(along and street_ends(*along)) if diagram else None
-    return Pictures(plot, sheet, diagram, street)
+    if along and not (diagram or page.path):
+        raise ValueError(
+            "--along names the street of --diagram, which was not given, or of --report"
+        )
+    street = inventory.street(along and street_ends(*along)) if diagram or along else None
+    return Pictures(plot, sheet, diagram, street, page)
 
 
 def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:

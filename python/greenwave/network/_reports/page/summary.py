@@ -1,0 +1,91 @@
+"""What the report says of the whole network: its figures, and how far to trust them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from greenwave.network._evaluation import Evaluation
+from greenwave.network._plan import Plan
+from greenwave.network._reports.sentences import conclusion, on_fixed_time
+
+
+class Measure(NamedTuple):
+    """A figure under each plan, in a `form` such as ".1f". `source` says whose it is."""
+
+    name: str
+    source: str
+    form: str
+    values: list[float]
+
+    @property
+    def change(self) -> float | None:
+        """As a share of the first value."""
+        return self.values[-1] / self.values[0] - 1 if self.values[0] else None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`said` holds the warnings that were given as the results were made."""
+
+    results: list[Evaluation]
+    plan: Plan | None
+    said: Sequence[str]
+
+    @property
+    def conclusion(self) -> str:
+        if self.plan:
+            return conclusion(self.plan)
+        is_run = self.results[0].sumo_time_lost is not None
+        before, after = (
+            it.sumo_time_lost or it.time_lost for it in (self.results[0], self.results[-1])
+        )
+        who = "SUMO finds" if is_run else "The model predicts"
+        unconfirmed = "" if is_run else " This is unconfirmed: SUMO was not run."
+        if len(self.results) == 1:
+            return f"{who} {after:.1f} s lost a vehicle.{unconfirmed}"
+        share = round(after / before - 1, 2) if before else 0
+        found = f"{abs(share):.0%} {'more' if share > 0 else 'less'}" if share else "about the same"
+        return f"{who} {found} time lost under the new plan.{unconfirmed}"
+
+    @property
+    def measures(self) -> list[Measure]:
+        def each(name: str, factor: float = 1) -> list[float]:
+            """There are none unless all results have it."""
+            values = [getattr(result, name) for result in self.results]
+            return [] if None in values else [value * factor for value in values]
+
+        hours = self.results[0].scenario.vehicles / 3600
+        unfinished = each("unfinished")
+        measures = [
+            Measure("Time lost a vehicle (s)", "SUMO", ",.1f", each("sumo_time_lost")),
+            Measure("Time lost a vehicle (s)", "model", ",.1f", each("time_lost")),
+            Measure(
+                "Time lost in all (vehicle-hours)", "SUMO", ",.1f", each("sumo_time_lost", hours)
+            ),
+            Measure("Time lost in all (vehicle-hours)", "model", ",.1f", each("time_lost", hours)),
+            Measure("Stops a vehicle", "model", ".2f", each("stops")),
+            Measure("Time lost a walker (s)", "SUMO", ",.1f", each("sumo_walker_time_lost")),
+            Measure("Vehicles that never arrive", "model", ",.1f", unfinished * any(unfinished)),
+        ]
+        return [measure for measure in measures if measure.values]
+
+    @property
+    def caveats(self) -> list[str]:
+        own = (
+            self.plan.caveats if self.plan else [it for each in self.results for it in each.caveats]
+        )
+        return list(dict.fromkeys([*on_fixed_time(self.results[0]), *own]))
+
+    @property
+    def notes(self) -> list[str]:
+        """The scenario's notes, and any other warning that is not among the caveats."""
+        notes = self.results[0].scenario.notes
+        known = (*notes, *self.caveats)
+        others = (each for each in self.said if not each.endswith(known))
+        return [_sentence(each) for each in dict.fromkeys([*notes, *others])]
+
+
+def _sentence(note: str) -> str:
+    """A note that opens with a file's name, or any other that is not a word, keeps its case."""
+    opening = note[0].upper() if note.split()[0].isalpha() else note[0]
+    return opening + note[1:].removesuffix(".") + "."
