@@ -93,6 +93,17 @@ class Network:
     def measure(
         self, timings: _Timings, keys: Sequence[Sequence[int]], groups: Sequence[int], threads: int
     ) -> list[dict[str, Any]]: ...
+    def survey(
+        self,
+        timings: _Timings,
+        keys: Sequence[Sequence[int]],
+        groups: Sequence[int],
+        lane_groups: Sequence[object] | None,
+        threads: int,
+    ) -> tuple[list[dict[str, Any]], dict[str, Any]]: ...
+    def trace_vehicles(
+        self, timings: _Timings, key: Sequence[int], edges: Sequence[int], steps: tuple[int, int]
+    ) -> list[tuple[int, int, int, float]]: ...
     def trace_signals(
         self, timings: _Timings, key: Sequence[int], signals: Sequence[int]
     ) -> tuple[int, list[bytes]]: ...

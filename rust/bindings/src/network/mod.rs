@@ -2,6 +2,7 @@
 
 mod record;
 mod signals;
+mod survey;
 
 use greenwave_core::network::{
     self, Clock, Conflict, Demand, Lane, Link, Model, Query, Roads, Route, StartLane, StartSpeed,
@@ -12,6 +13,7 @@ use pyo3::prelude::*;
 
 use self::record::{StateNumber, all, record};
 use self::signals::{ControllerFields, Signal, Timings, UsageFields, plan, timings, usage};
+use self::survey::{LaneGroupFields, SurveyFields};
 use crate::call::{exception, interruptible};
 
 record!(LaneFields => Lane { edge: usize, length: f32, speed: f32, classes: u64, headway: f32, roundabout: bool });
@@ -167,8 +169,21 @@ impl Network {
         groups: Vec<usize>,
         threads: usize,
     ) -> PyResult<Vec<Statistics>> {
-        let runs = interruptible(py, None, |watch| {
-            network::measure(&self.0, &plan(timings), &keys, &groups, threads, watch)
+        Ok(self.survey(py, timings, keys, groups, None, threads)?.0)
+    }
+
+    fn survey(
+        &self,
+        py: Python<'_>,
+        timings: Timings,
+        keys: Vec<Vec<u64>>,
+        groups: Vec<usize>,
+        lane_groups: Option<Vec<LaneGroupFields>>,
+        threads: usize,
+    ) -> PyResult<(Vec<Statistics>, SurveyFields)> {
+        let (plan, lanes) = (plan(timings), lane_groups.map(all));
+        let (runs, survey) = interruptible(py, None, |watch| {
+            network::survey(&self.0, &plan, &keys, &groups, lanes.as_deref(), threads, watch)
         })?;
         let fields =
             |(tally, queues, used): (network::Statistics, network::Queues, Vec<_>)| Statistics {
@@ -185,7 +200,7 @@ impl Network {
                 longest_queue: queues.longest,
                 usage: used.iter().map(usage).collect(),
             };
-        Ok(runs.into_iter().map(fields).collect())
+        Ok((runs.into_iter().map(fields).collect(), survey.into()))
     }
 
     fn trace_signals(
@@ -200,6 +215,19 @@ impl Network {
         })?;
         let numbers = |states: Vec<_>| states.into_iter().map(|state| state as u8).collect();
         Ok((first, shown.into_iter().map(numbers).collect()))
+    }
+
+    fn trace_vehicles(
+        &self,
+        py: Python<'_>,
+        timings: Timings,
+        key: Vec<u64>,
+        edges: Vec<usize>,
+        steps: (u32, u32),
+    ) -> PyResult<Vec<network::Place>> {
+        interruptible(py, None, |watch| {
+            network::trace_vehicles(&self.0, &plan(timings), &key, &edges, steps.0..steps.1, watch)
+        })
     }
 
     #[allow(clippy::too_many_arguments)]

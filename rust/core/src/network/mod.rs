@@ -14,8 +14,8 @@ mod signals;
 mod tests;
 
 pub use demand::{Demand, Route, StartLane, StartSpeed, Stop, Trip, VehicleType};
-pub use drive::Statistics;
-pub use measure::{Queues, measure, trace_signals};
+pub use drive::{Block, LaneGroup, LinkUse, Statistics, Survey};
+pub use measure::{Measured, Place, Queues, measure, survey, trace_signals, trace_vehicles};
 pub use model::{Clock, Model};
 pub use roads::{Conflict, Lane, Link, Roads, State};
 pub use route_lanes::Stretch;

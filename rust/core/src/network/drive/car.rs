@@ -17,6 +17,7 @@ pub const CREEP: f32 = 0.02;
 impl Car<'_> {
     /// Makes this a standing vehicle, yet to be put on a lane.
     pub fn start(self, vehicle_type: &VehicleType, departure: &Departure) {
+        self.set_trip(departure.trip);
         self.set_rng(departure.rng);
         self.set_speed_factor(departure.factor);
         self.set_length(vehicle_type.length);

@@ -128,6 +128,8 @@ properties! {
     accelerating, set_accelerating: bool;
     /// Whether the vehicle ahead, in the last step, held it below its limit.
     hindered, set_hindered: bool;
+    /// The number of its trip, by which one who watches a run knows it again. Driving never reads it.
+    trip, set_trip: u32;
 }
 
 /// One vehicle.

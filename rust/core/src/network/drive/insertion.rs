@@ -55,10 +55,15 @@ impl<'a> Insertion<'a> {
         });
     }
 
-    /// The first leg of each vehicle that is due and waits to enter.
-    pub fn waiting(&self) -> impl Iterator<Item = &RouteLane> {
+    /// Each vehicle that is due and waits to enter, after the number of its first route lane.
+    pub fn backlog(&self) -> impl Iterator<Item = (usize, &Departure)> {
         let departures = self.pending.iter().flat_map(|&backlog| &self.backlogs[backlog]);
-        departures.map(|departure| self.first_leg(departure))
+        departures.map(|departure| (self.model.entry(departure).first, departure))
+    }
+
+    /// The first leg of each of those.
+    pub fn waiting(&self) -> impl Iterator<Item = &RouteLane> {
+        self.backlog().map(|(first, _)| &self.model.route_lanes.lanes[first])
     }
 
     /// The first leg of each vehicle that has not entered, and the time at which it is due.

@@ -77,6 +77,11 @@ impl<'a> Lights<'a> {
         self.signals[signal].states()
     }
 
+    /// The cycles that an actuated signal has finished.
+    pub fn cycles(&self, signal: usize) -> u32 {
+        self.signals[signal].usage().cycles
+    }
+
     /// How each signal's phases have been used so far.
     pub fn usage(&self) -> Vec<Usage> {
         self.signals.iter().map(|signal| signal.usage().clone()).collect()

@@ -34,6 +34,7 @@ mod link_leaders;
 mod neighbours;
 mod right_of_way;
 mod statistics;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod traffic;
@@ -45,6 +46,8 @@ use self::insertion::Insertion;
 use self::lights::Lights;
 use self::right_of_way::RightOfWay;
 pub use self::statistics::Statistics;
+pub use self::survey::{Block, LaneGroup, LinkUse, Survey};
+pub(super) use self::survey::{Site, Surveyor};
 use self::traffic::Traffic;
 use super::demand::Draw;
 use super::model::Model;
@@ -85,6 +88,11 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// The same run, cut off before the step `end`.
+    pub fn until(self, end: u32) -> Self {
+        Self { end: self.end.min(end), ..self }
+    }
+
     /// Runs to the end, and shows `observe` the state after each step.
     pub fn finish(mut self, watch: &Watch, mut observe: impl FnMut(&Self)) -> Result<Statistics> {
         while self.time < self.end && !(self.insertion.is_done() && self.traffic.fleet.is_empty()) {
@@ -121,6 +129,16 @@ impl<'a> Run<'a> {
 
     pub fn time(&self) -> u32 {
         self.time
+    }
+
+    /// Each vehicle's trip and edge, and the metres from that edge's end to its front. They are
+    /// negative until it is in the junction beyond.
+    pub fn places(&self) -> impl Iterator<Item = (u32, usize, f32)> {
+        self.traffic.cars().map(|car| {
+            let lane = self.traffic.roads.lanes.get(car.track() as usize);
+            let past = car.position() - lane.map_or(0.0, |lane| lane.length);
+            (car.trip(), self.traffic.route_lane(car).edge as usize, past)
+        })
     }
 
     /// Calls `count` with the stretch of each vehicle that stands, or that waits to enter.
