@@ -41,11 +41,6 @@ def test_the_timing_sheet_has_each_signal(result):
     assert texts[at + 2 : at + 7] == ["fixed", "60.0", "40.0", "35.0", "25.0"]
 
 
-def test_a_diagram_says_what_it_lacks(result):
-    with pytest.raises(ValueError, match="needs a street"):
-        network.diagram(result)
-
-
 def actuated(tmp_path, limits='minDur="5" maxDur="50"', more="", offset=0):
     greens = [(30, "GGGgrrrGGGgrrr", limits), (21, "rrrrGGgrrrrGGg", 'minDur="7" maxDur="40"')]
     phases = greens[0], (3, "yyyyrrryyyyrrr"), greens[1], (4, "rrrryyyrrrryyy")

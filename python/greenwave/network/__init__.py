@@ -2,8 +2,8 @@
 
 `read` a SUMO scenario or a Synchro (UTDF) file, `evaluate` its timing, `optimize` it, and `draw`
 where time is lost. Results are in seconds. They also come `by_movement`, `by_signal` and
-`by_phase`, and as a `timing_sheet`. A UTDF file has a `diagram` too, and `import_utdf` makes it a
-SUMO scenario.
+`by_phase`, and as a `timing_sheet`. A street has its `travel_times` and its `diagram`.
+`import_utdf` makes a UTDF file a SUMO scenario.
 """
 
 from greenwave.network._evaluate import Evaluation, evaluate
@@ -14,6 +14,7 @@ from greenwave.network._reports.diagram import diagram
 from greenwave.network._reports.map import draw
 from greenwave.network._reports.sheet import timing_sheet
 from greenwave.network._reports.tables import by_movement, by_phase, by_signal
+from greenwave.network._reports.travel import travel_times
 from greenwave.network._scenario import Scenario, read
 from greenwave.network._sources.utdf.source import import_utdf
 
@@ -31,6 +32,7 @@ __all__ = [
     "optimize",
     "read",
     "timing_sheet",
+    "travel_times",
 ]
 
 _old_names.put_back(globals())

@@ -14,6 +14,8 @@ from greenwave._formats.sumo.net import Connection
 from greenwave.network._caveats import disagreement, needs_detectors, own_routes, without_libsumo
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.usage import Usage, usage
+from greenwave.network._measures import Survey, surveyed
+from greenwave.network._measures.lane_groups import lane_groups
 from greenwave.network._model import Model
 from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
@@ -81,6 +83,17 @@ class Evaluation(Pickled):
         return html_table(repr(self)[1:-1], [list(self._signal_rows[0]), *rows])
 
     @property
+    def vehicle_hours_of_delay(self) -> float:
+        """The time that all vehicles lose together, in the model."""
+        return self.time_lost * self.scenario.vehicles / 3600
+
+    @property
+    def vehicle_hours_of_travel(self) -> float:
+        """The time that all vehicles spend on the road or waiting to enter it, in the model."""
+        work = self._counts["work"]
+        return float(work.sum() + self._survey.waiting) / len(work) / 3600
+
+    @property
     def signals(self) -> "DataFrame":
         """A row for each signal: its `cycle`, and the `vehicles`, `time_lost` and `stops` there.
 
@@ -125,12 +138,23 @@ class Evaluation(Pickled):
         found = (usage(each, [run[at] for run in runs]) for at, each in enumerate(self._plan))
         return {each.name: used for each, used in zip(self._plan, found, strict=True) if used}
 
+    @property
+    def _survey(self) -> Survey:
+        survey: Survey = self._counts["survey"]
+        return survey
+
     def _mean_cycle(self, signal: str) -> float | None:
         return self._usage[signal].mean_cycle if signal in self._usage else None
 
     def _shown(self, signals: Sequence[int]) -> tuple[float, list[NDArray[np.uint8]]]:
         """The first time of one draw, and what some signals show in it, by second and link."""
         return self._model.trace(self._plan, [_STREAM], signals)
+
+    def _driven(
+        self, edges: Sequence[str], during: tuple[float, float]
+    ) -> list[tuple[float, int, str, float]]:
+        """Where the vehicles of that same draw are, as `Model.places` gives them."""
+        return self._model.places(self._plan, [_STREAM], edges, during)
 
     def _losses(self, key: Callable[[Connection], Key]) -> dict[Key, Loss]:
         """The losses before signals, summed over the movements that have the same key."""
@@ -188,7 +212,10 @@ def measure(
     scenario: Scenario, model: Model, plan: SignalPlan, draws: int, seed: int, threads: int
 ) -> Evaluation:
     """Run a plan in the model. The arguments have been checked."""
-    counts = model.run(plan, [_STREAM, seed], draws, threads, _groups(_ends(model, plan))[1])
+    approaches = _groups(_ends(model, plan))[1]
+    groups = lane_groups(model, plan, scenario._source.inventory.intersections)
+    counts = model.run(plan, [_STREAM, seed], draws, threads, approaches, groups)
+    counts["survey"] = surveyed(model, groups, counts["survey"])
     lost, stops = (
         float(counts[name].sum()) / draws / scenario.vehicles for name in ("lost", "stops")
     )

@@ -22,7 +22,8 @@ class Movement:
 
     It comes from `street`, and joins two `edges` of the SUMO network. Its `volume` is the count in
     vehicles an hour, or None if the scenario has no counts. In the peak quarter hour they come
-    at the rate of `volume` over `peak_hour_factor`.
+    at the rate of `volume` over `peak_hour_factor`. If all its lanes are turning bays, `bay` is
+    the length that they have for a queue.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Movement:
     edges: tuple[str, str]
     volume: int | None
     peak_hour_factor: float = 1.0
+    bay: float | None = None
 
 
 @dataclass(frozen=True)
@@ -126,13 +128,14 @@ class Setup:
 class StopLine:
     """Where one direction's through traffic meets a signal, `seconds` of driving after the first.
 
-    `link` is the movement's place in the states that the controller shows.
+    `link` is the movement's place in the states that the controller shows. It joins two `edges`.
     """
 
     node: Label
     seconds: float
     controller: Label
     link: int
+    edges: tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -147,12 +150,15 @@ class Street:
     directions
         The stop lines in driving order: away from the first node, and back to it. There are none
         in a direction that cannot be driven.
+    edges
+        For each direction, the edges of the SUMO network from its first approach to its last exit.
     """
 
     name: str
     positions: dict[Label, float]
     cross_streets: dict[Label, str]
     directions: tuple[list[StopLine], list[StopLine]]
+    edges: tuple[list[str], list[str]]
 
 
 class Inventory(Protocol):
@@ -178,14 +184,21 @@ class Inventory(Protocol):
     def setups(self, plan: SignalPlan) -> list[Setup]:
         """Each controller's phases and their settings, in the plan's order."""
 
-    def street(self, ends: tuple[int, int] | None) -> Street:
+    def street(self, ends: tuple[object, object] | None) -> Street:
         """The street between two nodes, or else the main one. A ValueError says why if none is."""
 
 
-def street_ends(start: object, end: object) -> tuple[int, int] | None:
-    """The arguments `start` and `end`."""
+def both_ends(start: object, end: object) -> tuple[object, object] | None:
+    """The arguments `start` and `end`, which an inventory's `street` goes on to check."""
     if start is None and end is None:
         return None
     if start is None or end is None:
         raise ValueError("give both --from and --to (start= and end= in Python), or neither")
+    return start, end
+
+
+def street_ends(start: object, end: object) -> tuple[int, int] | None:
+    """The arguments `start` and `end`, as a UTDF file's nodes."""
+    if both_ends(start, end) is None:
+        return None
     return whole("start", start, 1, 10**9), whole("end", end, 1, 10**9)

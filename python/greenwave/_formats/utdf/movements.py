@@ -45,6 +45,8 @@ class Movement:
     channel: int = 0
     sign: int = 0
     peak_hour_factor: float = 1.0
+    # The part of `storage` that is half of the bay's taper.
+    taper: float = 0
 
     @property
     def turn(self) -> str:
@@ -113,6 +115,7 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
         for name in ("Up Node", "Dest Node")
     )
     lanes, storage = number("Lanes", _LANES), number("Storage", _LENGTHS) or 0
+    taper = (number("Taper", _LENGTHS) or 0) / 2
     bays, phases = number("StLanes", _LANES), serving(file, node, column)
     return Movement(
         node,
@@ -122,7 +125,7 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
         None if lanes is None else round(lanes),
         whole("Shared", Range(0, 3)),
         round((_LANES.high if bays is None else bays) if storage and column[2] != "T" else 0),
-        (storage + (number("Taper", _LENGTHS) or 0) / 2) * metres(file),
+        (storage + taper) * metres(file),
         volume,
         (number("HeavyVehicles", Range(0, 100)) or 0) / 100,
         number("IdealFlow", _VOLUMES) or _IDEAL_FLOW,
@@ -132,6 +135,7 @@ def _movement(file: Utdf, node: int, column: str) -> Movement | None:
         whole("Right Channeled") if column[2] == "R" else 0,
         whole("SignControl"),
         _peak_hour_factor(file, node, column) if volume else 1.0,
+        taper * metres(file),
     )
 
 

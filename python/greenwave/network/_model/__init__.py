@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from greenwave import _core
 from greenwave._base.clock import ms
 from greenwave._base.machine import tier
 from greenwave._formats.sumo.scenario import SumoScenario
+from greenwave._formats.sumo.vehicle_types import VehicleType
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._model import controllers, traffic
 from greenwave.network._model.roads import Roads
@@ -64,6 +66,22 @@ class Model:
                 users[edge] += count / len(options)
         return dict(users)
 
+    @cached_property
+    def turning(self) -> dict[tuple[str, str], dict[VehicleType, float]]:
+        """How many vehicles of each type pass from one edge to another, in a mean draw."""
+        turning: dict[tuple[str, str], dict[VehicleType, float]] = defaultdict(dict)
+        by_type = defaultdict(list)
+        for vehicle, options in zip(self.scenario.vehicles, self.routes, strict=True):
+            by_type[vehicle.vehicle_type].append(tuple(options))
+        for vehicle_type, choices in by_type.items():
+            counts: dict[tuple[str, str], float] = defaultdict(float)
+            for options, count in Counter(choices).items():
+                for edges in (edges for route in options for edges in pairwise(route)):
+                    counts[edges] += count / len(options)
+            for edges, vehicles in counts.items():
+                turning[edges][vehicle_type] = vehicles
+        return dict(turning)
+
     def __getstate__(self) -> dict[str, Any]:
         """The core's objects cannot be pickled, and are made again when needed."""
         return {name: value for name, value in vars(self).items() if name != "_cores"}
@@ -102,15 +120,17 @@ class Model:
         draws: int,
         threads: int,
         groups: Sequence[int] = (),
+        lane_groups: Sequence[object] | None = None,
     ) -> dict[str, Any]:
         """The core's counts, each as an array with a row for each draw.
 
         Under "usage" is a list instead, with each draw's counts of each controller's phases.
+        Under "survey" are the sums over all draws for any `lane_groups`.
         """
-        keys = [[*key, draw] for draw in range(draws)]
-        runs = self.runner(plan).measure([each.timing for each in plan], keys, groups, threads)
-        usage = [run.pop("usage") for run in runs]
-        return {name: np.array([run[name] for run in runs]) for name in runs[0]} | {"usage": usage}
+        keys, timings = [[*key, draw] for draw in range(draws)], [each.timing for each in plan]
+        runs, survey = self.runner(plan).survey(timings, keys, groups, lane_groups, threads)
+        others = {"usage": [run.pop("usage") for run in runs], "survey": survey}
+        return {name: np.array([run[name] for run in runs]) for name in runs[0]} | others
 
     def trace(
         self, plan: SignalPlan, key: Sequence[int], signals: Sequence[int]
@@ -121,6 +141,26 @@ class Model:
         widths = (plan[signal].links for signal in signals)
         return self.scenario.begin + first, [
             it.reshape(-1, n) for it, n in zip(states, widths, strict=True)
+        ]
+
+    def places(
+        self,
+        plan: SignalPlan,
+        key: Sequence[int],
+        edges: Sequence[str],
+        during: tuple[float, float],
+    ) -> list[tuple[float, int, str, float]]:
+        """The vehicles on some edges in each second of one draw, from one time to another.
+
+        Each is a time, a vehicle's number, its edge, and the metres past that edge's end.
+        """
+        begin, numbers = self.scenario.begin, [self.roads.numbers[edge] for edge in edges]
+        steps = max(math.floor(during[0] - begin) - 1, 0), max(math.ceil(during[1] - begin), 0)
+        found = self.runner(plan).trace_vehicles(
+            [each.timing for each in plan], key, numbers, steps
+        )
+        return [
+            (begin + at, trip, self.roads.edges[edge].id, past) for at, trip, edge, past in found
         ]
 
     def rerouted(self, plan: SignalPlan, threads: int) -> "Model":

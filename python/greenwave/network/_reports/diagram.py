@@ -1,18 +1,21 @@
 """The time-space diagram of a street."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from greenwave import _time_space
 from greenwave._base import style
 from greenwave._base.labels import Labels, labels_for
-from greenwave._formats.utdf.movements import FOOT
+from greenwave.network._controllers import Controller
 from greenwave.network._evaluation import Evaluation
-from greenwave.network._inventory import Street, street_ends
+from greenwave.network._inventory import Label, Street, both_ends
+from greenwave.network._movements import metres_in
 from greenwave.network._plan import Plan
 from greenwave.network._reports.street import ThroughSignal, band, through_signals
 from greenwave.network._reports.tables import evaluations, inventory_of
+from greenwave.network._reports.trajectories import sample_start, trajectories
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,43 +24,58 @@ _CYCLES_SHOWN = 3
 
 
 def diagram(
-    result: Evaluation | Plan, start: int | None = None, end: int | None = None
+    result: Evaluation | Plan, start: Label | None = None, end: Label | None = None
 ) -> "Figure":
-    """For a UTDF file, draw a street's through greens against time, with the bands between them.
+    """Draw a street's through greens against time, with the bands between them.
 
     The street runs from node `start` to node `end`. By default it is the one that was read, or
-    the one with most signals. A `Plan` gives two panels, before and after.
+    the one with most signals. In a SUMO scenario the two are ids of signals or of their junctions,
+    and the street is the quickest way between them. By default it is the busiest straight chain of
+    signals. A `Plan` gives two panels, before and after.
 
     An actuated signal that is coordinated shows its usual greens: the seconds of its cycle that are
     green in at least half of the simulated cycles. Those that are green in at least a tenth are
     striped. A signal that runs free is faded, shows a stretch of one run, and has no bands.
     """
     results = evaluations(result)
-    street = inventory_of(results[0]).street(street_ends(start, end))
+    street = inventory_of(results[0]).street(both_ends(start, end))
     return draw_diagram(results, street, style.new_figure)
 
 
 def draw_diagram(
-    results: list[Evaluation], street: Street, make: Callable[[style.Size], "Figure"]
+    results: list[Evaluation],
+    street: Street,
+    make: Callable[[style.Size], "Figure"],
+    *,
+    vehicles: bool = False,
 ) -> "Figure":
+    """With `vehicles` it shows a stretch of one draw: its trajectories, and its very greens."""
     lines = [line for direction in street.directions for line in direction]
     names = {str(line.controller) for line in lines}
     controllers = [each for result in results for each in result._plan if each.name in names]
     coordinated = [each for each in controllers if not each.runs_free]
-    seconds = _CYCLES_SHOWN * max(each.cycle for each in coordinated or controllers) / 1000
+    seconds = _CYCLES_SHOWN * _longest_cycle(controllers)
     drive = max(line.seconds for line in lines)
     first, *_, last = street.positions
     unit = inventory_of(results[0]).length_unit
-    metres = FOOT if unit == "ft" else 1.0
+    metres = metres_in(unit)
 
     panels = []
     for result, when in zip(results, ["Before: ", "After: "] if results[1:] else [""], strict=True):
-        ways = through_signals(street, result, (-drive, seconds + drive))
+        cycle = _longest_cycle([each for each in result._plan if each.name in names])
+        since = sample_start(result, cycle, seconds) if vehicles else None
+        ways = through_signals(street, result, (-drive, seconds + drive), since)
         directions = [
             _direction(signals, forward, f"Green to green, towards {goal}", metres)
             for signals, forward, goal in zip(ways, (True, False), (last, first), strict=True)
-            if signals
         ]
+        if since is not None:
+            paths = trajectories(street, result, (since, since + seconds))
+            directions = [
+                replace(each, vehicles=[path / (1, metres) for path in own])
+                for each, own in zip(directions, paths, strict=True)
+            ]
+        directions = [each for each, signals in zip(directions, ways, strict=True) if signals]
         title = f"{when}{result.time_lost:.0f} s lost a vehicle, in the model"
         panels.append(_time_space.Panel(title, directions))
 
@@ -69,10 +87,16 @@ def draw_diagram(
         [position / metres for position in street.positions.values()],
         Labels(texts, families),
         f"Distance from node {first} ({unit})",
-        f"{name}, from node {first} to node {last}",
-        shows_usual=any(each.control for each in coordinated),
+        f"{name or 'The street'}, from node {first} to node {last}",
+        shows_usual=not vehicles and any(each.control for each in coordinated),
     )
     return picture.figure(make)
+
+
+def _longest_cycle(controllers: list[Controller]) -> float:
+    """In seconds. Those that run free count only if all do."""
+    coordinated = [each for each in controllers if not each.runs_free]
+    return max(each.cycle for each in coordinated or controllers) / 1000
 
 
 def _direction(

@@ -47,17 +47,23 @@ class ThroughSignal:
 
 
 def through_signals(
-    street: Street, result: Evaluation, during: Window
+    street: Street, result: Evaluation, during: Window, as_run_from: float | None = None
 ) -> list[list[ThroughSignal]]:
-    """For each of a street's directions, its signals in driving order."""
+    """For each of a street's directions, its signals in driving order.
+
+    With `as_run_from`, all show what they did in the one draw, and times count from that time.
+    """
     plan, names = result._plan, {str(it.controller) for way in street.directions for it in way}
     numbers = {each.name: at for at, each in enumerate(plan) if each.name in names}
-    actuated = [at for at in numbers.values() if plan[at].control]
-    first, traces = result._shown(actuated) if actuated else (0, [])
-    states = dict(zip(actuated, traces, strict=True))
+    watched = [at for at in numbers.values() if plan[at].control or as_run_from is not None]
+    first, traces = result._shown(watched) if watched else (0, [])
+    states = dict(zip(watched, traces, strict=True))
 
     def signal(line: StopLine) -> ThroughSignal:
         controller = plan[at := numbers[str(line.controller)]]
+        if as_run_from is not None:
+            run = _in_turn(_as_run(states[at][:, line.link]), first - as_run_from, during)
+            return ThroughSignal(street.positions[line.node], line.seconds, False, list(run))
         if at not in states or not len(states[at]):
             start, colours = controller.offset / 1000, _planned(controller, line.link)
         elif controller.runs_free:
@@ -115,8 +121,12 @@ def _repeated(colours: _Colours, start: float, during: Window) -> Iterator[tuple
     """Colours that begin at `start`, and repeat for ever. Only those near `during` are given."""
     period = sum(seconds for _, seconds in colours)
     now = start + period * ((during[0] - start) // period - 1)
-    run = list(colours) * int((during[1] - now) / period + 2)
-    for colour, alike in groupby(run, lambda each: each[0]):
+    return _in_turn(list(colours) * int((during[1] - now) / period + 2), now, during)
+
+
+def _in_turn(colours: _Colours, now: float, during: Window) -> Iterator[tuple[str, Window]]:
+    """Colours that begin `now`. Only those near `during` are given."""
+    for colour, alike in groupby(colours, lambda each: each[0]):
         then = now + sum(seconds for _, seconds in alike)
         if then >= during[0] and now <= during[1]:
             yield colour, (now, then)

@@ -1,23 +1,40 @@
 """Tables of results by intersection, movement and phase, under the scenario's own names."""
 
-from bisect import bisect_left
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from greenwave._base.checks import complaint
 from greenwave.network._controllers import Controller
 from greenwave.network._controllers.usage import PhaseUsage
-from greenwave.network._evaluation import Evaluation, Loss, frame
-from greenwave.network._inventory import Inventory, Split
+from greenwave.network._evaluation import Evaluation, frame
+from greenwave.network._inventory import Split
+from greenwave.network._movements import (
+    Rows,
+    inventory_of,
+    level_of_service,
+    movement_rows,
+    signal_rows,
+)
 from greenwave.network._plan import Plan
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Rows = list[dict[str, Any]]
+__all__ = [
+    "Rows",
+    "by_movement",
+    "by_phase",
+    "by_signal",
+    "evaluations",
+    "inventory_of",
+    "level_of_service",
+    "movement_rows",
+    "one_evaluation",
+    "phase_rows",
+    "signal_rows",
+]
 
-# The Highway Capacity Manual's maximum delay at a signal, in seconds, for the levels A to E.
-_LEVELS = (10, 20, 35, 55, 80)
+_OF_LANE_GROUP = ["capacity", "v_c", "queue_95", "storage"]
 _USAGE = [each.name for each in fields(PhaseUsage)]
 
 
@@ -27,13 +44,28 @@ def by_movement(result: Evaluation) -> "DataFrame":
     It has the `street` that the movement comes from, its `volume` an hour, and the `vehicles`,
     `delay`, `stops` and level of service, `los`, as simulated. A UTDF file gives its own counts as
     volumes. In a SUMO scenario a node is a junction, and movements are named by the compass.
+
+    The rest is of its lane group, so movements that share a lane have the same figures. `capacity`
+    is the vehicles an hour that could pass in the simulated greens and gaps. `v_c` is the flow in
+    the peak quarter hour over that, and above 1 it makes the level of service F.
+
+    `queue_95` is how far back from the stop line the queue reaches, in all but one cycle of twenty.
+    `storage` is the length of its bay, or else of the road back to the signal before. Both are in
+    the file's unit, which is the table's ``attrs["length_unit"]``. `overflows` says whether the
+    queue outgrows its storage.
     """
-    return frame(movement_rows(_evaluation(result)), ["node", "movement"])
+    rows = movement_rows(one_evaluation(result))
+    table = frame(rows, ["node", "movement"])
+    table.attrs["length_unit"] = inventory_of(result).length_unit
+    return table.astype(dict.fromkeys(_OF_LANE_GROUP, float)) if rows else table
 
 
 def by_signal(result: Evaluation) -> "DataFrame":
-    """A row for each `node` with a signal: its `name`, and the figures of `by_movement`."""
-    return frame(signal_rows(_evaluation(result)), ["node"])
+    """A row for each `node` with a signal: its `name`, and `volume` to `los` of `by_movement`.
+
+    Its `v_c` is the highest of its movements'. Its level of service goes by its delay alone.
+    """
+    return frame(signal_rows(one_evaluation(result)), ["node"])
 
 
 def by_phase(result: Evaluation) -> "DataFrame":
@@ -52,35 +84,9 @@ def by_phase(result: Evaluation) -> "DataFrame":
     counts as no green. A green that lasts to its force-off, or is fixed, counts as a max-out. These
     are missing for a signal that never finished a cycle.
     """
-    rows = phase_rows(_evaluation(result))
+    rows = phase_rows(one_evaluation(result))
     table = frame(rows, ["node", "phase"])
     return table.astype(dict.fromkeys(["mean_cycle", *_USAGE], float)) if rows else table
-
-
-def level_of_service(delay: float) -> str:
-    """The letter of a delay at a signal, as it is shown: to a tenth of a second."""
-    return "ABCDEF"[bisect_left(_LEVELS, round(delay, 1))]
-
-
-def movement_rows(result: Evaluation) -> Rows:
-    losses = result._losses(lambda end: (end.start.edge, end.end.edge))
-    return [
-        {"node": place.node, "movement": each.name, "street": each.street}
-        | _figures(result, losses[each.edges], [each.volume])
-        for place in inventory_of(result).intersections
-        for each in place.movements
-        if each.edges in losses
-    ]
-
-
-def signal_rows(result: Evaluation) -> Rows:
-    losses = result._losses(lambda end: end.junction)
-    return [
-        {"node": place.node, "name": place.name}
-        | _figures(result, losses[str(place.node)], [each.volume for each in place.movements])
-        for place in inventory_of(result).intersections
-        if str(place.node) in losses
-    ]
 
 
 def phase_rows(result: Evaluation) -> Rows:
@@ -96,10 +102,6 @@ def phase_rows(result: Evaluation) -> Rows:
     ]
 
 
-def inventory_of(result: Evaluation) -> Inventory:
-    return result.scenario._source.inventory
-
-
 def evaluations(result: object) -> list[Evaluation]:
     """The argument `result`: one evaluation, or a plan's two."""
     if isinstance(result, Plan):
@@ -109,7 +111,7 @@ def evaluations(result: object) -> list[Evaluation]:
     return [result]
 
 
-def _evaluation(result: object) -> Evaluation:
+def one_evaluation(result: object) -> Evaluation:
     if not isinstance(result, Evaluation):
         raise TypeError(complaint("result", "an Evaluation, such as a Plan's `after`", result))
     return result
@@ -121,15 +123,3 @@ def _usage(result: Evaluation, controller: Controller, split: Split) -> dict[str
         return dict.fromkeys(_USAGE)
     unlisted = PhaseUsage(split.green / 1000, 0, 0, 1) if split.green else PhaseUsage(0, 1, 0, 0)
     return vars(usage.phases.get(str(split.phase), unlisted))
-
-
-def _figures(result: Evaluation, loss: Loss, counts: list[int | None]) -> dict[str, Any]:
-    """Without counts, the volume is that of the vehicles which were simulated."""
-    hours = max(result.scenario.end - result.scenario.begin, 1) / 3600
-    return {
-        "volume": round(loss.vehicles / hours) if None in counts else sum(filter(None, counts)),
-        "vehicles": loss.vehicles,
-        "delay": loss.time_lost,
-        "stops": loss.stops,
-        "los": level_of_service(loss.time_lost),
-    }

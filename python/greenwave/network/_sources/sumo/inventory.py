@@ -2,14 +2,18 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from greenwave._formats.sumo.demand import Vehicle
 from greenwave._formats.sumo.net import Connection, Net
 from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._controllers.actuation import Stages
 from greenwave.network._inventory import Intersection, Movement, Setup, Split, Street, Timing
+from greenwave.network._sources.sumo.bays import bays
 from greenwave.network._sources.sumo.setup import movements_by_link, setup
+from greenwave.network._sources.sumo.streets import Streets
 
 _HEADINGS = ("EB", "NB", "WB", "SB")
 # SUMO's letters for the way that a connection turns, from left to right across an approach.
@@ -24,6 +28,7 @@ class SumoInventory:
     net: Net
     given: SignalPlan
     offsets: Callable[[SignalPlan], list[int]]
+    vehicles: Sequence[Vehicle]
     has_counts = False
     length_unit = "m"
     locked = ()
@@ -51,11 +56,13 @@ class SumoInventory:
         pairs = zip(plan, self.timings(plan), strict=True)
         return [setup(each, timing, links[each.name]) for each, timing in pairs]
 
-    def street(self, ends: tuple[int, int] | None) -> Street:
-        raise ValueError(
-            "a time-space diagram needs a street, and a SUMO scenario does not say which of its "
-            "edges make one: diagrams are for UTDF files"
-        )
+    def street(self, ends: tuple[object, object] | None) -> Street:
+        streets = Streets(self.net, {each.name for each in self.given}, self.vehicles)
+        return streets.between(*ends) if ends else streets.main()
+
+    @cached_property
+    def _bays(self) -> dict[tuple[str, str], float]:
+        return bays(self.net)
 
     def _intersection(
         self, junction: str, controller: str, connections: list[Connection]
@@ -69,7 +76,8 @@ class SumoInventory:
         for edges, name in names.items():
             uses[name] += 1
             numbered = f"{name}{uses[name]}" if uses[name] > 1 else name
-            movements.append(Movement(numbered, self.net.edges[edges[0]].name, edges, None))
+            street = self.net.edges[edges[0]].name
+            movements.append(Movement(numbered, street, edges, None, bay=self._bays.get(edges)))
         streets = list(dict.fromkeys(each.street for each in movements if each.street))
         title = " & ".join(streets[:_MAX_STREETS_IN_NAME])
         return Intersection(junction, title, controller, tuple(movements))

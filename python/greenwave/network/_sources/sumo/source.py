@@ -43,7 +43,7 @@ class SumoSource:
 
     @property
     def inventory(self) -> Inventory:
-        return SumoInventory(self.scenario.net, self.given, self.offsets)
+        return SumoInventory(self.scenario.net, self.given, self.offsets, self.scenario.vehicles)
 
     def notes(self) -> Iterator[str]:
         """What is said of the programs when the scenario is read."""

@@ -15,6 +15,7 @@ from greenwave.network._inventory import (
     StopLine,
     Street,
     Timing,
+    street_ends,
 )
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.setup import setup
@@ -49,6 +50,7 @@ class UtdfInventory:
                         edges[each],
                         each.volume,
                         peak_hour_factor=each.peak_hour_factor,
+                        bay=self.layout.bay(each),
                     )
                     for each in area.movements[node]
                 ),
@@ -74,8 +76,9 @@ class UtdfInventory:
         pairs = zip(self.timeplans(plan), plan, strict=True)
         return [setup(self.layout.area, *pair) for pair in pairs]
 
-    def street(self, ends: tuple[int, int] | None) -> Street:
-        area, path = self.layout.area, self._path(ends)
+    def street(self, ends: tuple[object, object] | None) -> Street:
+        area, path = self.layout.area, self._path(street_ends(*ends) if ends else None)
+        forward, reverse = self._stop_lines(path), self._stop_lines(path[::-1])
         roads = (area.links.get(link) or area.links.get(link[::-1]) for link in pairwise(path))
         distances = accumulate((road.length if road else 0 for road in roads), initial=0.0)
         positions: dict[Label, float] = {
@@ -89,7 +92,8 @@ class UtdfInventory:
                 for node in path
                 if node in positions
             },
-            (self._stop_lines(path), self._stop_lines(path[::-1])),
+            (forward, reverse),
+            (self._edges(path, forward), self._edges(path[::-1], reverse)),
         )
 
     def _path(self, ends: tuple[int, int] | None) -> list[int]:
@@ -111,10 +115,10 @@ class UtdfInventory:
         if outside := [
             node for node in path if node in area.roads.signals and node not in area.movements
         ]:
-            raise ValueError(f"the diagram's street passes node {outside[0]}, which was cut off")
+            raise ValueError(f"the street passes node {outside[0]}, which was cut off")
         if len(found := signals(path)) < 2:
             where = f"from node {path[0]} to node {path[-1]}" if path else f"of {area.file.path}"
-            raise ValueError(f"a diagram needs two signals, and no street {where} has them")
+            raise ValueError(f"a street needs two signals, and none {where} has them")
         return path[path.index(found[0]) : path.index(found[-1]) + 1]
 
     def _stop_lines(self, path: list[int]) -> list[StopLine]:
@@ -124,14 +128,23 @@ class UtdfInventory:
         roads = (area.links[link] for link in pairwise(path))
         times = accumulate((road.length / road.speed for road in roads), initial=0.0)
         return [
-            StopLine(node, time, area.signals[node], link)
+            StopLine(node, time, area.signals[node], *link)
             for before, node, after, time in zip(
                 [None, *path], path, [*path[1:], None], times, strict=False
             )
             if node in area.signals and (link := self._link(before, node, after)) is not None
         ]
 
-    def _link(self, before: int | None, node: int, after: int | None) -> int | None:
+    def _edges(self, path: list[int], lines: list[StopLine]) -> list[str]:
+        if not lines:
+            return []
+        between = (edge for link in pairwise(path) for edge in self.layout.edges[link])
+        approach = [lines[0].edges[0]] if lines[0].node == path[0] else []
+        return list(dict.fromkeys([*approach, *between, *lines[-1].edges]))
+
+    def _link(
+        self, before: int | None, node: int, after: int | None
+    ) -> tuple[int, tuple[str, str]] | None:
         """At an end of the street, it is the through movement's, or else the busiest turn's."""
         area = self.layout.area
         fitting = (
@@ -141,4 +154,5 @@ class UtdfInventory:
         )
         movement = max(fitting, key=lambda each: (each.turn == "T", each.volume), default=None)
         links = self.layout.signal_links[area.signals[node]]
-        return next((each.connection.index for each in links if each.movement == movement), None)
+        found = (each.connection for each in links if each.movement == movement)
+        return next(((it.index, (it.start, it.end)) for it in found), None)

@@ -84,6 +84,14 @@ class Layout:
         found = self._lanes[movement.before, movement.node]
         return [at for at, lane in enumerate(found) if movement in lane.movements]
 
+    def bay(self, movement: Movement) -> float | None:
+        """The file's storage for a movement, without the taper, if all its lanes are bays."""
+        lanes = self._lanes[movement.before, movement.node]
+        owners = Counter(lanes[at].group for at in self.used_by(movement))
+        if not owners or any(each.bays < (each.lanes or 0) for each in owners):
+            return None
+        return max(each.storage - each.taper for each in owners)
+
     def leading_to(self, movement: Movement, edge: str) -> list[int]:
         """The lanes of an edge of a movement's approach that lead to its own."""
         link = movement.before, movement.node
