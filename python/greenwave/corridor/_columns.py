@@ -1,13 +1,13 @@
 """The columns of a corridor table."""
 
+from greenwave._formats.table.typed import METRES, METRES_A_SECOND
+
 VERSION = 1
 VERSION_COLUMN = "greenwave_format"
 MAX_GREENS = 8
 MAX_SIGNALS = 500
 SHORTEST_BLOCK = 5  # metres
 
-METRES = {"m": 1.0, "ft": 0.3048}
-METRES_A_SECOND = {"kmh": 1 / 3.6, "mph": 0.44704}
 _SECONDS = {"s": 1.0}
 
 

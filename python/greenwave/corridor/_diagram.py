@@ -13,7 +13,7 @@ from greenwave._base import style as _style
 from greenwave._base.checks import complaint, whole
 from greenwave._base.clock import Span, gaps, ms
 from greenwave._base.labels import labels_for
-from greenwave.corridor._columns import METRES
+from greenwave._formats.table.typed import METRES
 from greenwave.corridor._corridor import Corridor, length_unit
 from greenwave.corridor._course import Leg, band, course, directions
 from greenwave.corridor._evaluate import Evaluation

@@ -6,7 +6,7 @@ from typing import Any
 
 from greenwave._base.text import printable
 from greenwave._cli.output import Blocks
-from greenwave.corridor._columns import METRES
+from greenwave._formats.table.typed import METRES
 from greenwave.corridor._corridor import Corridor, is_one_way, length_unit
 from greenwave.corridor._course import DIRECTIONS, directions
 from greenwave.corridor._evaluate import Approach, Direction, Evaluation

@@ -37,6 +37,7 @@ class Sought:
     columns: str  # a few of its headers, for messages
     is_header: Callable[[list[str]], bool]
     most_rows: int  # one more is read, so that the caller can tell
+    for_utdf: str = "import a corridor from it first"  # what to do with a UTDF file instead
 
 
 def read_sheet(path: Path, encoding: str | None, sheet: str | None, sought: Sought) -> Sheet:
@@ -92,7 +93,7 @@ def _find(
 
 def _no_header(path: Path, sought: Sought, start: str) -> str:
     if _UTDF_SECTION.search(start):
-        return f"{path} is a UTDF file: import a corridor from it first"
+        return f"{path} is a UTDF file: {sought.for_utdf}"
     return f"{path} has no header row. A {sought.name} needs columns such as {sought.columns}"
 
 

@@ -2,45 +2,16 @@
 
 import math
 import re
-import unicodedata
 from itertools import pairwise
 
-from greenwave._formats.table.cells import Cell, Uncomputed, as_text
+from greenwave._formats.table.cells import Cell
 from greenwave._formats.table.numbers import Numbers, readings
+from greenwave._formats.table.typed import fault_of, in_unit, is_dash, plain, split_unit
 from greenwave.corridor._columns import KNOWN, SHORTEST_BLOCK, UNITS, VERSION_COLUMN
-from greenwave.corridor._typed import headers
 from greenwave.corridor._typed.draft import Column, Draft
 
-_ERROR = re.compile(r"#(N/A|NV|[A-Z]+[!?]|DIV/0!|¡[A-Z/0]+!)|Err:\d{3}")
-_DASH = re.compile("[-\u2013\u2014]+")
 _NONE = re.compile(r"n/?a|none|no|null|nan|\?+|tbd|unknown", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+(/[^\W\d_]+)?\.?|%)")
-_NAMES = {"s": "seconds", "m": "metres", "ft": "feet", "kmh": "km/h", "mph": "mph"}
 _MAX_NAMED = 10
-
-
-def is_dash(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_DASH.fullmatch(cell))
-
-
-def is_figure(cell: Cell) -> bool:
-    """Whether a cell is a number, perhaps with a unit, or a formula that failed to give one."""
-    if not isinstance(cell, str) or isinstance(cell, Uncomputed) or _ERROR.fullmatch(cell):
-        return True
-    return bool(readings(split_unit(cell)[0]))
-
-
-def plain(text: str) -> str:
-    """Texts that look alike are made equal."""
-    return unicodedata.normalize("NFC", str(text)).replace("\N{NO-BREAK SPACE}", " ")
-
-
-def split_unit(cell: Cell) -> tuple[str, str]:
-    """``400 m`` gives the number's text and its unit."""
-    text = as_text(cell)
-    found = _WITH_UNIT.fullmatch(text[:60])
-    unit = headers.as_unit(found[2]) if found else ""
-    return (found[1], unit) if found and unit else (text, "")
 
 
 def read(draft: Draft) -> None:
@@ -56,7 +27,7 @@ def read(draft: Draft) -> None:
                     column.cells[row] = _value(cell, column, numbers)
                 except ValueError as problem:
                     raise ValueError(f"{draft.place(row, column)}: {problem}") from None
-                if column.stem == "name" and (fault := _fault(cell)):
+                if column.stem == "name" and (fault := fault_of(cell)):
                     draft.doubts.append(f"{draft.place(row, column)}: {fault}")
 
 
@@ -74,28 +45,13 @@ def _value(cell: str, column: Column, numbers: Numbers) -> Cell:
         return str(cell)
     if column.stem == "name":
         return plain(cell)
-    if fault := _fault(cell):
+    if fault := fault_of(cell):
         raise ValueError(fault)
     if is_dash(cell) or (column.stem == "controller" and _NONE.fullmatch(cell)):
         return ""
     if column.stem not in UNITS:
         return plain(cell)
-    text, unit = split_unit(cell)
-    wanted = column.known.rpartition("_")[2]
-    if unit == "pct":
-        raise ValueError(f"{cell!r} is a percentage; give a plain number of {_NAMES[wanted]}")
-    if unit not in ("", wanted):
-        raise ValueError(f"{cell!r} is not in the column's unit, {_NAMES[wanted]}")
-    return numbers(text)
-
-
-def _fault(cell: str) -> str:
-    if isinstance(cell, Uncomputed):
-        return (
-            f"{cell[:40]!r} is not a number or a name but a formula, never computed; "
-            "open the workbook in a spreadsheet and save it again"
-        )
-    return f"{cell!r} is a spreadsheet's error, not a value" if _ERROR.fullmatch(cell) else ""
+    return numbers(in_unit(cell, column.known.rpartition("_")[2]))
 
 
 def name_blanks(draft: Draft) -> None:

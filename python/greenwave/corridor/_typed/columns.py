@@ -4,9 +4,9 @@ import re
 
 from greenwave._formats.table.cells import as_text
 from greenwave._formats.table.numbers import readings
+from greenwave._formats.table.typed import is_figure, split_unit, unit_in, words
 from greenwave.corridor._columns import KNOWN, UNITS, VERSION, VERSION_COLUMN, spellings
 from greenwave.corridor._typed import headers
-from greenwave.corridor._typed.cells import is_figure, split_unit
 from greenwave.corridor._typed.draft import Column, Draft
 from greenwave.corridor._typed.headers import Meaning
 
@@ -168,7 +168,7 @@ def name_unread(draft: Draft) -> None:
 
 
 def _why_it_matters(draft: Draft, column: Column) -> str:
-    text, numeric = headers.words(column.given), _has_figures(column)
+    text, numeric = words(column.given), _has_figures(column)
     meaning = headers.meaning(column.given)
     if meaning and meaning.stem == "name":
         return ""
@@ -186,7 +186,7 @@ def _why_it_matters(draft: Draft, column: Column) -> str:
     for pattern, instead in _UNMODELLED.items():
         if re.search(rf"(?<![^_])({pattern})(?![^_\d])", text):
             return instead
-    timed = headers.unit_in(column.given) in ("s", "pct")
+    timed = unit_in(column.given) in ("s", "pct")
     unlabelled = not _LABEL.search(text) and column.given != "#" and not _counts_rows(column)
     if numeric and not draft.column("offset") and (timed or unlabelled):
         return "if it holds the offsets, name it offset_s. They are all taken as 0"

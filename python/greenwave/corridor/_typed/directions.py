@@ -1,9 +1,9 @@
 """A table with a row for each direction of each signal."""
 
 from greenwave._formats.table.cells import Cell, as_text
+from greenwave._formats.table.typed import plain
 from greenwave.corridor._columns import UNITS
 from greenwave.corridor._typed import headers
-from greenwave.corridor._typed.cells import plain
 from greenwave.corridor._typed.columns import first_is_forward
 from greenwave.corridor._typed.draft import Column, Draft
 

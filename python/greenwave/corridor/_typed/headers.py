@@ -2,25 +2,12 @@
 
 import difflib
 import re
-import unicodedata
 from typing import NamedTuple
 
 from greenwave._formats.table.numbers import readings
+from greenwave._formats.table.typed import without, without_unit, words
 from greenwave.corridor._columns import KNOWN, UNITS, VERSION_COLUMN
 
-# Longer spellings come first. The units from "pct" on are none of the table's.
-_UNITS = {
-    "kmh": "km_h|km_hr|kmh|kph|kmph",
-    "mph": "mi_h|mi_hr|mph",
-    "pct": "pct_(of_)?cycle|pct|percent",
-    "other": "m_s|ft_s|km|mi|miles?|yd|yards|mps|ms|fps|min|mins|minutes",
-    "m": "m|metres?|meters?",
-    "ft": "ft|feet",
-    "s": "s|sec|secs|seconds?",
-}
-_UNIT = re.compile(
-    "(?<![^_])(" + "|".join(f"(?P<{unit}>{each})" for unit, each in _UNITS.items()) + ")(?![^_])"
-)
 _WAYS = {
     "forward": "forwards?|fwd",
     "reverse": "reverse|rev|backwards?",
@@ -80,27 +67,19 @@ class Meaning(NamedTuple):
     way: str = ""
 
 
-def words(header: str) -> str:
-    """In lower case and joined by underscores: `` Speed (km/h)`` gives ``speed_km_h``."""
-    text = unicodedata.normalize("NFKC", header[:200]).replace("%", " pct ")
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", "_", text).lower()
-    text = re.sub(r"[\W_]+", "_", text).strip("_")
-    return re.sub(r"(?<![^_])([ap])_m(?![^_])", r"\1m", text).replace("off_peak", "offpeak")
-
-
 def known(header: str) -> str | None:
     """The table's own header, where this differs from it in case, marks or the unit's spelling."""
     text = words(header)
     if text in _PLURALS:
         return None
-    rest, unit = _without(_UNIT, text)
+    rest, unit = without_unit(text)
     return _SQUEEZED.get(text.replace("_", "")) or _SQUEEZED.get(rest.replace("_", "") + unit)
 
 
 def meaning(header: str) -> Meaning | None:
     """None unless every word is understood: "Min green" is no green."""
-    rest, way = _without(_WAY, words(header))
-    rest, unit = _without(_UNIT, rest)
+    rest, way = without(_WAY, words(header))
+    rest, unit = without_unit(rest)
     if rest in UNITS and not way:
         return Meaning(rest, unit)
     if rest == "location" and not unit:
@@ -114,25 +93,15 @@ def meaning(header: str) -> Meaning | None:
     return None
 
 
-def unit_in(text: str) -> str:
-    return _without(_UNIT, words(text))[1]
-
-
-def as_unit(text: str) -> str:
-    """The unit that a text is, or ""."""
-    rest, unit = _without(_UNIT, words(text))
-    return unit if rest in ("", "in") else ""
-
-
 def as_way(text: str) -> str:
     """The direction that a text is, or ""."""
-    rest, way = _without(_WAY, words(text))
+    rest, way = without(_WAY, words(text))
     return "" if rest else way
 
 
 def continues_header(text: str) -> bool:
     """Whether a cell could be a header's second line: a unit, a direction or such a word."""
-    rest = _without(_UNIT, _without(_WAY, words(text))[0])[0]
+    rest = without_unit(without(_WAY, words(text))[0])[0]
     more = re.compile(rf"{_IDLE.pattern}|start|begin|end|length|time|limit|duration|green")
     return bool(words(text)) and all(more.fullmatch(word) for word in rest.split("_") if word)
 
@@ -162,12 +131,3 @@ def is_header(cells: list[str]) -> bool:
     # A title block may name as many, each beside its value.
     numbers = sum(bool(readings(text)) for text in texts)
     return VERSION_COLUMN in stems or len(stems) >= max(3, 2 * numbers)
-
-
-def _without(pattern: re.Pattern[str], text: str) -> tuple[str, str]:
-    """A text without the last match of a pattern, and the name of the group that matched."""
-    if not (found := [*pattern.finditer(text)]):
-        return text, ""
-    last = found[-1]
-    rest = "_".join(filter(None, (text[: last.start()].strip("_"), text[last.end() :].strip("_"))))
-    return rest, next(name for name, matched in last.groupdict().items() if matched)

@@ -1,22 +1,22 @@
 """The rows that are no signals: more of the header, totals and notes."""
 
 import math
-import re
 from dataclasses import replace
 from itertools import zip_longest
 
 from greenwave._formats.table.cells import Cell, Row, as_text
 from greenwave._formats.table.numbers import readings
 from greenwave._formats.table.sheet import Sheet
+from greenwave._formats.table.typed import (
+    as_unit,
+    is_dash,
+    is_figure,
+    is_summary,
+    split_unit,
+    unit_in,
+)
 from greenwave.corridor._columns import KNOWN, UNITS
 from greenwave.corridor._typed import headers
-from greenwave.corridor._typed.cells import is_dash, is_figure, split_unit
-
-_SUMMARY = re.compile(
-    r"((grand|sub|corridor|overall)_?)?(totals?|sum|average|avg|mean)"
-    r"(_length|_distance)?(_m|_ft)?"
-    r"|overall|gesamt|summe"
-)
 
 
 def with_whole_header(sheet: Sheet) -> Sheet:
@@ -33,13 +33,13 @@ def _joined(header: list[str], below: list[Cell]) -> list[str] | None:
     for own, text in zip_longest(header, map(as_text, below), fillvalue=""):
         above = own or above  # a heading spans the empty cells to its right
         if text != own and headers.continues_header(text):
-            repeats = headers.as_unit(text) and headers.as_unit(text) == headers.unit_in(above)
+            repeats = as_unit(text) and as_unit(text) == unit_in(above)
             joined.append(own if repeats else f"{above} {text}")
         elif _stem(own) in UNITS and text not in ("", own) and not is_dash(text):
             return None
         else:
             joined.append(own)
-    states_units = any(headers.as_unit(as_text(cell)) for cell in below)
+    states_units = any(as_unit(as_text(cell)) for cell in below)
     changed = any(_stem(new) in UNITS for new in set(joined) - set(header))
     return joined if states_units or changed else None
 
@@ -57,7 +57,7 @@ def signals_only(sheet: Sheet) -> tuple[Sheet, list[str]]:
         place = f"{sheet.source}, row {number}"
         here = dict(zip(stems, texts, strict=False))
         label = here.get("name") or next((text for text in filled if not is_figure(text)), "")
-        if _SUMMARY.fullmatch(headers.words(label)) and kept and not _goes_on(last, here):
+        if is_summary(label) and kept and not _goes_on(last, here):
             if _figure(here, "cycle") == _figure(last, "cycle"):
                 doubts.append(f"{place}: {label!r} is taken for a summary, not a signal")
         elif texts[: len(stems)] == sheet.header:
