@@ -8,6 +8,7 @@ import typer
 from greenwave import network
 from greenwave._base.files import as_path
 from greenwave._cli.network import report, synchro
+from greenwave._cli.network.new import new
 from greenwave._cli.network.report_file import ReportFile, ReportFlag
 from greenwave._cli.network.saving import Saving, print_file
 from greenwave._cli.network.sumo_command import SumoCommand, plan_command, sumo_command
@@ -32,6 +33,8 @@ Spread = Annotated[
 ]
 Seed = Annotated[int, typer.Option(help="Picks the random draws.")]
 Threads = Annotated[int | None, typer.Option(help="By default, one a core.")]
+
+app.command()(new)
 
 
 @app.command("import")
