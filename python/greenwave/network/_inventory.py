@@ -161,7 +161,47 @@ class Street:
     edges: tuple[list[str], list[str]]
 
 
+@dataclass(frozen=True)
+class CountedHour:
+    """The hour that was taken from a count `file`. A movement is named like "4 NBL".
+
+    Attributes
+    ----------
+    period
+        Such as "am", if it is that period's peak hour.
+    times, days
+        Its start and end, such as "16:30", and its ISO dates, as far as the file has them.
+    peak_hour_factor, has_own_factor
+        That of the whole street, and whether it comes from the count file alone.
+    nodes
+        Those that got counts.
+    unmatched_junctions, unmatched_movements
+        What was counted, and has no place in the scenario.
+    uncounted_nodes, uncounted_movements
+        What was not counted, and keeps the scenario's volumes.
+    notes
+        What the user is told of all that.
+    """
+
+    file: str
+    period: str
+    times: tuple[str, str] | None
+    days: tuple[str, ...]
+    peak_hour_factor: float
+    has_own_factor: bool
+    nodes: tuple[int, ...]
+    unmatched_junctions: tuple[str, ...]
+    unmatched_movements: tuple[str, ...]
+    uncounted_nodes: tuple[int, ...]
+    uncounted_movements: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
 class Inventory(Protocol):
+    @property
+    def counted_hour(self) -> CountedHour | None:
+        """The hour of a count file, if that took the place of the scenario's own volumes."""
+
     @property
     def has_counts(self) -> bool:
         """Whether the traffic is given as an hour's turning counts."""

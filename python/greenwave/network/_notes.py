@@ -28,11 +28,11 @@ _MAX_USES = 40
 _MAX_LISTED, _MAX_NAME = 5, 40
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = _MAX_LISTED) -> str:
     """A few names, and how many more there are."""
     shown = [shortened(name) for name in names]
-    more = len(shown) - _MAX_LISTED
-    return ", ".join(shown[:_MAX_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(shown) - most
+    return ", ".join(shown[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def shortened(name: str, max_length: int = _MAX_NAME) -> str:

@@ -77,6 +77,8 @@ def read(
     encoding: str | None = None,
     units: str | None = None,
     sheet: str | None = None,
+    counts: StrPath | None = None,
+    period: str | None = None,
 ) -> Scenario:
     """Read a SUMO configuration with all that it names, or a UTDF file from Synchro.
 
@@ -91,9 +93,21 @@ def read(
         Whether signals under Lock Timings may be retimed.
     encoding, units, sheet
         As for `corridor.read_utdf`.
+    counts
+        Turning counts to take in place of the file's volumes: Synchro's volume file or a typed
+        table, as CSV or a workbook.
+    period
+        Which hour of them: "am", "midday" or "pm" for that peak hour of the street, or a time such
+        as "16:30-17:30". By default it is the busiest hour.
     """
     path = as_path("path", path)
-    options = {"encoding": encoding, "units": units, "sheet": sheet}
+    options = {
+        "encoding": encoding,
+        "units": units,
+        "sheet": sheet,
+        "counts": counts,
+        "period": period,
+    }
     return assemble(path, source_for(path, start=start, end=end, unlock=unlock, **options))
 
 

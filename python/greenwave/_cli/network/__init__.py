@@ -8,6 +8,7 @@ import typer
 from greenwave import network
 from greenwave._base.files import as_path
 from greenwave._cli.network import report, synchro
+from greenwave._cli.network.counts import Counts, Period, counts_data
 from greenwave._cli.network.new import new
 from greenwave._cli.network.report_file import ReportFile, ReportFlag
 from greenwave._cli.network.saving import Saving, print_file
@@ -45,6 +46,8 @@ def import_(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write the scenario in this folder.")],
     start: synchro.Start = None,
     end: synchro.End = None,
+    counts: Counts = None,
+    period: Period = None,
     seed: Annotated[int, typer.Option(help="Picks the traffic.")] = 0,
     encoding: synchro.Encoding = None,
     units: synchro.Units = None,
@@ -52,13 +55,24 @@ def import_(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a Synchro export as a SUMO scenario, with an hour of its counted traffic."""
-    source = UtdfSource(as_path("path", utdf), start, end, True, encoding, units, sheet, seed)
+    source = UtdfSource(
+        as_path("path", utdf),
+        start,
+        end,
+        True,
+        encoding,
+        units,
+        sheet,
+        seed,
+        counts=counts,
+        period=period,
+    )
     config = source.write(out)
     command = sumo_command(config)
     signals, vehicles = list(source.area.signals), len(source.built.journeys)
     if as_json:
         data = {"config": str(config), "signals": signals, "vehicles": vehicles}
-        print_json(data | command.data())
+        print_json(data | counts_data(source.inventory) | command.data())
         return
     print(synchro.heading(source.inventory, vehicles))
     print_saved(config)
@@ -90,6 +104,8 @@ def evaluate(
     threads: Threads = None,
     start: synchro.Start = None,
     end: synchro.End = None,
+    counts: Counts = None,
+    period: Period = None,
     timing_sheet: synchro.TimingSheet = None,
     diagram: synchro.Diagram = None,
     along: synchro.Along = None,
@@ -101,7 +117,16 @@ def evaluate(
     """Measure time lost, stops and queues, in all and by signal and approach or movement."""
     path, control = as_path("path", scenario), checked_control(control)
     page = ReportFile(report_path, context)
-    source = source_for(path, start=start, end=end, encoding=encoding, units=units, sheet=sheet)
+    source = source_for(
+        path,
+        start=start,
+        end=end,
+        encoding=encoding,
+        units=units,
+        sheet=sheet,
+        counts=counts,
+        period=period,
+    )
     page.spare(*source.files, plan)
     pictures = synchro.pictures(source.inventory, plot, timing_sheet, diagram, along, page)
     city = assemble(path, source)
@@ -170,6 +195,8 @@ def optimize(
     threads: Threads = None,
     start: synchro.Start = None,
     end: synchro.End = None,
+    counts: Counts = None,
+    period: Period = None,
     unlock: synchro.Unlock = False,
     timing_sheet: synchro.TimingSheet = None,
     diagram: synchro.Diagram = None,
@@ -183,7 +210,15 @@ def optimize(
     path, control = as_path("path", scenario), checked_control(control)
     page = ReportFile(report_path, context)
     source = source_for(
-        path, start=start, end=end, unlock=unlock, encoding=encoding, units=units, sheet=sheet
+        path,
+        start=start,
+        end=end,
+        unlock=unlock,
+        encoding=encoding,
+        units=units,
+        sheet=sheet,
+        counts=counts,
+        period=period,
     )
     source.check_retiming()
     page.spare(*source.files, out)

@@ -14,6 +14,7 @@ from greenwave._base.style import PICTURE_SUFFIXES, file_figure
 from greenwave._base.text import counted
 from greenwave._cli.network import report, timing_tables, usage_tables
 from greenwave._cli.network.cells import change
+from greenwave._cli.network.counts import counts_data, counts_line
 from greenwave._cli.network.report_file import ReportFile
 from greenwave._cli.network.saving import Saving
 from greenwave._cli.output import Blocks
@@ -154,14 +155,17 @@ def _kept(result: Evaluation) -> dict[str, Any]:
     inventory = tables.inventory_of(result)
     timed = zip(inventory.timings(result._plan), result._plan, strict=True)
     free = [timing.controller for timing, controller in timed if controller.runs_free]
-    return {"locked": list(inventory.locked), "running_free": free}
+    return {"locked": list(inventory.locked), "running_free": free} | counts_data(inventory)
 
 
 def heading(inventory: Inventory, vehicles: int) -> str:
     places = inventory.intersections
     count, controllers = len(places), len({each.controller for each in places})
     shared = f" on {counted(controllers, 'controller')}" * (controllers < count)
-    return f"{counted(count, 'signal')}{shared}, {counted(vehicles, 'vehicle')} in an hour"
+    return (
+        f"{counted(count, 'signal')}{shared}, {counted(vehicles, 'vehicle')} in an hour"
+        + counts_line(inventory)
+    )
 
 
 def _delays(results: list[Evaluation], movements: bool) -> list[list[str]]:

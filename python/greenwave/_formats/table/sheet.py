@@ -10,7 +10,7 @@ from typing import Any
 from greenwave._base.checks import complaint, warn
 from greenwave._base.text import unguard
 from greenwave._formats.table.cells import Row, as_cell
-from greenwave._formats.table.text import DELIMITERS, contents, decode, split
+from greenwave._formats.table.text import DELIMITERS, contents, decode, split, unicode_form
 from greenwave._formats.table.workbook import Workbook, is_workbook
 
 _MEGABYTES = 20
@@ -20,13 +20,14 @@ _UTDF_SECTION = re.compile(r"\[(network|nodes|links|lanes)\]", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Sheet:
-    """A header and the rows under it, each with its row number."""
+    """A header and the rows under it, each with its row number. `title` is the text above."""
 
     source: str
     header_row: int
     header: list[str]
     rows: list[Row]
     delimiter: str = ","
+    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,26 @@ def read_sheet(path: Path, encoding: str | None, sheet: str | None, sought: Soug
     """The table in a file, whose kind is told from its contents."""
     data = contents(path, _MEGABYTES)
     if is_workbook(data, path, sheet):
-        return _from_workbook(Workbook(data, path, sheet), path, sought)
+        book = Workbook(data, path, sheet)
+        tables = _in_workbook(book, path, sought)
+        if len(tables) > 1:
+            choices = ", ".join(map(repr, tables))
+            raise ValueError(f"{path} has a {sought.name} on each of {choices}: choose one sheet")
+        return _completed(book, *tables.popitem())
+    return _in_text(data, encoding, path, sought)
+
+
+def read_sheets(path: Path, code_page: str | None, sought: Sought) -> dict[str, Sheet]:
+    """All the tables in a file, by their sheets' names. Text not in Unicode is in `code_page`."""
+    data = contents(path, _MEGABYTES)
+    if not is_workbook(data, path, None):
+        return {"": _in_text(data, None if unicode_form(data) else code_page, path, sought)}
+    book = Workbook(data, path, None)
+    tables = _in_workbook(book, path, sought)
+    return {name: _completed(book, name, table) for name, table in tables.items()}
+
+
+def _in_text(data: bytes, encoding: str | None, path: Path, sought: Sought) -> Sheet:
     text, _ = decode(data, encoding, path)
     for delimiter in DELIMITERS:
         if found := _find(split(text, delimiter, path), str(path), delimiter, sought):
@@ -79,7 +99,7 @@ def sheet_of(rows: Any, most_rows: int) -> Sheet:
 def _find(
     rows: Iterable[tuple[int, list[Any]]], source: str, delimiter: str, sought: Sought
 ) -> Sheet | None:
-    rows = iter(rows)
+    rows, title = iter(rows), list[str]()
     for number, cells in itertools.islice(rows, _TITLE_ROWS):
         header = [unguard(str(cell)) for cell in cells]
         if sought.is_header(header):
@@ -87,7 +107,8 @@ def _find(
                 (row, [unguard(cell) if isinstance(cell, str) else cell for cell in values])
                 for row, values in itertools.islice(rows, sought.most_rows + 1)
             ]
-            return Sheet(source, number, header, body, delimiter)
+            return Sheet(source, number, header, body, delimiter, " ".join(title))
+        title += header
     return None
 
 
@@ -97,19 +118,19 @@ def _no_header(path: Path, sought: Sought, start: str) -> str:
     return f"{path} has no header row. A {sought.name} needs columns such as {sought.columns}"
 
 
-def _from_workbook(book: Workbook, path: Path, sought: Sought) -> Sheet:
+def _in_workbook(book: Workbook, path: Path, sought: Sought) -> dict[str, Sheet]:
     tables, starts = {}, []
     for name in book.names:
         rows = book.rows(name, _TITLE_ROWS + sought.most_rows + 1)
         starts += [str(cell) for _, cells in rows[:_TITLE_ROWS] for cell in cells[:2]]
         if table := _find(rows, book.source(name), ",", sought):
             tables[name] = table
-    if len(tables) > 1:
-        choices = ", ".join(map(repr, tables))
-        raise ValueError(f"{path} has a {sought.name} on each of {choices}: choose one sheet")
     if not tables:
         raise ValueError(_no_header(path, sought, " ".join(starts)))
-    name, table = tables.popitem()
+    return tables
+
+
+def _completed(book: Workbook, name: str, table: Sheet) -> Sheet:
     if hidden := sorted(book.hidden_rows(name).intersection(row for row, _ in table.rows)):
         warn(f"{table.source}: hidden rows are read too: row {', '.join(map(str, hidden))}")
     # A workbook has no delimiter to go astray, so a cell past the header is only a remark.

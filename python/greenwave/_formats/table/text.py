@@ -39,7 +39,7 @@ def decode(data: bytes, encoding: str | None, path: Path) -> tuple[str, str]:
     """The text and its encoding: the one given, or UTF-8, UTF-16, UTF-32 or, at last, cp1252."""
     if encoding is not None and not isinstance(encoding, str):
         raise TypeError(complaint("encoding", "the name of an encoding", encoding))
-    chosen = encoding or _unicode_form(data) or "cp1252"
+    chosen = encoding or unicode_form(data) or "cp1252"
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -60,7 +60,8 @@ def decode(data: bytes, encoding: str | None, path: Path) -> tuple[str, str]:
     return text.replace("\ufeff", "").rstrip("\0\x1a"), chosen
 
 
-def _unicode_form(data: bytes) -> str | None:
+def unicode_form(data: bytes) -> str | None:
+    """The form of Unicode that some text is in, if any."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name

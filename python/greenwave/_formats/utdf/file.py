@@ -1,10 +1,11 @@
 """The records of a UTDF file, which Synchro exports."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from types import MappingProxyType
 
 from greenwave._base.checks import Range, choice
 from greenwave._base.text import unguard
@@ -47,6 +48,14 @@ class Record:
     cells: dict[str, str]  # those that are filled, apart from the name and the node
 
 
+@dataclass(frozen=True)
+class Change:
+    """The new `cells` of a record under [Lanes]. One that `is_new` goes after its record's row."""
+
+    is_new: bool
+    cells: dict[str, str]
+
+
 class Utdf:
     """The cells of a file, by section, record, node and column. Names are matched in any case.
 
@@ -63,7 +72,11 @@ class Utdf:
         The mark between cells, and the one taken for decimal in a number such as 1,250.
     metric
         Whether lengths and speeds are metres and km/h, and not feet and mph.
+    changes
+        The records that `put` has changed or added, by name and node. `data` does not have them.
     """
+
+    changes: Mapping[tuple[str, int], Change] = MappingProxyType({})
 
     def __init__(
         self,
@@ -162,6 +175,17 @@ class Utdf:
         return {
             each: self.integer(section, record, node, each, Range(-1e9, 1e9)) for each in columns
         }
+
+    def put(self, node: int, record: str, column: str, text: str, after: str) -> None:
+        """Change a cell under [Lanes]. A record that the node lacks is added `after` another."""
+        old, key = self.record("lanes", record, node), (_key(record), node)
+        if old and old.cells.get(column) == text:
+            return
+        like = old or replace(self.copies("lanes", after, node)[0], name=record, cells={})
+        self._records["lanes"][key] = replace(like, cells=like.cells | {column: text})
+        if key not in self.changes:
+            self.changes = {**self.changes, key: Change(old is None, {})}
+        self.changes[key].cells[column] = text
 
     def _take_text(self, encoding: str | None) -> None:
         text, self.encoding = decode(self.data, encoding, self.path)

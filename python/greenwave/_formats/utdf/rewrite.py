@@ -1,4 +1,4 @@
-"""A UTDF file with new timing plans, in which every other byte is as it was."""
+"""A UTDF file with new timing plans or counts, in which every other byte is as it was."""
 
 import csv
 import io
@@ -18,6 +18,8 @@ from greenwave._formats.utdf.plans import COORDINATED, PRETIMED, PhaseTiming, Ti
 _Change = tuple[str, str, str, int]
 # The new text of cells, by their source and row and then by their place in it.
 _Edits = dict[tuple[str, int], dict[int, str]]
+# New rows, by the source and the row that they follow.
+_Added = dict[tuple[str, int], list[list[str]]]
 
 _SECONDS = Range(-1e6, 1e6)
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
@@ -26,10 +28,11 @@ _NUMBER = re.compile(r"[-+\u2212]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 def rewritten(file: Utdf, plans: Iterable[tuple[Timeplan, Timeplan]], sheet: str | None) -> bytes:
     """The file with new timing. `plans` pairs each plan, as it was read, with its replacement.
 
-    A workbook becomes CSV. A cell that the file leaves empty stays empty.
+    A workbook becomes CSV. A time that the file leaves empty stays empty. The file's own `changes`
+    are written too.
     """
-    edits: _Edits = defaultdict(dict)
-    mark = _decimal_mark(file)
+    edits, added = _lane_edits(file)
+    mark = decimal_mark(file)
     for old, new in plans:
         for section, name, column, time in _changes(file, old, new) if new != old else ():
             was = file.optional(section, name, old.node, column, _SECONDS)
@@ -39,11 +42,25 @@ def rewritten(file: Utdf, plans: Iterable[tuple[Timeplan, Timeplan]], sheet: str
                 text = _spelled(time, record.cells[column], mark, section == "timeplans")
                 edits[record.source, record.row][record.header.index(column)] = text
     if file.encoding is None:
-        return _from_workbook(Workbook(file.data, file.path, sheet), edits)
-    if not edits:
+        return _from_workbook(Workbook(file.data, file.path, sheet), edits, added)
+    if not edits and not added:
         return file.data
-    by_row = {row: cells for (_, row), cells in edits.items()}
-    return _edited(file.data.decode(file.encoding), file.delimiter, by_row).encode(file.encoding)
+    text = _edited(file.data.decode(file.encoding), file.delimiter, str(file.path), edits, added)
+    return text.encode(file.encoding)
+
+
+def _lane_edits(file: Utdf) -> tuple[_Edits, _Added]:
+    edits: _Edits = defaultdict(dict)
+    added: _Added = defaultdict(list)
+    for (name, node), change in file.changes.items():
+        for record in file.copies("lanes", name, node):
+            place, header = (record.source, record.row), record.header
+            if change.is_new:
+                cells = change.cells | {"RECORDNAME": record.name, "INTID": str(node)}
+                added[place].append([cells.get(column, "") for column in header])
+            else:
+                edits[place] |= {header.index(at): text for at, text in change.cells.items()}
+    return edits, added
 
 
 def _changes(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
@@ -81,7 +98,7 @@ def _early_yield(file: Utdf, plan: Timeplan, phase: PhaseTiming) -> int:
     return 0
 
 
-def _decimal_mark(file: Utdf) -> str:
+def decimal_mark(file: Utdf) -> str:
     """The mark that the file's times have, or else the one that is usual with its delimiter."""
     records = [*file.records("timeplans"), *file.records("phases")]
     cells = (cell for record in records for cell in record.cells.values())
@@ -102,33 +119,40 @@ def _spelled(time: int, old: str, mark: str, fixed_point: bool) -> str:
     return _NUMBER.sub(whole + (mark + fraction if fraction else ""), old, count=1)
 
 
-def _edited(text: str, delimiter: str, edits: dict[int, dict[int, str]]) -> str:
+def _edited(text: str, delimiter: str, source: str, edits: _Edits, added: _Added) -> str:
     """Rows and cells are counted as the reader counts them."""
     stop = re.escape(delimiter)
     cell = rf'[ \ufeff]*"(?:[^"]|"")*"?[^{stop}\r\n]*|[^{stop}\r\n]*'
     rows = re.finditer(rf"((?:{cell})(?:{stop}(?:{cell}))*)(\r*\n|\r|\Z)", text)
     lines = []
     for number, row in enumerate(rows, 1):
-        if number not in edits:
+        if (place := (source, number)) not in edits and place not in added:
             lines.append(row[0])
             continue
         cells = re.findall(rf"({cell}){stop}", row[1] + delimiter)
-        for at, new in edits[number].items():
+        for at, new in edits.get(place, {}).items():
+            cells += [""] * (at + 1 - len(cells))
             old = cells[at].strip().rstrip("\0\x1a").strip('"').strip()
-            quoted = delimiter in new and '"' not in cells[at]
-            cells[at] = cells[at].replace(old, f'"{new}"' if quoted else new, 1)
-        lines.append(delimiter.join(cells) + row[2])
+            spelled = new if old and '"' in cells[at] else _quoted(new, delimiter)
+            cells[at] = cells[at].replace(old, spelled, 1) if old else spelled
+        more = ([_quoted(each, delimiter) for each in new] for new in added.get(place, ()))
+        lines.append((row[2] or "\n").join(map(delimiter.join, [cells, *more])) + row[2])
     return "".join(lines)
 
 
-def _from_workbook(book: Workbook, edits: _Edits) -> bytes:
+def _quoted(text: str, delimiter: str) -> str:
+    return f'"{text}"' if delimiter in text else text
+
+
+def _from_workbook(book: Workbook, edits: _Edits, added: _Added) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     for name in book.names:
         for row, cells in book.rows(name):
-            new = edits.get((book.source(name), row), {})
+            new = edits.get(place := (book.source(name), row), {})
+            cells += [""] * (max(new, default=0) + 1 - len(cells))
             texts = [guard(new.get(at, as_text(cell))) for at, cell in enumerate(cells)]
             if text.tell() and re.fullmatch(r"\[[\w ]+\]", "".join(texts)):
                 writer.writerow([])
-            writer.writerow(texts)
+            writer.writerows([texts, *added.get(place, ())])
     return text.getvalue().encode()

@@ -2,11 +2,28 @@
 
 from greenwave._base.text import counted
 from greenwave.network._evaluation import Evaluation
-from greenwave.network._notes import listed
+from greenwave.network._inventory import CountedHour
+from greenwave.network._notes import listed, shortened
 from greenwave.network._plan import Plan
 
 # A smaller share would be printed as 0%.
 _MIN_LOSS = 0.0051
+
+
+def counted_hour(hour: CountedHour) -> str:
+    """Which hour was taken from a count file, and its peak hour factor."""
+    period = hour.period.upper() if hour.period in ("am", "pm") else shortened(hour.period)
+    parts = [period and f"the {period} peak hour", hour.times and "-".join(hour.times)]
+    which = ", ".join(filter(None, parts)) or "one hour"
+    if len(hour.days) > 1:
+        which += f", from {len(hour.days)} days between {hour.days[0]} and {hour.days[-1]}"
+    elif hour.days:
+        which += f" on {hour.days[0]}"
+    whose = "" if hour.has_own_factor else ", with the UTDF file's PHF where the counts give none"
+    return (
+        f"Counts from {shortened(hour.file)}: {which}. "
+        f"The peak hour factor is {hour.peak_hour_factor:.2f}{whose}."
+    )
 
 
 def conclusion(plan: Plan) -> str:

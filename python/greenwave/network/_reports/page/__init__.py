@@ -16,6 +16,7 @@ from greenwave.network._reports.page import figures
 from greenwave.network._reports.page.delays import MUCH_WORSE, Delays, is_over_capacity, overflows
 from greenwave.network._reports.page.sheets import sheets
 from greenwave.network._reports.page.summary import Summary
+from greenwave.network._reports.sentences import counted_hour
 from greenwave.network._reports.tables import inventory_of
 
 
@@ -56,6 +57,7 @@ def page(
     return templates.get_template("report.html").render(
         scenario=results[0].scenario,
         inventory=inventory,
+        counted_hour=inventory.counted_hour and counted_hour(inventory.counted_hour),
         is_compared=len(results) > 1,
         whens=["Before", "After"] if len(results) > 1 else [""],
         summary=Summary(results, plan, made.warnings),

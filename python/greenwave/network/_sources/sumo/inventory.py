@@ -30,6 +30,7 @@ class SumoInventory:
     offsets: Callable[[SignalPlan], list[int]]
     vehicles: Sequence[Vehicle]
     has_counts = False
+    counted_hour = None
     length_unit = "m"
     locked = ()
 

@@ -147,13 +147,11 @@ class Area:
             return self._straight_on(node)
         approaches = defaultdict(list)
         for each in given:
-            if each.volume or (
-                self._is_open(each.before, node) and self._is_open(node, each.after)
-            ):
+            if each.volume or (self.is_open(each.before, node) and self.is_open(node, each.after)):
                 approaches[each.before].append(each)
         return [each for approach in approaches.values() for each in self._in_use(approach)]
 
-    def _is_open(self, tail: int, head: int) -> bool:
+    def is_open(self, tail: int, head: int) -> bool:
         """Whether a link has lanes. Where a file lists none into `head`, the way back will do."""
         if self.roads.arrivals.get(head):
             return head in self.roads.exits.get(tail, ())

@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from greenwave._formats.utdf.plans import Timeplan
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._inventory import (
+    CountedHour,
     Intersection,
     Label,
     Movement,
@@ -28,6 +29,7 @@ class UtdfInventory:
     layout: Layout
     locked: list[int]
     timeplans: Callable[[SignalPlan], list[Timeplan]]
+    counted_hour: CountedHour | None = None
     has_counts = True
 
     @property

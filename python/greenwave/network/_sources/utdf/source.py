@@ -9,6 +9,7 @@ from greenwave._base import files
 from greenwave._base.checks import complaint, warn, whole
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.temporary import temporary_folder
+from greenwave._formats.counts.times import read_period
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
@@ -19,7 +20,7 @@ from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.rewrite import rewritten
 from greenwave._formats.utdf.roads import Roads
 from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
-from greenwave.network._inventory import Inventory, street_ends
+from greenwave.network._inventory import CountedHour, Inventory, street_ends
 from greenwave.network._notes import listed
 from greenwave.network._safety import check_utdf
 from greenwave.network._sources.utdf import limits
@@ -31,6 +32,7 @@ from greenwave.network._sources.utdf.actuation import (
 )
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.build import FILES, NET, Build, build
+from greenwave.network._sources.utdf.counts import take_counts
 from greenwave.network._sources.utdf.inventory import UtdfInventory
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.lights import Lights
@@ -46,6 +48,8 @@ _UTDF_SUFFIXES = (".csv", ".tsv", ".utdf", ".xlsx", ".xlsm", ".xls", ".syn")
 class UtdfSource:
     """The file is read at once. Its network is built when it is first needed."""
 
+    counted_hour: CountedHour | None = None
+
     def __init__(
         self,
         path: Path,
@@ -58,18 +62,31 @@ class UtdfSource:
         seed: int = 0,
         max_signals: int | None = None,
         data: bytes | None = None,
+        counts: StrPath | None = None,
+        period: str | None = None,
     ) -> None:
         if not isinstance(unlock, bool):
             raise TypeError(complaint("unlock", "True or False", unlock))
         ends, seed = street_ends(start, end), whole("seed", seed, 0, 2**64 - 1)
+        count_file, asked = (
+            None if counts is None else as_path("counts", counts),
+            read_period(period),
+        )
+        if period is not None and count_file is None:
+            raise ValueError(
+                "--period picks an hour of a count file, so give --counts too (counts= in Python)"
+            )
         if max_signals and not ends:
             limits.check_unread(path, max_signals)
         self.file = Utdf(path, encoding, units, sheet, data)
         self.area = Area(Roads(self.file), ends)
+        if count_file:
+            self.counted_hour = take_counts(self.area, count_file, asked, encoding)
+            self.area = Area(self.area.roads, ends)
         if not any(map(self.area.is_counted, self.area.movements)):
             raise ValueError(f"{path} has no traffic: every Volume under [Lanes] is 0 or missing")
         limits.check_signals(path, len(self.area.plans), max_signals)
-        self.files = [path]
+        self.files = [path, count_file] if count_file else [path]
         own = [path.suffix.lower()] if self.file.encoding and path.suffix else []
         self.suffixes = tuple(dict.fromkeys([".csv", *own]))
         self._unlock, self._seed = unlock, seed
@@ -101,7 +118,7 @@ class UtdfSource:
 
     @property
     def inventory(self) -> Inventory:
-        return UtdfInventory(self.layout, self.locked, self.plans)
+        return UtdfInventory(self.layout, self.locked, self.plans, self.counted_hour)
 
     @property
     def masters(self) -> list[str]:
@@ -119,6 +136,7 @@ class UtdfSource:
     def notes(self) -> Iterator[str]:
         """What is said when the file is read."""
         lights, plans = self.built.given, self.area.plans.values()
+        yield from self.counted_hour.notes if self.counted_hour else ()
         if self.locked:
             yield f"signals under Lock Timings are left alone, unless unlocked: {_all(self.locked)}"
         cases = {
@@ -318,13 +336,17 @@ def import_utdf(
     encoding: str | None = None,
     units: str | None = None,
     sheet: str | None = None,
+    counts: StrPath | None = None,
+    period: str | None = None,
 ) -> Path:
     """Write a UTDF file as a SUMO scenario, and return its configuration. It needs SUMO.
 
     `seed` picks the traffic, which does not depend on the timing. The other options are `read`'s.
     """
     path = as_path("path", path)
-    source = UtdfSource(path, start, end, True, encoding, units, sheet, seed)
+    source = UtdfSource(
+        path, start, end, True, encoding, units, sheet, seed, counts=counts, period=period
+    )
     return source.write(folder)
 
 

@@ -1,0 +1,1 @@
+"""Turning counts, as counting firms give them and as people type them."""
