@@ -1,6 +1,8 @@
 """Real processes for tests, which can be signalled and killed."""
 
 import os
+import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -27,6 +29,19 @@ def python(*arguments, **options):
                 os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
 
 
+def printed_line(printed):
+    """The line that the user is told to run, for the shell that ``shell=True`` starts."""
+    return re.search(r"Run it (?:in cmd\.exe )?with: (.*)", printed)[1]
+
+
+def printed_command(printed):
+    """The words of that line."""
+    line = printed_line(printed)
+    if os.name == "posix":
+        return shlex.split(line)
+    return [word.strip('"') for word in shlex.split(line, posix=False)]
+
+
 def hear_ctrl_c():
     """For ``preexec_fn``: a test run in the background would pass on a SIGINT that is ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -43,3 +58,11 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.005)
+
+
+def link(path, target):
+    """Make a symbolic link, or skip the test. Windows may forbid that, and Wine makes none."""
+    with suppress(OSError if os.name == "nt" else ()):
+        path.symlink_to(target)
+    if not path.is_symlink():
+        pytest.skip("cannot make a symbolic link")

@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import linecache
 import pkgutil
 import re
 import shlex
@@ -59,6 +60,7 @@ def test_links_lead_somewhere(page):
 def test_the_docstrings_examples():
     names = [module.name for module in pkgutil.walk_packages(gw.__path__, "greenwave.")]
     modules = [importlib.import_module(name) for name in names if name != "greenwave.__main__"]
+    linecache.clearcache()  # doctest looks at every file in it again for each docstring
     results = [doctest.testmod(module) for module in modules]
     assert sum(each.attempted for each in results) > 0
     assert sum(each.failed for each in results) == 0

@@ -5,7 +5,7 @@ import pytest
 
 import greenwave as gw
 from greenwave._base.files import atomic, folder, writable
-from processes import posix_only, python
+from processes import link, posix_only, python
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_no_draft(tmp_path):
@@ -18,7 +18,7 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_no_draft(tmp_path):
 
 
 def test_a_link_is_written_through(tmp_path):
-    (tmp_path / "link.csv").symlink_to(tmp_path / "real.csv")
+    link(tmp_path / "link.csv", tmp_path / "real.csv")
     with atomic(tmp_path / "link.csv") as draft:
         draft.write_text("new")
     assert (tmp_path / "real.csv").read_text() == "new"

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import xarray as xr
 
+import greenwave as gw
 from greenwave._base import windows
-from greenwave._base.files import atomic, writable
+from greenwave._base.files import as_path, atomic, writable
 from greenwave._cli.shell import how_to_run
 from greenwave._formats.sumo import run
 from processes import python, windows_only
@@ -74,6 +76,12 @@ def test_a_name_that_windows_forbids_is_refused_before_the_work(tmp_path, name, 
     assert writable(tmp_path / "console.csv", [".csv"])
 
 
+def test_only_a_lone_tilde_is_the_home_folder():
+    for name in ("~draft.csv", "~root/a.csv"):
+        assert as_path("out", name) == Path(name)
+    assert as_path("out", "~/a.csv") == Path.home() / "a.csv"
+
+
 def test_a_file_that_is_open_elsewhere_is_refused_before_the_work(tmp_path, monkeypatch):
     (path := tmp_path / "a.csv").write_text("old")
     unlocked = Path.open
@@ -97,6 +105,16 @@ def test_a_file_that_is_open_for_reading_is_kept_and_no_draft_is_left(tmp_path):
     with path.open(), pytest.raises(OSError, match="has locked it"), atomic(path) as draft:
         draft.write_text("new")
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_sweep_that_is_locked_is_not_called_damaged(tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(0, "Unable to open file (unable to lock file, Win32 GetLastError() = 33)")
+
+    (path := tmp_path / "sweep.nc").write_bytes(b"\x89HDF")
+    monkeypatch.setattr(xr, "load_dataset", fail)
+    with pytest.raises(OSError, match="another program has locked it"):
+        gw.load(path)
 
 
 def test_a_crash_is_named_by_the_number_that_windows_documents(tmp_path, monkeypatch):

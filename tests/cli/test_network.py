@@ -1,10 +1,10 @@
 import json
-import shlex
 from pathlib import Path
 
 import pytest
 
 import greenwave as gw
+from processes import printed_command
 from scenes import FEW, TOWN, program, town
 
 QUICK = ["--effort", "0.005", "--no-sumo"]
@@ -26,7 +26,7 @@ def test_optimize_writes_a_plan_and_a_map_and_says_how_to_run_it(cli, tmp_path):
     )
     assert (outcome.status, outcome.err) == (0, "")
     assert "This is unconfirmed" in outcome.out and "42 42 -> " in outcome.out
-    command = shlex.split(outcome.out.partition("Run it with: ")[2])
+    command = printed_command(outcome.out)
     assert Path(command[0]).stem == "sumo"
     assert command[1:] == [
         "-c",

@@ -10,7 +10,7 @@ import pytest
 
 import greenwave as gw
 from greenwave._formats.sumo import run
-from processes import hear_ctrl_c, posix_only, python
+from processes import hear_ctrl_c, posix_only, printed_line, python
 from scenes import ENDS, TOWN, tool, town
 
 EXAMPLES = TOWN.parents[1]
@@ -114,16 +114,15 @@ def test_ctrl_c_during_start_up(module):
         assert (*process.communicate(), process.returncode) == ("", "interrupted\n", 130)
 
 
-@posix_only
-@pytest.mark.parametrize("out", ["my 'plan'.xml", "./-plan.xml", "~/plan.xml"])
+@pytest.mark.parametrize("out", ["my 'plan'.xml", "5th&Main^$1.xml", "./-plan.xml", "~/plan.xml"])
 def test_the_printed_command_runs_with_no_sumo_on_the_path(cli, tmp_path, monkeypatch, out):
     tool("sumo")
     (folder := tmp_path / "Smith, J").mkdir()
     monkeypatch.chdir(folder)
-    monkeypatch.setenv("HOME", str(folder))
+    monkeypatch.setenv("USERPROFILE" if os.name == "nt" else "HOME", str(folder))
     monkeypatch.setenv("PATH", str(tmp_path))
     printed = cli("network", "optimize", town(folder, end=300), "--out", out, *QUICK).out
-    line = printed.partition("Run it with: ")[2].strip()
+    line = printed_line(printed)
     ran = subprocess.run(f"{line} -v", shell=True, check=True, capture_output=True, text=True)
     assert f"{Path(out).name}' ... done" in ran.stdout
 

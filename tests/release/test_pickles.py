@@ -5,6 +5,7 @@ Those of networks are in networks_1.pickle.xz, which pin_networks.py made.
 
 import copy
 import lzma
+import pathlib
 import pickle
 import warnings
 from fractions import Fraction
@@ -83,6 +84,8 @@ def test_a_pickle_loads_in_a_process_that_has_imported_nothing():
 def load(tmp_path, monkeypatch):
     """Loads a scene's scenario, plan and evaluation of that plan's file, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    # The pickles were made on Linux, and Python on Windows refuses to make a path of that kind.
+    monkeypatch.setattr(pathlib, "PosixPath", type(Path()))
 
     def load(scene):
         if "with SUMO" not in scene:

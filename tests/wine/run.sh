@@ -43,6 +43,11 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T count) {
     return RtlGenRandom(bytes, count);
 }
 C
+    # Windows' clock ticks 64 times a second. Dask waits to see such ticks, and Wine's has none.
+    cat >"$folder/python/Lib/site-packages/sitecustomize.py" <<'PYTHON'
+import functools, time
+time.time = functools.partial(lambda exact: int(exact() * 64) / 64, time.time)
+PYTHON
     wine winecfg -v win10
 }
 

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import stat
 import uuid
 from collections.abc import Collection, Iterator
@@ -20,15 +21,20 @@ def as_path(name: str, path: StrPath) -> Path:
     """The argument `name` as a path, with ``~`` expanded, or ``~user`` if there is that user."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(complaint(name, "a path", path))
-    target = Path(path)
-    with suppress(RuntimeError):
-        target = target.expanduser()
+    target = Path(expand_home(str(Path(path))))
     try:
         target.stat()
     except OSError as error:  # any other failure is for the reader or the writer to name
         if error.errno == errno.ELOOP:
             raise reworded(error, f"cannot use {target}: its symbolic links form a loop") from None
     return target
+
+
+def expand_home(path: str) -> str:
+    """Expand ``~``, and ``~user`` if there is that user. Windows would take any name for one."""
+    if windows.IS_WINDOWS and not re.match(r"~($|[/\\])", path):
+        return path
+    return os.path.expanduser(path)  # noqa: PTH111, since Path.expanduser may raise
 
 
 def writable(path: StrPath, suffixes: Collection[str]) -> Path:

@@ -1,5 +1,6 @@
 """A dataset as a netCDF file, and back."""
 
+import errno
 import io
 import sys
 from contextlib import nullcontext
@@ -12,6 +13,9 @@ from greenwave._sweep.provenance import require_version
 
 if TYPE_CHECKING:
     import xarray as xr
+
+# On Windows, HDF5 gives its failure to lock a file no number of Python's, but only these words.
+_LOCKED_ON_WINDOWS = "Win32 GetLastError() = 33)"
 
 
 def netcdf_image(data: "xr.Dataset") -> memoryview:
@@ -29,6 +33,9 @@ def read_netcdf(source: Path, lookup: Lookup) -> "xr.Dataset":
     try:
         data = xr.load_dataset(source, engine="h5netcdf")
     except (OSError, ValueError, KeyError, RuntimeError) as error:
+        if _LOCKED_ON_WINDOWS in str(error):
+            locked = BlockingIOError(errno.EAGAIN, str(error))
+            raise reworded(locked, f"cannot open {source}: {reason(locked)}") from error
         if isinstance(error, BlockingIOError | PermissionError):
             raise reworded(error, f"cannot open {source}: {reason(error)}") from error
         raise ValueError(f"cannot open {source}: it is damaged, or not netCDF ({error})") from error

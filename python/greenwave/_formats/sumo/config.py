@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from greenwave._base.checks import FINITE, Range
+from greenwave._base.files import expand_home
 from greenwave._formats.sumo.nodes import Node, load
 from greenwave._formats.sumo.support import synonyms
 
@@ -61,7 +62,7 @@ def read_config(path: Path) -> Config:
 
 def _existing(folder: Path, name: str) -> Path:
     """SUMO writes a space in a name as %20. A ``~name`` that is no user's stays as it is."""
-    path = folder / os.path.expanduser(name)  # noqa: PTH111, since Path.expanduser would raise
+    path = folder / expand_home(name)
     unquoted = unquote(name)
     return (
         path if os.path.lexists(path) or "\0" in unquoted or unquoted == name else folder / unquoted
