@@ -32,11 +32,16 @@ class _Gaps(NamedTuple):
     follow_up: float
 
 
-# The Highway Capacity Manual's seconds for a permitted left, and for a right turn after a stop.
-_PERMITTED, _AFTER_STOP = _Gaps(4.5, 2.5), _Gaps(6.2, 3.3)
-# Its seconds lost as a green begins, and gained from the yellow as it ends.
-_START_UP, _EXTENSION = 2.0, 2.0
-_LEAVING_SPEED = 13.0
+# These are the Highway Capacity Manual's seconds for a permitted left turn and for a right turn at
+# a stop sign, except the last. The manual has 3.3 s there, and the model's drivers take 5 s.
+_PERMITTED, _AFTER_STOP = _Gaps(4.5, 2.5), _Gaps(6.2, 5.0)
+# The rest was measured in the model, on endless queues of cars. A queue loses these seconds as it
+# starts, and gains these from the yellow.
+_START_UP, _EXTENSION = 3.3, 1.5
+# The loss is met from the first of these places in the queue to the second.
+_STARTING = (2, 8)
+# However fast the road is, a queue crosses the line at about this many metres a second.
+_LEAVING_SPEED = 11.5
 
 
 def hourly_capacities(
@@ -67,7 +72,7 @@ def _spare(model: Model, link: Connection, use: _Use) -> float:
     scale = model.headways.get(model.roads.numbers[link.start.edge], 1.0)
     headways = [_saturation_headway(each, link, scale) for each in types]
     headway = float(np.average(headways, weights=list(types.values())))
-    protected = use["protected"] - _START_UP * use["starts"] + _EXTENSION * use["ends"]
+    protected = use["protected"] - _start_up(use) + _EXTENSION * use["ends"]
     # One who waits within the junction leaves as the green ends.
     sneakers = use["permitted_ends"] if len(link.inside) > 1 else 0
     spare = (
@@ -79,14 +84,23 @@ def _spare(model: Model, link: Connection, use: _Use) -> float:
     return float(max(spare, use["passed"] - use["passed_busy"]))
 
 
+def _start_up(use: _Use) -> float:
+    """The seconds that full queues would have lost in starting, and the real ones have not."""
+    with_queue = max(use["ends"] - use["starts"], 0)
+    still_to_lose = np.interp(use["passed_busy"] / max(with_queue, 1), _STARTING, (1, 0))
+    return float(_START_UP * (use["starts"] + with_queue * still_to_lose))
+
+
 def _saturation_headway(driver: VehicleType, link: Connection, scale: float) -> float:
     """The seconds between two vehicles of a queue that leaves by a link, in Krauss's model.
 
     Each keeps its time gap and its own space behind the one ahead, and falls back as it dawdles.
+    The slower drivers set the pace.
     """
     limit = min(lane.speed for lane in (link.start, *link.inside, link.end))
+    factor = max(driver.factor[0] - driver.factor[1], driver.factor[2], driver.factor[0] / 2)
     dawdling = driver.sigma * driver.accel / 2 if "Krauss" in driver.car_follow_model else 0
-    speed = min(limit * driver.factor[0], driver.top_speed, driver.own_speed, _LEAVING_SPEED)
+    speed = min(limit * factor, driver.top_speed, driver.own_speed, _LEAVING_SPEED)
     speed, tau = max(speed - dawdling, speed / 2), max(driver.tau * scale, 1)
     space = driver.length + driver.gap
     return tau + space / speed + dawdling * (tau / speed + 1 / driver.decel)
