@@ -125,7 +125,7 @@ def test_too_many_signals_are_refused_before_anything_is_built(cli, maple, monke
         (["evaluate", "maple.csv", "--from", 1], "both --from and --to"),
         (["evaluate", "maple.csv", "--from", 1, "--to", 99], "has no node 99"),
         (["evaluate", "maple.csv", "--from", 3, "--to", 31], "no timed signal from node 3"),
-        (["evaluate", "maple.csv", "--along", 1, 2], "--diagram, which was not given"),
+        (["evaluate", "maple.csv", "--along", 1, "mill"], "needs two nodes' numbers"),
         (["evaluate", "maple.csv", "--plot", "a.png", "--diagram", "a.png"], "a file of their own"),
         (["evaluate", "maple.csv", "--plan", "free.csv"], "no [Phases] Start of node 2"),
         (["optimize", "city.sumocfg", "--unlock"], "is for UTDF files"),

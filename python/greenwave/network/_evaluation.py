@@ -172,6 +172,15 @@ class Evaluation(Pickled):
                 losses[name] = Loss(count, lost / count, stops / count)
         return losses
 
+    def _delays_by_draw(self) -> dict[tuple[str, str], NDArray[np.float64]]:
+        """Each movement's delay in each draw, by its edges. It is NaN in a draw with no vehicle."""
+        sums: dict[tuple[str, str], Any] = defaultdict(int)
+        counts = np.array([self._counts["lost"], self._counts["vehicles"]])
+        for at, end in enumerate(_ends(self._model, self._plan)):
+            if end is not None:
+                sums[end.start.edge, end.end.edge] += counts[..., at]
+        return {edges: lost / np.where(n > 0, n, np.nan) for edges, (lost, n) in sums.items()}
+
     @cached_property
     def _signal_rows(self) -> list[dict[str, Any]]:
         losses = self._losses(lambda end: approach_of(end)[0])

@@ -74,7 +74,7 @@ def signal_rows(result: Evaluation) -> Rows:
 def serving(result: Evaluation, group: LaneGroup) -> tuple[Controller, list[Phase]]:
     """A lane group's controller, and the phases of that in which it has a green."""
     places = [it for at in group.links if (it := result._model.roads.connections[at].signal)]
-    controller = next(each for each in result._plan if each.name == places[0][0])
+    controller = result._plan[group.signal]
     return controller, [
         phase
         for phase in controller.phases

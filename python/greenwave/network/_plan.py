@@ -16,6 +16,7 @@ from greenwave.network._caveats import (
 from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.settings import settings
 from greenwave.network._evaluation import Evaluation, frame
+from greenwave.network._failing import worse_at_level_f
 from greenwave.network._pickled import Pickled
 from greenwave.network._scenario import Scenario
 
@@ -62,12 +63,16 @@ class Plan(Pickled):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """The caveats of both evaluations, and what there is to say of control and walkers."""
+        """The caveats of both evaluations, and what there is to say of control and walkers.
+
+        They name each movement at level F that the plan makes worse, and say why it does.
+        """
         walkers = self._harm_to_walkers
         if self._is_changed and not self.confirmed and has_walkers(self.after._model.scenario):
             walkers = WALKERS_UNMEASURED
         sentences = (*self._control_caveats, *self.before.caveats, *self.after.caveats, walkers)
-        return tuple(dict.fromkeys(filter(None, sentences)))
+        failing = worse_at_level_f(self.before, self.after)
+        return tuple(dict.fromkeys(filter(None, (*sentences, *failing))))
 
     @property
     def timings(self) -> "DataFrame":

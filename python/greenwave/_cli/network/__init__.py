@@ -145,9 +145,9 @@ def evaluate(
     ][::-1]
     shown = synchro if source.inventory.has_counts else report
     if as_json:
-        print_json(shown.evaluations_data(results))
+        print_json(shown.evaluations_data(results, pictures.street))
     else:
-        print_blocks(shown.evaluations(results))
+        print_blocks(shown.evaluations(results, pictures.street))
     with Saving() as saving:
         pictures.save(results, saving)
         if not as_json:
@@ -254,9 +254,9 @@ def _deliver(
     shown = synchro if scenario._source.inventory.has_counts else report
     if as_json:
         unsaved = {"plan_file": plan._file.decode(errors="surrogateescape")} if is_unsaved else {}
-        print_json(shown.plan_data(plan) | command.data() | unsaved)
+        print_json(shown.plan_data(plan, pictures.street) | command.data() | unsaved)
     else:
-        print_blocks(shown.plan(plan))
+        print_blocks(shown.plan(plan, pictures.street))
     pictures.save([plan.before, plan.after], saving, plan)
     if not as_json:
         print_saved(*saving.saved)

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from greenwave._base.text import counted
-from greenwave._cli.network import timing_tables, usage_tables
+from greenwave._cli.network import measure_tables, timing_tables, usage_tables
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan, Scenario
+from greenwave.network._failing import worse_at_level_f
+from greenwave.network._inventory import Street
 from greenwave.network._notes import shortened
 from greenwave.network._reports.sentences import conclusion, on_fixed_time
 from greenwave.network._reports.tables import phase_rows
@@ -16,13 +18,19 @@ _WHEN = ("before", "after")
 _LINE_WIDTH = 100
 
 
-def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
+def evaluations_data(results: list[Evaluation], street: Street | None) -> dict[str, Any]:
     """The last result, and the given plan's as "before" if there are two."""
-    before = {"before": _data(results[0])} if len(results) > 1 else {}
-    return _scenario_data(results[0].scenario) | _data(results[-1]) | before
+    before = {"before": _data(results[0], street)} if len(results) > 1 else {}
+    caveats = [*results[-1].caveats, *worse_at_level_f(results[0], results[-1])]
+    return (
+        _scenario_data(results[0].scenario)
+        | _data(results[-1], street)
+        | before
+        | {"caveats": caveats}
+    )
 
 
-def plan_data(plan: Plan) -> dict[str, Any]:
+def plan_data(plan: Plan, street: Street | None) -> dict[str, Any]:
     return _scenario_data(plan.before.scenario) | {
         "improved": plan.improved,
         "changed": plan._is_changed,
@@ -30,14 +38,14 @@ def plan_data(plan: Plan) -> dict[str, Any]:
         "sumo_runs": plan.sumo_runs,
         "sumo_failure": plan._sumo_failure or None,
         "caveats": plan.caveats,
-        "before": _data(plan.before),
-        "after": _data(plan.after),
+        "before": _data(plan.before, street),
+        "after": _data(plan.after, street),
         "timings": plan._timing_rows,
         "worst_approach": plan._worst_row,
     }
 
 
-def evaluations(results: list[Evaluation]) -> Blocks:
+def evaluations(results: list[Evaluation], street: Street | None) -> Blocks:
     """One result, or the given plan's and another's."""
     yield _heading(results[0].scenario)
     yield from summary(results)
@@ -60,12 +68,16 @@ def evaluations(results: list[Evaluation]) -> Blocks:
             ]
         )
     yield rows
+    yield from measure_tables.by_node(results, every_movement=False)
+    yield from measure_tables.along(results, street)
     yield from usage_tables.by_signal(results)
 
 
-def plan(plan: Plan) -> Blocks:
+def plan(plan: Plan, street: Street | None) -> Blocks:
     yield _heading(plan.before.scenario)
     yield from plan_summary(plan)
+    yield from measure_tables.by_node(compared(plan), every_movement=False)
+    yield from measure_tables.along(compared(plan), street)
     yield from timing_tables.by_signal(compared(plan))
     yield from usage_tables.by_signal(compared(plan))
     if worst := plan._worst_row:
@@ -83,6 +95,7 @@ def summary(results: list[Evaluation]) -> Blocks:
     yield _totals(results)
     yield from map(_wrapped, on_fixed_time(results[0]))
     yield from map(_wrapped, dict.fromkeys(caveat for each in results for caveat in each.caveats))
+    yield from map(_wrapped, worse_at_level_f(results[0], results[-1]))
 
 
 def plan_summary(plan: Plan) -> Blocks:
@@ -105,7 +118,7 @@ def _scenario_data(scenario: Scenario) -> dict[str, Any]:
     return {name: getattr(scenario, name) for name in ("vehicles", "begin", "end", "notes")}
 
 
-def _data(result: Evaluation) -> dict[str, Any]:
+def _data(result: Evaluation, street: Street | None) -> dict[str, Any]:
     names = (
         "time_lost",
         "stops",
@@ -115,7 +128,8 @@ def _data(result: Evaluation) -> dict[str, Any]:
         "caveats",
     )
     tables = {"signals": result._signal_rows, "approaches": result._approach_rows}
-    return {name: getattr(result, name) for name in names} | tables | {"phases": phase_rows(result)}
+    measures = {"phases": phase_rows(result)} | measure_tables.data(result, street)
+    return {name: getattr(result, name) for name in names} | tables | measures
 
 
 def _heading(scenario: Scenario) -> str:
@@ -143,6 +157,9 @@ def _totals(results: list[Evaluation]) -> list[list[str]]:
                 *(f"{each.unfinished / each.scenario.vehicles:.2%}" for each in results),
             ]
         )
+    for name in ("delay", "travel"):
+        hours = (getattr(each, f"vehicle_hours_of_{name}") for each in results)
+        rows.append([f"in all, {name} (vehicle-hours)", *(f"{each:,.1f}" for each in hours)])
     return rows
 
 

@@ -12,15 +12,13 @@ import typer
 from greenwave._base.files import writable
 from greenwave._base.style import PICTURE_SUFFIXES, file_figure
 from greenwave._base.text import counted
-from greenwave._cli.network import report, timing_tables, usage_tables
-from greenwave._cli.network.cells import change
+from greenwave._cli.network import measure_tables, report, timing_tables, usage_tables
 from greenwave._cli.network.counts import counts_data, counts_line
 from greenwave._cli.network.report_file import ReportFile
 from greenwave._cli.network.saving import Saving
 from greenwave._cli.output import Blocks
 from greenwave.network import Evaluation, Plan
-from greenwave.network._inventory import Inventory, Street, street_ends
-from greenwave.network._notes import shortened
+from greenwave.network._inventory import Inventory, Street
 from greenwave.network._reports import tables
 from greenwave.network._reports.diagram import draw_diagram
 from greenwave.network._reports.map import maps
@@ -44,12 +42,13 @@ TimingSheet = Annotated[
     typer.Option(metavar="FILE", help="Draw cycles, offsets and splits: .png, .pdf or .svg."),
 ]
 Diagram = Annotated[
-    Path | None, _option(metavar="FILE", help="draw a street's time-space diagram.")
+    Path | None, typer.Option(metavar="FILE", help="Draw a street's time-space diagram.")
 ]
 Along = Annotated[
-    tuple[int, int] | None,
-    _option(
-        metavar="NODE NODE", help="the diagram's street.  [default: the one with most signals]"
+    tuple[str, str] | None,
+    typer.Option(
+        metavar="NODE NODE",
+        help="The street of the travel times and the diagram.  [default: the main one]",
     ),
 ]
 Encoding = Annotated[
@@ -87,28 +86,24 @@ def pictures(
     plot: Path | None,
     sheet: Path | None,
     diagram: Path | None,
-    along: tuple[int, int] | None,
+    along: tuple[str, str] | None,
     page: ReportFile,
 ) -> Pictures:
     """Check, before any work is done, that all the pictures can be drawn."""
     paths = [writable(each, PICTURE_SUFFIXES).resolve() for each in (plot, sheet, diagram) if each]
     if len(set(paths)) < len(paths):
         raise ValueError("--plot, --timing-sheet and --diagram each need a file of their own")
-    if along and not (diagram or page.path):
-        raise ValueError(
-            "--along names the street of --diagram, which was not given, or of --report"
-        )
-    street = inventory.street(along and street_ends(*along)) if diagram or along else None
+    ends = _numbered(*along) if along and inventory.has_counts else along
+    street = inventory.street(ends) if diagram or along else None
     return Pictures(plot, sheet, diagram, street, page)
 
 
-def evaluations_data(results: list[Evaluation]) -> dict[str, Any]:
-    data = report.evaluations_data(results) | _data(results[-1]) | _kept(results[0])
-    return data | ({"before": data["before"] | _data(results[0])} if len(results) > 1 else {})
+def evaluations_data(results: list[Evaluation], street: Street | None) -> dict[str, Any]:
+    return report.evaluations_data(results, street) | _kept(results[0])
 
 
-def plan_data(plan: Plan) -> dict[str, Any]:
-    data, both = report.plan_data(plan), {"before": plan.before, "after": plan.after}
+def plan_data(plan: Plan, street: Street | None) -> dict[str, Any]:
+    data, both = report.plan_data(plan, street), {"before": plan.before, "after": plan.after}
     splits = {
         str(row.node): {
             f"splits_{when}": each.splits for when, each in zip(both, row.entries, strict=True)
@@ -116,24 +111,24 @@ def plan_data(plan: Plan) -> dict[str, Any]:
         for row in timing_rows([plan.before, plan.after])
     }
     data["timings"] = [row | splits[row["signal"]] for row in data["timings"]]
-    return (
-        data | {when: data[when] | _data(each) for when, each in both.items()} | _kept(plan.after)
-    )
+    return data | _kept(plan.after)
 
 
-def evaluations(results: list[Evaluation]) -> Blocks:
+def evaluations(results: list[Evaluation], street: Street | None) -> Blocks:
     """One result, or the given plan's and another's."""
     yield heading(tables.inventory_of(results[0]), results[0].scenario.vehicles)
     yield from report.summary(results)
-    yield _delays(results, movements=True)
+    yield from measure_tables.by_node(results, every_movement=True)
+    yield from measure_tables.along(results, street)
     yield from usage_tables.by_node(results)
 
 
-def plan(plan: Plan) -> Blocks:
+def plan(plan: Plan, street: Street | None) -> Blocks:
     results = report.compared(plan)
     yield heading(tables.inventory_of(plan.before), plan.before.scenario.vehicles)
     yield from report.plan_summary(plan)
-    yield _delays(results, movements=False)
+    yield from measure_tables.by_node(results, every_movement=False)
+    yield from measure_tables.along(results, street)
     yield from timing_tables.by_node(results)
     yield from usage_tables.by_node(results)
     if worst := _worst(plan):
@@ -147,8 +142,11 @@ def plan(plan: Plan) -> Blocks:
         yield _REVIEW
 
 
-def _data(result: Evaluation) -> dict[str, Any]:
-    return {"nodes": tables.signal_rows(result), "movements": tables.movement_rows(result)}
+def _numbered(start: str, end: str) -> tuple[int, int]:
+    try:
+        return int(start), int(end)
+    except ValueError:
+        raise ValueError(f"--along needs two nodes' numbers, not {start!r} and {end!r}") from None
 
 
 def _kept(result: Evaluation) -> dict[str, Any]:
@@ -166,38 +164,6 @@ def heading(inventory: Inventory, vehicles: int) -> str:
         f"{counted(count, 'signal')}{shared}, {counted(vehicles, 'vehicle')} in an hour"
         + counts_line(inventory)
     )
-
-
-def _delays(results: list[Evaluation], movements: bool) -> list[list[str]]:
-    found = [
-        {
-            (row["node"], row.get("movement", "")): row
-            for row in [
-                *tables.signal_rows(each),
-                *(tables.movement_rows(each) if movements else ()),
-            ]
-        }
-        for each in results
-    ]
-    order = [each.node for each in tables.inventory_of(results[0]).intersections]
-    rows = [
-        [
-            "node, movement" if movements else "node",
-            "volume",
-            "simulated delay (s)",
-            "simulated LOS",
-        ]
-    ]
-    for key, row in sorted(found[-1].items(), key=lambda each: order.index(each[0][0])):
-        both = [each.get(key, row) for each in found]
-        name = (
-            f"  {key[1]} {shortened(row['street'])}"
-            if key[1]
-            else f"{key[0]} {shortened(row['name'], 50)}"
-        )
-        delays = change([f"{each['delay']:.1f}" for each in both])
-        rows.append([name, f"{row['volume']:,}", delays, change([each["los"] for each in both])])
-    return rows
 
 
 def _worst(plan: Plan) -> tuple[dict[str, Any], dict[str, Any]] | None:

@@ -19,6 +19,8 @@ class LaneGroup:
 
     Attributes
     ----------
+    signal
+        Its controller's place in the plan.
     links, lanes
         The numbers of its links in the core, and how many lanes they start from.
     bay, block
@@ -28,6 +30,7 @@ class LaneGroup:
     """
 
     movements: tuple[Edges, ...]
+    signal: int
     links: tuple[int, ...]
     lanes: int
     bay: float | None
@@ -40,8 +43,11 @@ def lane_groups(
 ) -> list[LaneGroup]:
     """Only movements that have traffic join lanes into a group."""
     bays = {each.edges: each.bay for place in intersections for each in place.movements}
-    controllers, connections = {each.name: each for each in plan}, model.roads.connections
-    approaches: dict[tuple[str, str], dict[Edges, list[int]]] = defaultdict(dict)
+    controllers, connections = (
+        {each.name: at for at, each in enumerate(plan)},
+        model.roads.connections,
+    )
+    approaches: dict[tuple[int, str], dict[Edges, list[int]]] = defaultdict(dict)
     into = defaultdict(list)
     for number, each in enumerate(connections):
         into[each.end.edge].append(each)
@@ -50,17 +56,18 @@ def lane_groups(
             # A lane for buses or bicycles adds nothing to the capacity for cars.
             commonest = max(types, key=types.__getitem__).vehicle_class
             if each.allows(commonest):
-                approaches[each.signal[0], edges[0]].setdefault(edges, []).append(number)
+                approach = approaches[controllers[each.signal[0]], edges[0]]
+                approach.setdefault(edges, []).append(number)
     groups = []
     for (signal, edge), links in approaches.items():
         lanes = {edges: {connections[at].start.id for at in own} for edges, own in links.items()}
-        cycle = None if controllers[signal].control else controllers[signal].cycle / 1000
+        cycle = None if plan[signal].control else plan[signal].cycle / 1000
         block = _block(model, into, edge)
         for movements, shared in _sharing(lanes):
             lengths = [bays.get(each) for each in movements]
             bay = None if None in lengths else max(filter(None, lengths), default=None)
             numbers = tuple(at for each in movements for at in links[each])
-            groups.append(LaneGroup(movements, numbers, len(shared), bay, block, cycle))
+            groups.append(LaneGroup(movements, signal, numbers, len(shared), bay, block, cycle))
     return groups
 
 
