@@ -24,6 +24,8 @@ Points = NDArray[np.float64]
 SOMETIMES_GREEN = "sometimes green"
 
 _LIGHTS = {"green": style.GREEN, "yellow": "#F0E442", "red": style.RED}
+# Those are alike in grey. These run from light to dark.
+_PRINTED_LIGHTS = {"green": "#8CF0B0", "yellow": "#D19A00", "red": "#7A1500"}
 # What is only sometimes green is red with green stripes. They are measured in a bar's thickness.
 _STRIPES = (0, (0.5, 0.5))
 # The opacity of a band, and of the bars of a signal that runs free.
@@ -95,7 +97,8 @@ def margin(positions: Sequence[float]) -> float:
 class Diagram:
     """Panels of one street, each `seconds` long. Its signals have `positions` and `names`.
 
-    It `shows_usual` greens if any of them vary from cycle to cycle.
+    It `shows_usual` greens if any of them vary from cycle to cycle. If it is `for_print`, its
+    lights can be told apart in grey.
     """
 
     panels: list[Panel]
@@ -105,16 +108,21 @@ class Diagram:
     position_label: str
     title: str = ""
     shows_usual: bool = False
+    for_print: bool = False
 
-    def figure(self, make: Callable[[style.Size], "Figure"]) -> "Figure":
-        """A new figure, with the panels side by side above a legend."""
-        height = min(max(2.4 + 0.32 * len(self.positions), 5.0), 40.0)
+    def figure(
+        self, make: Callable[[style.Size], "Figure"], heights: tuple[float, float] = (5.0, 40.0)
+    ) -> "Figure":
+        """A new figure, with the panels side by side above a legend. `heights` bound its inches."""
+        height = min(max(2.4 + 0.32 * len(self.positions), heights[0]), heights[1])
         figure = make((2.6 + 5.0 * len(self.panels), height))
         axes = figure.subplots(1, len(self.panels), sharey=True, squeeze=False)[0]
         self.draw(list(axes), height - _INCHES_ROUND_PANELS)
-        figure.legend(
+        legend = figure.legend(
             handles=self._legend(), loc="outside lower center", ncols=3, frameon=False, fontsize=8
         )
+        for text in legend.get_texts():
+            text.set(**self._plain_text)
         if self.title:
             figure.suptitle(self.title, **self._plain_text)
         return figure
@@ -122,16 +130,27 @@ class Diagram:
     def draw(self, axes: list["Axes"], inches: float | None = None) -> None:
         """Draw a panel on each of some axes. `inches` is their height, if that is yet to be set."""
         beyond = margin(self.positions)
+        thickness = _BAR if len(self.positions) <= _MANY_SIGNALS else _THIN_BAR
         for ax, panel in zip(axes, self.panels, strict=True):
             for direction in panel.directions:
                 _traffic(ax, direction)
-                _bars(ax, direction, _BAR if len(self.positions) <= _MANY_SIGNALS else _THIN_BAR)
+                _bars(ax, direction, thickness, self._lights, self._outline(thickness))
             ax.set_xlim(0, self.seconds)
             ax.set_ylim(self.positions[0] - beyond, self.positions[-1] + beyond)
             ax.set_xlabel("Time (s)")
             ax.set_title(panel.title, fontsize=10)
             self._name_signals(ax, 72 * (inches or ax.bbox.height / ax.figure.dpi))
-        axes[-1].secondary_yaxis("right").set_ylabel(self.position_label)
+        axes[-1].secondary_yaxis("right").set_ylabel(self.position_label, **self._plain_text)
+
+    @property
+    def _lights(self) -> dict[str, str]:
+        return _PRINTED_LIGHTS if self.for_print else _LIGHTS
+
+    def _outline(self, thickness: float) -> list[Any]:
+        """In grey, a light bar needs an edge to stand out from the traffic."""
+        from matplotlib.patheffects import withStroke
+
+        return [withStroke(linewidth=thickness + 0.8, foreground=style.BLACK)] * self.for_print
 
     @property
     def _plain_text(self) -> dict[str, Any]:
@@ -159,24 +178,29 @@ class Diagram:
         from matplotlib.lines import Line2D
         from matplotlib.patches import Patch
 
-        directions = self.panels[-1].directions
+        directions, lights = self.panels[-1].directions, self._lights
         bars = [bar for panel in self.panels for each in panel.directions for bar in each.bars]
         captions = {"green": "Through green", "yellow": "Yellow", "red": "Red"}
         if all(bar.colour != "yellow" for bar in bars):
             captions = {"green": "Through green", "red": "Yellow or red"}
         if self.shows_usual:
             captions["green"] = "Usual through green (half of the cycles or more)"
+        edge: dict[str, Any] = {"path_effects": self._outline(_BAR)}
         handles: list[Any] = [
-            Line2D([], [], color=_LIGHTS[colour], lw=_BAR, label=caption)
+            Line2D([], [], color=lights[colour], lw=_BAR, label=caption, **edge)
             for colour, caption in captions.items()
         ]
         if self.shows_usual:
             caption = "Sometimes green (a tenth of the cycles or more)"
-            stripes: dict[str, Any] = {"linestyle": _STRIPES, "gapcolor": style.RED}
-            handles.insert(1, Line2D([], [], color=style.GREEN, lw=_BAR, label=caption, **stripes))
+            stripes: dict[str, Any] = {"linestyle": _STRIPES, "gapcolor": lights["red"]}
+            handles.insert(
+                1, Line2D([], [], color=lights["green"], lw=_BAR, label=caption, **stripes)
+            )
         if any(bar.faded for bar in bars):
             caption = "Faded: runs free, so only a sample"
-            handles.append(Line2D([], [], color=style.RED, alpha=_FADED, lw=_BAR, label=caption))
+            handles.append(
+                Line2D([], [], color=lights["red"], alpha=_FADED, lw=_BAR, label=caption)
+            )
         for each in directions:
             side = f" ({'lower' if each.forward else 'upper'} bar)" if directions[1:] else ""
             if each.vehicles is not None:
@@ -203,14 +227,16 @@ def _traffic(ax: "Axes", direction: Direction) -> None:
         ax.add_collection(paths, autolim=False)
 
 
-def _bars(ax: "Axes", direction: Direction, thickness: float) -> None:
+def _bars(
+    ax: "Axes", direction: Direction, thickness: float, lights: dict[str, str], effects: list[Any]
+) -> None:
     """A direction's bars lie on the side of the stop line from which its vehicles come."""
     from matplotlib.collections import LineCollection
     from matplotlib.transforms import ScaledTranslation
 
     inches = (-1 if direction.forward else 1) * (thickness / 2 + 0.2) / 72
     aside = ScaledTranslation(0, inches, ax.figure.dpi_scale_trans)
-    for name, colour in (_LIGHTS | {SOMETIMES_GREEN: style.GREEN}).items():
+    for name, colour in (lights | {SOMETIMES_GREEN: lights["green"]}).items():
         wanted = (name, SOMETIMES_GREEN) if name == "red" else (name,)
         bars = [each for each in direction.bars if each.colour in wanted]
         lines = LineCollection(
@@ -221,6 +247,7 @@ def _bars(ax: "Axes", direction: Direction, thickness: float) -> None:
             linestyles=[_STRIPES] if name == SOMETIMES_GREEN else "solid",
             capstyle="butt",
             zorder=3,
+            path_effects=effects,
         )
         lines.set_transform(ax.transData + aside)
         ax.add_collection(lines, autolim=False)

@@ -47,6 +47,8 @@ class Plan(Pickled):
     _is_no_better: bool = field(default=False, repr=False)
     # Only from an old pickle, whose `after` is on fixed time: the plan that is written and run.
     _stored_plan: SignalPlan = field(default=(), repr=False)
+    # The cycles that the search tried, each with the time lost in the model after a short tuning.
+    _by_cycle: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def improved(self) -> bool:

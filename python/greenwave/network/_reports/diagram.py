@@ -12,6 +12,7 @@ from greenwave.network._controllers import Controller
 from greenwave.network._evaluation import Evaluation
 from greenwave.network._inventory import Label, Street, both_ends
 from greenwave.network._movements import metres_in
+from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
 from greenwave.network._reports.street import ThroughSignal, band, through_signals
 from greenwave.network._reports.tables import evaluations, inventory_of
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CYCLES_SHOWN = 3
+# The ids of SUMO's junctions may be very long. They are cut as on the map.
+_LONGEST_NODE = 14
 
 
 def diagram(
@@ -50,13 +53,18 @@ def draw_diagram(
     vehicles: bool = False,
 ) -> "Figure":
     """With `vehicles` it shows a stretch of one draw: its trajectories, and its very greens."""
+    return diagram_of(results, street, vehicles).figure(make)
+
+
+def diagram_of(results: list[Evaluation], street: Street, vehicles: bool) -> _time_space.Diagram:
     lines = [line for direction in street.directions for line in direction]
     names = {str(line.controller) for line in lines}
     controllers = [each for result in results for each in result._plan if each.name in names]
     coordinated = [each for each in controllers if not each.runs_free]
     seconds = _CYCLES_SHOWN * _longest_cycle(controllers)
     drive = max(line.seconds for line in lines)
-    first, *_, last = street.positions
+    nodes = [shortened(str(node), _LONGEST_NODE) for node in street.positions]
+    first, *_, last = nodes
     unit = inventory_of(results[0]).length_unit
     metres = metres_in(unit)
 
@@ -80,8 +88,8 @@ def draw_diagram(
         panels.append(_time_space.Panel(title, directions))
 
     (*crossing, name), families = labels_for([*street.cross_streets.values(), street.name])
-    texts = [f"{text}  {node}" for text, node in zip(crossing, street.positions, strict=True)]
-    picture = _time_space.Diagram(
+    texts = [f"{text}  {node}" for text, node in zip(crossing, nodes, strict=True)]
+    return _time_space.Diagram(
         panels,
         seconds,
         [position / metres for position in street.positions.values()],
@@ -90,7 +98,6 @@ def draw_diagram(
         f"{name or 'The street'}, from node {first} to node {last}",
         shows_usual=not vehicles and any(each.control for each in coordinated),
     )
-    return picture.figure(make)
 
 
 def _longest_cycle(controllers: list[Controller]) -> float:

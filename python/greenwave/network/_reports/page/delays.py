@@ -1,13 +1,14 @@
 """Signals and movements under each plan, with those that got worse first."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from greenwave.network._evaluation import Evaluation
 from greenwave.network._inventory import Label
-from greenwave.network._reports.tables import Rows, movement_rows, signal_rows
+from greenwave.network._movements import Rows, movement_rows, signal_rows
 
 Row = dict[str, Any]
 
@@ -32,15 +33,12 @@ class Compared:
         return float(round(self.last["delay"], 1) - round(self.rows[0]["delay"], 1))
 
     @property
-    def faults(self) -> list[str]:
-        """What is wrong with a movement under the last plan, and was not under the first."""
+    def is_worse(self) -> bool:
+        """Whether a movement has much more delay, a lower level of service, or a new fault."""
         before, after = self.rows[0], self.last
-        found = {
-            f"falls to level {after['los']}": after["los"] > before["los"] and self.rise >= _WORSE,
-            "over capacity": is_over_capacity(after) and not is_over_capacity(before),
-            "queue passes storage": overflows(after) and not overflows(before),
-        }
-        return [fault for fault, is_so in found.items() if is_so]
+        return self.rise >= (_WORSE if after["los"] > before["los"] else MUCH_WORSE) or any(
+            fault(after) and not fault(before) for fault in _FAULTS.values()
+        )
 
 
 @dataclass(frozen=True)
@@ -49,11 +47,13 @@ class Delays:
 
     @cached_property
     def signals(self) -> list[Compared]:
-        """In the file's order. Each has the highest `v_c` of its movements, and `overflows`."""
+        """In the file's order. A row's `overflows` counts those of its movements."""
         found = _compared([signal_rows(each) for each in self.results])
         return [
-            Compared([row | self._of_movements(row, at) for at, row in enumerate(each.rows)])
-            for each in found
+            Compared(
+                [row | {"overflows": self._overflows(row, at)} for at, row in enumerate(it.rows)]
+            )
+            for it in found
         ]
 
     @property
@@ -70,55 +70,46 @@ class Delays:
 
     @property
     def worse(self) -> list[Compared]:
-        found = (each for each in self._all if each.rise >= MUCH_WORSE or each.faults)
+        found = (each for each in self._all if each.is_worse)
         return sorted(found, key=lambda each: -each.rise)
 
     @property
     def failing(self) -> list[Compared]:
         """The movements that fail under the last plan, by their delay."""
-        found = (
-            each
-            for each in self._all
-            if each.last["los"] == "F" or is_over_capacity(each.last) or overflows(each.last)
-        )
+        found = (it for it in self._all if any(fault(it.last) for fault in _FAULTS.values()))
         return sorted(found, key=lambda each: -each.last["delay"])
 
     @property
     def counts(self) -> dict[str, list[int]]:
         """How many movements are in each kind of trouble, under each plan."""
-        tests = {
-            "Movements at level of service F": lambda row: row["los"] == "F",
-            "Movements over capacity": is_over_capacity,
-            "Movements whose queue passes its storage": overflows,
-        }
         plans = range(len(self.results))
         return {
             name: [sum(test(each.rows[at]) for each in self._all) for at in plans]
-            for name, test in tests.items()
+            for name, test in _FAULTS.items()
         }
 
     @property
     def _all(self) -> list[Compared]:
         return [each for movements in self.movements.values() for each in movements]
 
-    def _of_movements(self, signal: Row, at: int) -> Row:
-        rows = [each.rows[at] for each in self.movements[signal["node"]]]
-        ratios = (row["v_c"] for row in rows if row["v_c"] is not None)
-        return {"v_c": max(ratios, default=None), "overflows": sum(map(overflows, rows))}
+    def _overflows(self, signal: Row, at: int) -> int:
+        return sum(each.rows[at]["overflows"] for each in self.movements[signal["node"]])
 
 
 def is_over_capacity(row: Row) -> bool:
     return bool(round(row["v_c"] or 0, 2) > 1)
 
 
-def overflows(row: Row) -> bool:
-    return bool(row["storage"] and round(row["queue_95"] or 0) > round(row["storage"]))
+_FAULTS: dict[str, Callable[[Row], bool]] = {
+    "Movements at level of service F": lambda row: row["los"] == "F",
+    "Movements with a v/c above 1": is_over_capacity,
+    "Movements whose queue passes their storage": lambda row: row["overflows"],
+}
 
 
 def _compared(tables: list[Rows]) -> list[Compared]:
     """A signal or a movement that has no traffic under one of the plans is left out."""
-    blank = dict.fromkeys(["v_c", "queue_95", "storage"])
-    keyed = [{(row["node"], row.get("movement")): blank | row for row in rows} for rows in tables]
+    keyed = [{(row["node"], row.get("movement")): row for row in rows} for rows in tables]
     return [
         Compared([each[key] for each in keyed])
         for key in keyed[-1]

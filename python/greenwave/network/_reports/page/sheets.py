@@ -17,7 +17,9 @@ _CONTROLS = {
     "coordinated": "Actuated, coordinated",
     "free": "Actuated, free",
 }
-_RECALLS = {"none": "none", "minimum": "min", "walk": "ped", "maximum": "max"}
+_RECALLS = {"none": "none", "minimum": "minimum", "walk": "pedestrian", "maximum": "maximum"}
+# Under actuation, the first is called by the second name.
+_GREEN, _MAX_GREEN = "Green (s)", "Maximum green (s)"
 
 
 class Cell(NamedTuple):
@@ -81,12 +83,14 @@ class _Timed:
 
     def settings(self) -> dict[str, str]:
         entry, has_offset = self.entry, self.entry.offset is not None
+        detector_gaps = entry.settings.get(DETECTOR_GAP, {})
         return {
             "Control": _CONTROLS[entry.control] + ", the master" * self.setup.is_master,
             "Cycle (s)": _seconds(entry.cycle),
             "Offset (s)": _seconds(entry.offset),
-            "Offset counts to": self.setup.reference * has_offset,
+            "Detector gap (s)": _seconds(max(detector_gaps.values(), default=None)),
             "Order of phases": self._order(),
+            "Offset counts to": self.setup.reference * has_offset,
         }
 
     def keyed(self, number: int) -> dict[str, str]:
@@ -95,15 +99,16 @@ class _Timed:
         if not places:
             return {}
         phase, entry, actuation = places[0], self.entry, places[0].actuation
-        rings = ", ".join(str(each.ring) for each in places)
+        rings, green = ", ".join(str(it.ring) for it in places), round(1000 * entry.greens[number])
+        has_loops = DETECTOR_GAP in entry.settings  # SUMO's type "actuated" has no recalls
+        is_divided = len({(it.ring, it.barrier) for it in self.setup.phases}) > 1
         is_coordinated = actuation and actuation.coordinated and entry.control == "coordinated"
         return {
-            "Protected": self._names(phase.protected),
+            "Protected": self._names(phase.protected) or "no vehicles" * (not phase.permitted),
             "Permitted": self._names(phase.permitted),
-            "Ring / barrier": f"{rings} / {phase.barrier}",
+            "Ring / barrier": f"{rings} / {phase.barrier}" * is_divided,
             "Split (s)": "" if entry.has_maxima else _seconds(entry.splits[number]),
-            "Green (s)": _seconds(entry.greens[number]) * (not actuation),
-            "Maximum green (s)": _seconds(entry.greens[number]) * bool(actuation),
+            _GREEN: _seconds(entry.greens[number]),
             "Yellow (s)": _from_ms(phase.yellow),
             "All-red (s)": _from_ms(phase.red),
             "Minimum green (s)": _from_ms(phase.min_green),
@@ -111,21 +116,19 @@ class _Timed:
             "Walk (s)": _from_ms(phase.walk),
             "Flashing don't walk (s)": _from_ms(phase.walk_clearance),
             "Passage (s)": _seconds(entry.settings.get(GAPS, {}).get(number)) * bool(actuation),
-            "Detector gap (s)": _seconds(entry.settings.get(DETECTOR_GAP, {}).get(number)),
-            "Recall": "coord"
-            if is_coordinated
-            else _RECALLS[actuation.recall]
-            if actuation
-            else "",
-            "Green, local time (s)": self._local(phase),
+            "Recall": _RECALLS[actuation.recall] if actuation and not has_loops else "",
+            "Coordinated phase": "yes" if is_coordinated else "",
+            "Green begins, local (s)": self._local(phase.begins),
+            "Green ends, local (s)": self._local(phase.begins + green),
         }
 
     def simulated(self, number: int) -> dict[str, str]:
         row = self.usage.get(number, {})
         if row.get("mean_green") is None:
             return {}
-        shares = " / ".join(f"{100 * row[it]:.0f}" for it in ("skipped", "gap_out", "max_out"))
-        return {"Mean green (s)": f"{row['mean_green']:.1f}", "Skip / gap / max (%)": shares}
+        shares = "/".join(f"{100 * row[it]:.0f}" for it in ("skipped", "gap_out", "max_out"))
+        shares *= self.entry.control != "fixed"
+        return {"Mean green (s)": f"{row['mean_green']:.1f}", "Skip/gap/max (%)": shares}
 
     def diagram(self, width: int) -> Rings:
         """`width` is the time that the whole width of the page stands for."""
@@ -168,14 +171,11 @@ class _Timed:
             return "".join(rings.values())
         return ";\N{EN SPACE}".join(f"ring {ring}: {order}" for ring, order in rings.items())
 
-    def _local(self, phase: PhaseSetup) -> str:
-        """When its green begins and ends, counted from the offset's reference."""
+    def _local(self, time: int) -> str:
+        """A time after the first barrier opens, counted from the offset's reference."""
         if self.setup.zero is None or self.entry.offset is None:
             return ""
-        cycle = self.setup.length
-        start = (phase.begins - self.setup.zero) % cycle
-        end = (start + round(1000 * self.entry.greens[phase.phase])) % cycle or cycle
-        return f"{_from_ms(start)}\N{EN DASH}{_from_ms(end)}"
+        return _from_ms((time - self.setup.zero) % self.setup.length)
 
     def _names(self, movements: tuple[tuple[Label, str], ...]) -> str:
         """Under a controller of several nodes, each node's movements follow its name."""
@@ -231,7 +231,8 @@ def _lines(first: _Timed, last: _Timed, numbers: list[int]) -> Iterator[Line]:
         for name in dict.fromkeys(name for pair in pairs for each in pair for name in each):
             cells = [Cell(old.get(name, ""), new.get(name, "")) for old, new in pairs]
             if any(map(any, cells)):
-                yield Line(name, cells, part is _Timed.simulated)
+                is_maximum = name == _GREEN and last.entry.control != "fixed"
+                yield Line(_MAX_GREEN if is_maximum else name, cells, part is _Timed.simulated)
 
 
 def _seconds(time: float | None) -> str:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from greenwave.network._evaluation import Evaluation
+from greenwave.network._movements import inventory_of
+from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
-from greenwave.network._reports.sentences import conclusion, on_fixed_time
+from greenwave.network._reports.sentences import conclusion, counted_hour, on_fixed_time
 
 
 class Measure(NamedTuple):
@@ -25,10 +27,11 @@ class Measure(NamedTuple):
 
 @dataclass(frozen=True)
 class Summary:
-    """`said` holds the warnings that were given as the results were made."""
+    """`travel` holds each direction's rows of `travel_times`, and `said` the run's warnings."""
 
     results: list[Evaluation]
     plan: Plan | None
+    travel: list[tuple[dict[str, Any], ...]]
     said: Sequence[str]
 
     @property
@@ -48,26 +51,47 @@ class Summary:
         return f"{who} {found} time lost under the new plan.{unconfirmed}"
 
     @property
-    def measures(self) -> list[Measure]:
-        def each(name: str, factor: float = 1) -> list[float]:
-            """There are none unless all results have it."""
-            values = [getattr(result, name) for result in self.results]
-            return [] if None in values else [value * factor for value in values]
+    def counts(self) -> str:
+        """Where the volumes come from, and their peak hour factor. A SUMO scenario has neither."""
+        inventory = inventory_of(self.results[0])
+        if inventory.counted_hour:
+            return counted_hour(inventory.counted_hour)
+        movements = (each for place in inventory.intersections for each in place.movements)
+        if not (factors := sorted({f"{it.peak_hour_factor:.2f}" for it in movements if it.volume})):
+            return ""
+        which = (
+            f"is {factors[0]}" if len(factors) == 1 else f"runs from {factors[0]} to {factors[-1]}"
+        )
+        return f"The volumes are the file's own. Their peak hour factor {which}."
 
-        hours = self.results[0].scenario.vehicles / 3600
+    @property
+    def measures(self) -> list[Measure]:
+        def each(name: str) -> list[Any]:
+            return [getattr(result, name) for result in self.results]
+
+        hours = [
+            it and it * self.results[0].scenario.vehicles / 3600 for it in each("sumo_time_lost")
+        ]
         unfinished = each("unfinished")
         measures = [
             Measure("Time lost a vehicle (s)", "SUMO", ",.1f", each("sumo_time_lost")),
             Measure("Time lost a vehicle (s)", "model", ",.1f", each("time_lost")),
+            Measure("Time lost in all (vehicle-hours)", "SUMO", ",.1f", hours),
             Measure(
-                "Time lost in all (vehicle-hours)", "SUMO", ",.1f", each("sumo_time_lost", hours)
+                "Time lost in all (vehicle-hours)", "model", ",.1f", each("vehicle_hours_of_delay")
             ),
-            Measure("Time lost in all (vehicle-hours)", "model", ",.1f", each("time_lost", hours)),
+            Measure(
+                "Time on the road (vehicle-hours)", "model", ",.1f", each("vehicle_hours_of_travel")
+            ),
             Measure("Stops a vehicle", "model", ".2f", each("stops")),
             Measure("Time lost a walker (s)", "SUMO", ",.1f", each("sumo_walker_time_lost")),
             Measure("Vehicles that never arrive", "model", ",.1f", unfinished * any(unfinished)),
         ]
-        return [measure for measure in measures if measure.values]
+        for rows in self.travel:
+            street = shortened(rows[0]["street"]) or "the street"
+            name = f"Travel time along {street}, {rows[0]['heading']} (s)"
+            measures.append(Measure(name, "model", ",.0f", [row["travel_time"] for row in rows]))
+        return [it for it in measures if it.values and None not in it.values]
 
     @property
     def caveats(self) -> list[str]:

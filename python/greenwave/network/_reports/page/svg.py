@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 _SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "greenwave", "svg.image_inline": True}
 # Our choices. Lines past this number are drawn as pixels, at these dots an inch.
 _MAX_LINES, _DPI = 4_000, 250
+# A hundredth of a point is fine enough for a path, and halves the file.
+_FINE_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 _NAMESPACE = re.compile(r"^\{.*\}")
 
 
@@ -45,4 +47,6 @@ def _attribute(name: str, key: str, value: str) -> tuple[str, str]:
     key = _NAMESPACE.sub("", key)
     if key == "id":
         return key, f"{name}-{value}"
+    if key == "d":
+        return key, " ".join(_FINE_DIGITS.sub("", value).split())
     return key, value.replace("#", f"#{name}-", 1) if key in ("href", "clip-path") else value

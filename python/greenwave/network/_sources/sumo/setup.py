@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from greenwave._base.clock import ms
 from greenwave._formats.sumo.letters import SIGNAL_LETTERS, State
 from greenwave._formats.sumo.net import Net
 from greenwave.network._controllers import Controller, Phase
@@ -44,13 +45,21 @@ def setup(controller: Controller, timing: Timing, links: Links) -> Setup:
                             _served(phase, links, State.GIVE_WAY),
                             yellow,
                             split.split - split.green - yellow,
-                            phase.actuation.min_green if phase.actuation else None,
+                            _min_green(controller, phase),
                             actuation=phase.actuation,
                         )
                     )
     cycle = controller.cycle
     zero = None if controller.runs_free else (timing.offset - controller.offset) % cycle
     return Setup(tuple(phases), _reference(controller), zero, cycle)
+
+
+def _min_green(controller: Controller, phase: Phase) -> int | None:
+    """Under fixed time it is the minDur that the program states, if any."""
+    if phase.actuation:
+        return phase.actuation.min_green
+    stated = controller.origin.phases[int(phase.name)].min_duration if controller.origin else None
+    return None if stated is None else ms(stated)
 
 
 def _yellow(phase: Phase) -> int:
