@@ -13,7 +13,7 @@ _Driving: TypeAlias = Mapping[str, object]  # rule, v_max, slowdown, seed
 _Columns: TypeAlias = Mapping[str, NDArray[Any]]  # see greenwave._ring.points
 _Protocol: TypeAlias = Mapping[str, object]  # rule, warmup, cycles, tier
 # See greenwave.network._controllers for both of these.
-_Timing: TypeAlias = tuple[int, Sequence[int], bool, Sequence[int], Sequence[int], int]
+_Timing: TypeAlias = tuple[int, Sequence[int], bool, Sequence[int], Sequence[int], int, int]
 _Usage: TypeAlias = tuple[int, int, list[tuple[int, int, int, int]]]
 _Timings: TypeAlias = Sequence[_Timing]
 
@@ -111,12 +111,12 @@ class Network:
         self,
         given: _Timings,
         starts: Sequence[_Timings],
-        cycles: tuple[int, int],
+        limits: object,
         work: int,
         seed: int,
         threads: int,
         report: Callable[[int], object],
-    ) -> list[_Timings]: ...
+    ) -> list[list[_Timings]]: ...
 
 @final
 class Signal:

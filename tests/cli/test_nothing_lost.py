@@ -50,9 +50,9 @@ def fill_disk(monkeypatch):
 
 
 def after_the_search(monkeypatch, action):
-    search = gw.network._optimize._Job._search
+    search = gw.network._retiming.Retiming._search
     monkeypatch.setattr(
-        gw.network._optimize._Job, "_search", lambda *given: [search(*given), action()][0]
+        gw.network._retiming.Retiming, "_search", lambda *given: [search(*given), action()][0]
     )
 
 

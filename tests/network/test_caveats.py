@@ -5,7 +5,7 @@ import json
 import pytest
 
 import greenwave as gw
-from greenwave.network import _optimize
+from greenwave.network import _retiming
 from greenwave.network._sumo.trials import Trial
 from scenes import FEW, configure, crossroads, flow, tool, town
 
@@ -77,7 +77,7 @@ def test_a_finalist_that_spares_walkers_is_preferred_if_it_beats_the_given_plan(
         return [Trial(vehicles, [], {}, walkers)] * 2
 
     results = {"harsh": runs(10, 60), "kind": runs(20, 33), "no better": runs(40, 5)}
-    assert _optimize._winner(results, runs(40, 30)) == "kind"
-    assert _optimize._winner(results, runs(40, 58)) == "harsh"
-    assert _optimize._winner(results, runs(15, 30)) == "harsh"
-    assert _optimize._winner(results, runs(10, 30)) is None
+    assert _retiming._winner(results, runs(40, 30)) == "kind"
+    assert _retiming._winner(results, runs(40, 58)) == "harsh"
+    assert _retiming._winner(results, runs(15, 30)) == "harsh"
+    assert _retiming._winner(results, runs(10, 30)) is None

@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 import greenwave as gw
 from greenwave._cli.network.sumo_command import plan_command
 from greenwave._formats.sumo import run
-from greenwave.network import _optimize
+from greenwave.network import _retiming
 from greenwave.network._controllers import Controller, Interval, Phase, Timing
+from greenwave.network._search.bounds import bounds
 from greenwave.network._search.calibrate import calibrated
+from greenwave.network._search.space import Space
 from greenwave.network._sumo.trials import trials
 from scenes import ENDS, FEW, TOWN, configure, crossroads, flow, program, tool, town
 
@@ -78,8 +80,9 @@ def test_a_plan_keeps_every_rule_of_safety(tmp_path_factory, greens, yellow, min
         floors = {"free": min_green or min(5, duration), "minDur": max(least, min_green or 0)}
         leasts += [floors.get(rule), None, None]
     scenario = read(town(folder, LIGHT, program("mill", *phases), end=300))
-    limits = _optimize.bounds(scenario._source.given, (), None, (5, 300), min_green)
-    job = _optimize._Job(scenario, scenario._source.given, limits, 1, seed, 1, lambda _: None)
+    given = scenario._source.given
+    space = Space(given, bounds(given, (), None, (5, 300), min_green), [[]] * len(given))
+    job = _retiming.Retiming(scenario, space, 1, seed, 1, lambda _: None)
     for timing in job._search(scenario._model, [], 1e5, (0, 1)):
         [mill] = (each for each in timing if each.name == "mill")
         [logic] = ElementTree.fromstring(scenario._source.plan_file(timing)).findall(
@@ -145,7 +148,7 @@ def test_a_lone_side_street_is_not_starved(tmp_path):
 def test_the_given_plan_is_kept_if_sumo_finds_the_models_worse(light, tmp_path, monkeypatch):
     tool("sumo")
     worse = tuple(each.retimed(Timing(0, [99_000, 99_000])) for each in light._source.given)
-    monkeypatch.setattr(_optimize._Job, "_search", lambda *_: [worse])
+    monkeypatch.setattr(_retiming.Retiming, "_search", lambda *_: [worse])
     plan = optimize(light, effort=0.005)
     assert plan.confirmed and not plan.improved and plan.worst_approach is None
     assert written(plan, tmp_path) == {}

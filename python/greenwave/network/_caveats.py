@@ -60,6 +60,26 @@ def needs_detectors(signals: list[str]) -> str:
     )
 
 
+def broken_coordination(parted: list[tuple[str, str, int]]) -> str:
+    """For retimed signals, each with a neighbour that it kept step with, and that one's cycle."""
+    if not parted:
+        return ""
+    pairs = [f"{one} with {other} ({cycle / 1000:g} s)" for one, other, cycle in parted]
+    return (
+        "The new cycle breaks the coordination with signals that were left alone, or that lie "
+        f"beyond the street: {listed(pairs)}. To keep it, give their cycle as both bounds of "
+        "--cycle."
+    )
+
+
+def new_orders(changes: dict[str, list[str]]) -> str:
+    """For each signal whose phases change places, those rings' new orders, as in "2 before 1"."""
+    if not changes:
+        return ""
+    told = [f"at {signal}, {' and '.join(orders)}" for signal, orders in changes.items()]
+    return f"Phases run in a new order: {'; '.join(told)}."
+
+
 def still_actuated(signals: list[str]) -> str:
     """For the signals that stay actuated under a plan that puts others on fixed time."""
     if not signals:

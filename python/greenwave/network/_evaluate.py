@@ -1,7 +1,5 @@
 """Measuring one plan, in the model and if asked in SUMO."""
 
-from dataclasses import replace
-
 from greenwave._base.checks import Range, choice, complaint, real, whole
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.machine import checked_threads
@@ -43,7 +41,8 @@ def evaluate(
     draws
         How many samples of the traffic to take the mean of.
     spread
-        Each sample moves each departure by up to this many seconds, either way.
+        Each sample moves each departure by up to this many seconds, either way. Under the default,
+        a UTDF file's vehicles come anywhere in the time that they were counted in.
     sumo
         Whether to run SUMO too, once for each draw, and to take its routes for the model.
     seed
@@ -61,7 +60,7 @@ def evaluate(
     )
     threads, tool = checked_threads(threads), find_sumo(sumo)
     model = scenario._unrouted if tool else scenario._model
-    model = model if spread == model.spread else replace(model, spread=spread)
+    model = model.with_spread(spread)
     if not tool:
         return measure(scenario, model, signals, draws, seed, threads)
     with trials(tool, model, scenario._source, seed, threads) as tried:

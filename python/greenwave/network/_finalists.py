@@ -39,6 +39,18 @@ def placed_by_masters(
     return min(choices, key=cost) if len(choices) > 1 else next(iter(choices))
 
 
+def with_round_offsets(
+    source: Source, plan: SignalPlan, moves: Sequence[bool], step: int
+) -> SignalPlan:
+    """The plan in which the file states each offset as a multiple of `step`, but a master's."""
+    return tuple(
+        replace(each, offset=(each.offset - round(math.remainder(offset, step))) % each.cycle)
+        if movable and each.name not in source.masters
+        else each
+        for each, movable, offset in zip(plan, moves, source.offsets(plan), strict=True)
+    )
+
+
 def made_safe(source: Source, plan: SignalPlan) -> tuple[SignalPlan, dict[str, str]]:
     """The plan with the given timing at each signal that fails the safety check, and the faults."""
     faults = source.faults(source.plan_file(plan))

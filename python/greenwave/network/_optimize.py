@@ -1,67 +1,27 @@
-"""Better cycles, splits and offsets for a network.
+"""Better cycles, splits and offsets for a network: the call, and the check of its arguments."""
 
-    run the given plan in SUMO; take its routes, and calibrate the model against it
-    search in the model
-    run the best plan in SUMO; take those routes, and calibrate against both plans' runs
-    search on from the finalists
-    run the new finalists in SUMO, and answer with the best if it beats the given plan
-
-Without SUMO the model routes the trips itself, and its own figures decide. They also decide if SUMO
-fails once the search has begun, so that the search is not lost.
-"""
-
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-import numpy as np
-
-from greenwave._base.checks import Range, real, warn
+from greenwave._base.checks import Range, complaint, real, warn
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
-from greenwave.network._caveats import harm_to_walkers
-from greenwave.network._controllers import Controller, SignalPlan, Timing
-from greenwave.network._evaluate import DRAWS, checked_control, checked_seed, checked_spread
-from greenwave.network._evaluation import Evaluation, measure, with_sumo_figures
-from greenwave.network._finalists import made_safe, placed_by_masters
-from greenwave.network._model import SPREAD, Model
+from greenwave.network._controllers import Controller, SignalPlan
+from greenwave.network._evaluate import checked_control, checked_seed, checked_spread
+from greenwave.network._model import SPREAD
 from greenwave.network._notes import listed, shortened
 from greenwave.network._plan import Plan
+from greenwave.network._retiming import Retiming
 from greenwave.network._scenario import Scenario, checked
-from greenwave.network._search.bounds import CYCLE, Bounds, bounds, kept_names
-from greenwave.network._search.calibrate import calibrated
+from greenwave.network._search.bounds import CYCLE, Bounds, bounds, checked_step, kept_names
+from greenwave.network._search.space import Space
+from greenwave.network._sources.source import Source
 from greenwave.network._sumo.trials import (
-    Trial,
-    Trials,
     find_sumo,
     trials,
-    walker_time_lost,
-    with_their_routes,
 )
-
-# Work is counted in seconds driven by vehicles, so that the machine does not change the result.
-# All the figures below are our own choice. None comes from SUMO or from a paper.
-
-# The model's budget at an effort of 1, which keeps a search to a few minutes on two cores. A small
-# network stops sooner, after so many runs for each signal.
-_MODEL_WORK, _RUNS_A_SIGNAL = 3e9, 2_500
-# An estimate of the work of setting up one run of the model, for each vehicle.
-_SETUP_WORK = 12
-# SUMO's budget at an effort of 1, and an estimate of the work of starting it once.
-_SUMO_WORK, _SUMO_START_WORK = 12e6, 60e3
-# An estimate of how many times longer SUMO takes than the model for the same work.
-_SUMO_SLOWDOWN = 60
-# SUMO's budget is shared among this many plans. Each gets at least two draws, which a standard
-# error needs, and at most eight.
-_SUMO_PLANS, _SUMO_DRAWS = 5, (2, 8)
-# The share of the model's budget that is spent before the second calibration.
-_FIRST_SEARCH = 0.62
-# A plan must save this share of the time lost, and more than the standard error of its saving.
-_MIN_SAVING = 0.005
-# Without SUMO, the best plan is compared with the given one on this many fresh draws.
-_COMPARISON_DRAWS = 24
-_COMPARISON_STREAM, _PLACING_STREAM = 2, 5
 
 
 def optimize(
@@ -72,6 +32,9 @@ def optimize(
     only: str | None = None,
     cycle: tuple[float, float] = CYCLE,
     min_green: float | None = None,
+    step: float | None = None,
+    mixed_cycles: bool = False,
+    lead_lag: bool = False,
     spread: float = SPREAD,
     effort: float = 1.0,
     sumo: bool | None = None,
@@ -81,8 +44,9 @@ def optimize(
 ) -> Plan:
     """Search for the cycles, splits and offsets under which all traffic loses the least time.
 
-    Phases, their order and their clearances are kept. So is the given plan, if nothing beats it.
-    If SUMO fails once the search has begun, the best plan so far comes unconfirmed, with a warning.
+    Phases and their clearances are kept, and so is their order unless `lead_lag` frees it. The
+    given plan is kept if nothing beats it. If SUMO fails once the search has begun, the best plan
+    so far comes unconfirmed, with a warning.
 
     Parameters
     ----------
@@ -100,6 +64,14 @@ def optimize(
         The shortest cycle and the longest, in seconds.
     min_green
         The shortest green, in place of 5 s. A phase's own ``minDur`` holds too.
+    step
+        For a UTDF file: cycles, splits and offsets are multiples of this, in place of 1 s.
+    mixed_cycles
+        Whether each of a UTDF file's signals may have a cycle of its own, as a SUMO scenario's may.
+        By default coordinated signals share one cycle, or run half of it.
+    lead_lag
+        For a UTDF file: whether protected left turns may lead or lag, where that makes no yellow
+        trap.
     effort
         Scales the work, and with it the time taken.
     sumo
@@ -114,7 +86,27 @@ def optimize(
     """
     checked(scenario)._source.check_retiming()
     start = _start(scenario, checked_control(control), keep, only)
-    limits = bounds(start, keep, only, cycle, min_green)
+    source, ordered = scenario._source, _switch("lead_lag", lead_lag)
+    if not source.states_splits and (step is not None or ordered):
+        name = "lead_lag" if ordered else "step"
+        raise ValueError(f"{name} is for UTDF files, and {scenario.path} is none")
+    if ordered and only is not None:
+        raise ValueError("lead_lag has no effect when only the offsets change")
+    limits = replace(
+        bounds(
+            start,
+            keep,
+            only,
+            cycle,
+            min_green,
+            checked_step(step) if source.states_splits else None,
+        ),
+        common_cycle=not _switch("mixed_cycles", mixed_cycles) and source.states_splits,
+        guards_failing=source.states_splits,
+    )
+    space = Space(
+        start, limits, _sequences(source, start, limits) if ordered else [[]] * len(start)
+    )
     spread, effort = checked_spread(spread), real("effort", effort, Range(0, 1_000, above=True))
     seed, threads, progress = (
         checked_seed(seed),
@@ -124,13 +116,14 @@ def optimize(
     tool = find_sumo(sumo)
     if sumo is None and tool is None:
         warn(f"SUMO was not found, so the plan is unconfirmed: {HOW_TO_INSTALL}")
-    model = replace(scenario._model, spread=spread)
+    model = scenario._model.with_spread(spread)
     with (
         progress_bar(progress, 0, 100, "%") as show,
         trials(tool, model, scenario._source, seed, threads) if tool else nullcontext() as tried,
     ):
-        job = _Job(scenario, start, limits, effort, seed, threads, show)
+        job = Retiming(scenario, space, effort, seed, threads, show)
         plan = job.with_sumo(model, tried) if tried else job.alone(model)
+        plan = replace(plan, _by_cycle=job.by_cycle(plan.after._model))
         show(100)
     for each, unchanged in zip(plan.after._plan, job.given, strict=True):
         if each.name in job.faults and each == unchanged:
@@ -168,158 +161,18 @@ def _start(scenario: Scenario, control: str | None, keep: object, only: object) 
     )
 
 
-@dataclass(frozen=True)
-class _Job:
-    scenario: Scenario
-    # The given plan, under the control that the search is for.
-    start: SignalPlan
-    bounds: Bounds
-    effort: float
-    seed: int
-    threads: int
-    show: Callable[[int], object]
-    # The signals that failed the safety check in any finalist, each with the reason.
-    faults: dict[str, str] = field(default_factory=dict)
+def _switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise TypeError(complaint(name, "True or False", value))
+    return value
 
-    @property
-    def given(self) -> SignalPlan:
-        return self.scenario._source.given
 
-    @property
-    def imposed(self) -> bool:
-        """Whether actuated signals are to go on fixed time, even at a loss."""
-        pairs = zip(self.given, self.start, strict=True)
-        return any(old.control and not new.control for old, new in pairs)
-
-    def alone(self, model: Model) -> Plan:
-        work = self._work(self._cost(model))
-        found = self._search(model, [], work * _FIRST_SEARCH, (0, 62))
-        routed = replace(self.scenario._unrouted, spread=model.spread).rerouted(
-            found[0], self.threads
+def _sequences(source: Source, start: SignalPlan, limits: Bounds) -> list[list[Controller]]:
+    pairs = zip(source.sequences(start), limits.freedoms, strict=True)
+    found = [orders if freedom == "all" else [] for orders, freedom in pairs]
+    if not any(found):
+        warn(
+            "no left turn can change between leading and lagging: that needs a protected phase "
+            "beside a through phase, BRP in the file, and no yellow trap"
         )
-        best = self._search(routed, found, work * (1 - _FIRST_SEARCH), (62, 99))[0]
-        return self._unconfirmed(self._measure(model, self.given), self._measure(routed, best))
-
-    def with_sumo(self, model: Model, tried: Trials) -> Plan:
-        draws, max_finalists, work = self._budget(model)
-        [given] = tried.of([self.given], draws)
-        self.show(5)
-        seen = [(self.given, given)]
-        fitted = calibrated(model, seen, self.threads)
-        found = finalists = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
-        try:
-            seen += zip(found, tried.of(found[:1], draws), strict=False)
-            fitted = calibrated(model, seen, self.threads)
-            finalists = self._search(fitted, found, work * (1 - _FIRST_SEARCH), (62, 90))
-            finalists = [*finalists[:max_finalists], found[0]]
-            results = dict(zip(finalists, tried.of(finalists, draws), strict=True))
-        except OSError as error:
-            before, after = (
-                with_sumo_figures(self._measure(fitted, plan), [])
-                for plan in (self.given, finalists[0])
-            )
-            return replace(self._unconfirmed(before, after), _sumo_failure=str(error))
-
-        def confirmed(plan: SignalPlan, runs: Sequence[Trial]) -> Evaluation:
-            return with_sumo_figures(self._measure(with_their_routes(fitted, runs), plan), runs)
-
-        before, best = confirmed(self.given, given), _winner(results, given)
-        if best is None and self.imposed:
-            best = min(results, key=lambda plan: float(_lost(results[plan]).mean()))
-            return Plan(before, confirmed(best, results[best]), draws, _is_no_better=True)
-        return Plan(before, confirmed(best, results[best]) if best else before, draws)
-
-    def _unconfirmed(self, before: Evaluation, after: Evaluation) -> Plan:
-        """The new plan if it beats the given one in the model, on fresh draws."""
-        key = [_COMPARISON_STREAM, self.seed]
-        old, new = (
-            each._model.run(each._plan, key, _COMPARISON_DRAWS, self.threads)["lost"].sum(axis=1)
-            for each in (before, after)
-        )
-        if _beats(new, old):
-            return Plan(before, after, 0)
-        return Plan(before, after if self.imposed else before, 0, _is_no_better=True)
-
-    def _budget(self, model: Model) -> tuple[int, int, float]:
-        """SUMO's draws for each plan, how many new finalists it runs, and the search's work."""
-        cost = self._cost(model)
-        # SUMO's work grows with the number of its steps in a second.
-        in_sumo = cost / min(model.scenario.step, 1)
-        runs = self.effort * _SUMO_WORK / (in_sumo + _SUMO_START_WORK)
-        draws = int(np.clip(runs / _SUMO_PLANS, *_SUMO_DRAWS))
-        # What SUMO needs beyond its share is taken from the search.
-        work = self._work(cost, max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWDOWN)
-        return draws, max(int(runs / draws) - 2, 1), work
-
-    def _cost(self, model: Model) -> float:
-        """The work of one run."""
-        return float(model.run(self.given, [_COMPARISON_STREAM], 2, self.threads)["work"].mean())
-
-    def _work(self, cost: float, taken: float = 0) -> float:
-        """The work for the search, if a run costs `cost` and `taken` is needed elsewhere."""
-        moving = sum(freedom != "kept" for freedom in self.bounds.freedoms)
-        cost += _SETUP_WORK * self.scenario.vehicles
-        allowed = max(self.effort * _MODEL_WORK - taken, self.effort * _MODEL_WORK / 2)
-        return min(allowed, self.effort * _RUNS_A_SIGNAL * (moving + 1) * cost)
-
-    def _search(
-        self, model: Model, starts: list[SignalPlan], work: float, span: tuple[int, int]
-    ) -> list[SignalPlan]:
-        """A few good and safe plans, the best first. The progress bar moves over `span`."""
-        core = model.core(self.start, self.bounds.freedoms, self.bounds.min_green)
-        found = core.search(
-            [each.timing for each in self.start],
-            [list(map(_timing, plan, self.start)) for plan in starts],
-            self.bounds.cycles,
-            int(work),
-            self.seed,
-            self.threads,
-            lambda done: self.show(span[0] + int((span[1] - span[0]) * min(done / work, 1))),
-        )
-        plans = (
-            tuple(
-                each.retimed(Timing(*timed)) for each, timed in zip(self.start, plan, strict=True)
-            )
-            for plan in found
-        )
-        return [self._as_written(model, plan) for plan in plans]
-
-    def _as_written(self, model: Model, plan: SignalPlan) -> SignalPlan:
-        def cost(choice: SignalPlan) -> float:
-            key = [_PLACING_STREAM, self.seed]
-            return float(model.run(choice, key, DRAWS, self.threads)["lost"].sum())
-
-        source, moves = self.scenario._source, [each != "kept" for each in self.bounds.freedoms]
-        plan, faults = made_safe(source, placed_by_masters(source, plan, moves, cost))
-        self.faults.update(faults)
-        return plan
-
-    def _measure(self, model: Model, plan: SignalPlan) -> Evaluation:
-        return measure(self.scenario, model, plan, DRAWS, self.seed, self.threads)
-
-
-def _timing(found: Controller, start: Controller) -> Timing:
-    """A signal that failed the safety check has its given control again, so it starts afresh."""
-    return (found if bool(found.control) == bool(start.control) else start).timing
-
-
-def _winner(results: dict[SignalPlan, list[Trial]], given: list[Trial]) -> SignalPlan | None:
-    """The best finalist that beats the given plan in SUMO. Those that spare walkers come first."""
-
-    def rank(plan: SignalPlan) -> tuple[bool, float]:
-        harm = harm_to_walkers(walker_time_lost(given), walker_time_lost(results[plan]))
-        return bool(harm), float(_lost(results[plan]).mean())
-
-    better = [plan for plan, runs in results.items() if _beats(_lost(runs), _lost(given))]
-    return min(better, key=rank, default=None)
-
-
-def _lost(runs: Sequence[Trial]) -> np.ndarray:
-    return np.array([run.time_lost for run in runs])
-
-
-def _beats(after: np.ndarray, before: np.ndarray) -> bool:
-    """Whether a plan is better than another, by their losses on the same draws."""
-    saved = before - after
-    error = saved.std(ddof=1) / len(saved) ** 0.5
-    return bool(saved.mean() > max(error, _MIN_SAVING * before.mean()))
+    return found

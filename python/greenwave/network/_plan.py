@@ -1,5 +1,6 @@
 """A retiming, and how it compares with the given plan."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,9 @@ from greenwave._formats.sumo.working_copy.traffic import has_walkers
 from greenwave.network._caveats import (
     FIXED_IS_NO_BETTER,
     WALKERS_UNMEASURED,
+    broken_coordination,
     harm_to_walkers,
+    new_orders,
     still_actuated,
 )
 from greenwave.network._controllers import SignalPlan
@@ -74,7 +77,9 @@ class Plan(Pickled):
             walkers = WALKERS_UNMEASURED
         sentences = (*self._control_caveats, *self.before.caveats, *self.after.caveats, walkers)
         failing = worse_at_level_f(self.before, self.after)
-        return tuple(dict.fromkeys(filter(None, (*sentences, *failing))))
+        parted = broken_coordination(self.after.scenario._source.parted(self.after._plan))
+        timing = (*failing, parted, new_orders(self._orders))
+        return tuple(dict.fromkeys(filter(None, (*sentences, *timing))))
 
     @property
     def timings(self) -> "DataFrame":
@@ -142,6 +147,16 @@ class Plan(Pickled):
             return []
         actuated = [each.name for each in self.after._plan if each.control]
         return ["" if self.improved else FIXED_IS_NO_BETTER, still_actuated(actuated)]
+
+    @property
+    def _orders(self) -> dict[str, list[str]]:
+        """For each signal with rings whose phases have changed places, their new orders."""
+        found = defaultdict(list)
+        for old, new in zip(self.before._plan, self.after._plan, strict=True):
+            for was, now in zip(old.rings, new.rings, strict=False):
+                if was != now and sorted(was) == sorted(now):
+                    found[new.name].append(" before ".join(now))
+        return found
 
     @property
     def _harm_to_walkers(self) -> str:

@@ -144,7 +144,7 @@ def assemble(path: Path, source: Source) -> Scenario:
     notes += others
     for note in notes:
         warn(f"{path.name}: {note}")
-    model = Model(sumo, roads, [(route,) for route in routes])
+    model = Model(sumo, roads, [(route,) for route in routes], count_period=source.count_period)
     return Scenario(path, signals, len(routes), sumo.begin, sumo.end, tuple(notes), source, model)
 
 

@@ -11,8 +11,10 @@ import greenwave as gw
 from greenwave._formats.sumo.net import read_net
 from greenwave._formats.sumo.nodes import load
 from greenwave._formats.sumo.scenario import read_scenario
-from greenwave.network import _optimize
+from greenwave.network import _retiming
 from greenwave.network._controllers import Timing
+from greenwave.network._search.bounds import bounds
+from greenwave.network._search.space import Space
 from greenwave.network._sources.sumo.source import SumoSource
 from scenes import FEW, build, configure, crossroads, flow, program, town
 
@@ -223,7 +225,8 @@ def test_the_searchs_own_plans_pass_the_check(nets, seed):
     rng, folder = random.Random(seed), nets["crossings"]
     logic = program("c", *random_program(rng, source_of(folder).scenario.net.signal_links["c"]))
     scenario = gw.network.read(configure(folder, flow("we", 300) + flow("sn", 200), logic, end=300))
-    bounds = _optimize.bounds(scenario._source.given, (), None, (5, 400), seed + 1)
-    job = _optimize._Job(scenario, scenario._source.given, bounds, 1, seed, 1, lambda _: None)
+    given = scenario._source.given
+    space = Space(given, bounds(given, (), None, (5, 400), seed + 1), [[]] * len(given))
+    job = _retiming.Retiming(scenario, space, 1, seed, 1, lambda _: None)
     plans = job._search(scenario._model, [], 1e5, (0, 1))
     assert job.faults == {} and any(plan[0] != job.given[0] for plan in plans)

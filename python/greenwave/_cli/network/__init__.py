@@ -185,6 +185,18 @@ def optimize(
     min_green: Annotated[
         float | None, typer.Option(metavar="S", help="The shortest green.  [default: 5]")
     ] = None,
+    step: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S", help="UTDF: round cycles, splits and offsets to this.  [default: 1]"
+        ),
+    ] = None,
+    mixed_cycles: Annotated[
+        bool, typer.Option("--mixed-cycles", help="UTDF: let each signal have a cycle of its own.")
+    ] = False,
+    lead_lag: Annotated[
+        bool, typer.Option("--lead-lag", help="UTDF: let protected left turns lead or lag.")
+    ] = False,
     spread: Spread = SPREAD,
     effort: Annotated[float, typer.Option(help="Scales the work, and the time taken.")] = 1.0,
     sumo: Annotated[
@@ -233,6 +245,9 @@ def optimize(
         only=only,
         cycle=cycle,
         min_green=min_green,
+        step=step,
+        mixed_cycles=mixed_cycles,
+        lead_lag=lead_lag,
         spread=spread,
         effort=effort,
         sumo=sumo,

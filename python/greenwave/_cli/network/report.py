@@ -41,6 +41,7 @@ def plan_data(plan: Plan, street: Street | None) -> dict[str, Any]:
         "before": _data(plan.before, street),
         "after": _data(plan.after, street),
         "timings": plan._timing_rows,
+        "by_cycle": [{"cycle": cycle, "time_lost": lost} for cycle, lost in plan._by_cycle],
         "worst_approach": plan._worst_row,
     }
 
@@ -102,6 +103,12 @@ def plan_summary(plan: Plan) -> Blocks:
     yield _totals(compared(plan))
     yield conclusion(plan)
     yield from map(_wrapped, plan.caveats)
+    if plan._by_cycle:
+        cycles, losses = zip(*plan._by_cycle, strict=True)
+        yield [
+            ["cycle tried (s)", *(f"{each:g}" for each in cycles)],
+            ["time lost after a short search (s)", *(f"{each:.1f}" for each in losses)],
+        ]
 
 
 def compared(plan: Plan) -> list[Evaluation]:

@@ -5,6 +5,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from greenwave._base.checks import Range
 from greenwave._base.clock import ms
@@ -68,6 +69,7 @@ def _changes(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
     yield "timeplans", "Offset", "DATA", new.offset
     if new.actuated != old.actuated:
         yield "timeplans", "Control Type", "DATA", ms(COORDINATED if new.actuated else PRETIMED)
+    yield from _new_places(file, old, new)
     resplit = any(a.green != b.green for a, b in zip(old.phases, new.phases, strict=True))
     for was, phase in zip(old.phases, new.phases, strict=True):
         column, yields = f"D{phase.number}", phase.start + phase.green
@@ -87,6 +89,17 @@ def _changes(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
         for name, time in moments.items():
             yield "phases", name, column, time % new.cycle
             yield "phases", f"Local{name}", column, (time - new.offset) % new.cycle
+
+
+def _new_places(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
+    """Phases that have changed places in a ring take each other's BRP."""
+    if not (old.in_rings and new.in_rings):
+        return
+    for was, now in zip(*(chain.from_iterable(each.barriers) for each in (old, new)), strict=True):
+        for before, phase in zip(was, now, strict=True):
+            if before.number != phase.number:
+                place = file.number("phases", "BRP", old.node, f"D{before.number}", _SECONDS)
+                yield "phases", "BRP", f"D{phase.number}", ms(place)
 
 
 def _early_yield(file: Utdf, plan: Timeplan, phase: PhaseTiming) -> int:

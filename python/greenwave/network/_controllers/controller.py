@@ -12,7 +12,11 @@ from greenwave.network._controllers.phases import Interval, Phase
 
 
 class Timing(NamedTuple):
-    """All that a retiming changes of one controller. The last three are for actuated ones."""
+    """All that a retiming changes of one controller.
+
+    `min_greens`, `passages` and `detector_gap` are for actuated ones. `sequence` is for a search
+    that chooses among orders of the phases.
+    """
 
     offset: int
     greens: Sequence[int]
@@ -20,6 +24,7 @@ class Timing(NamedTuple):
     min_greens: Sequence[int] = ()
     passages: Sequence[int] = ()
     detector_gap: int = 0
+    sequence: int = 0
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,11 @@ class Controller:
         return sum(self.phases[at].split for rings in self.barriers for at in rings[0])
 
     @property
+    def rings(self) -> list[list[str]]:
+        """The names of the phases in each ring, on each side of the barriers."""
+        return [[self.phases[at].name for at in ring] for rings in self.barriers for ring in rings]
+
+    @property
     def starts(self) -> list[int]:
         """How far into the cycle each phase begins."""
         starts, barrier = [0] * len(self.phases), 0
@@ -100,8 +110,11 @@ class Controller:
             barrier = times[-1]
         return starts
 
-    def shortest_cycle(self, min_green: int | None) -> int:
+    def shortest_cycle(self, min_green: int | None, step: int | None = None) -> int:
+        """With a `step`, each split that may change is a multiple of that."""
         splits = [each.shortest_green(min_green) + each.clearance_time for each in self.phases]
+        for at, phase in enumerate(self.phases):
+            splits[at] += -splits[at] % step if step and not phase.fixed else 0
         return sum(max(sum(splits[at] for at in ring) for ring in rings) for rings in self.barriers)
 
     def retimed(self, timing: Timing) -> "Controller":

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from greenwave import _core
 from greenwave._base.clock import ms
 from greenwave._base.machine import tier
+from greenwave._formats.sumo.demand import Vehicle
 from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave._formats.sumo.vehicle_types import VehicleType
 from greenwave.network._controllers import SignalPlan
@@ -41,17 +42,22 @@ class _Clock(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """In each draw, a vehicle takes one of its `routes`. `headways` scales time gaps, by edge."""
+    """In each draw, a vehicle takes one of its `routes`. `headways` scales time gaps, by edge.
+
+    A draw moves each departure by up to `spread`. If the traffic is only known by its counts in
+    each `count_period`, a draw puts each departure anywhere in its own period instead.
+    """
 
     scenario: SumoScenario
     roads: Roads
     routes: Sequence[Sequence[Route]]
     spread: float = SPREAD
     headways: dict[int, float] = field(default_factory=dict)
+    count_period: float = 0
 
     @cached_property
     def _demand(self) -> traffic.Demand:
-        return traffic.demand(self.scenario, self.roads, self.routes, self.spread)
+        return traffic.demand(self.scenario, self.roads, self.routes, self.departure)
 
     @cached_property
     def _cores(self) -> dict[object, _core.Network]:
@@ -86,19 +92,29 @@ class Model:
         """The core's objects cannot be pickled, and are made again when needed."""
         return {name: value for name, value in vars(self).items() if name != "_cores"}
 
+    def departure(self, vehicle: Vehicle) -> tuple[float, float]:
+        """The middle of the time in which a draw has a vehicle leave, and half its length.
+
+        The first counts from the scenario's beginning.
+        """
+        due, period = vehicle.due - self.scenario.begin, self.count_period
+        if period:
+            return (due // period + 0.5) * period, period / 2
+        return due, vehicle.window or min(self.spread, self.scenario.end - self.scenario.begin)
+
+    def with_spread(self, spread: float) -> "Model":
+        """Any other spread than its own also takes the place of `count_period`."""
+        if spread == self.spread:
+            return self
+        return replace(self, spread=spread, count_period=0)
+
     def with_headways(self, headways: dict[int, float]) -> "Model":
         other = replace(self, headways=headways)
         vars(other)["_demand"] = self._demand
         return other
 
-    def core(
-        self, plan: SignalPlan, freedoms: Sequence[str], min_green: int | None
-    ) -> _core.Network:
-        """The core's model, in which a search may change of each signal what `freedoms` says."""
-        signals = [
-            controllers.for_core(each, self.roads.lane_number, freedom, min_green)
-            for each, freedom in zip(plan, freedoms, strict=True)
-        ]
+    def core(self, signals: Sequence[object]) -> _core.Network:
+        """The core's model, with controllers as `controllers.for_core` gives them."""
         scenario = self.scenario
         steps = math.ceil(scenario.end - scenario.begin) + RUN_ON
         teleport = scenario.config.number("time-to-teleport", _TIME_TO_TELEPORT)
@@ -110,7 +126,9 @@ class Model:
         """The core's model for any plan with the same phases as this one."""
         key = tier(), *map(controllers.untimed, plan)
         if key not in self._cores:
-            self._cores[key] = self.core(plan, ["kept"] * len(plan), None)
+            self._cores[key] = self.core(
+                [controllers.for_core(each, self.roads.lane_number) for each in plan]
+            )
         return self._cores[key]
 
     def run(

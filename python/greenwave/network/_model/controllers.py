@@ -13,7 +13,11 @@ LaneNumber = Callable[[str], int]
 
 
 def for_core(
-    controller: Controller, lane: LaneNumber, freedom: str = "kept", min_green: int | None = None
+    controller: Controller,
+    lane: LaneNumber,
+    freedom: str = "kept",
+    min_green: int | None = None,
+    step: int | None = None,
 ) -> SimpleNamespace:
     """A controller of which a search may change what `freedom` says."""
     return _changed(
@@ -21,6 +25,8 @@ def for_core(
         phases=[_phase(each, min_green) for each in controller.phases],
         control=controller.control and _control(controller.control, lane),
         freedom=freedom,
+        step=step,
+        sequences=[],
     )
 
 

@@ -1,7 +1,7 @@
 """Vehicles and their routes, as the core takes them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,7 +50,10 @@ class Demand(NamedTuple):
 
 
 def demand(
-    scenario: SumoScenario, roads: Roads, choices: Sequence[Sequence[Route]], spread: float
+    scenario: SumoScenario,
+    roads: Roads,
+    choices: Sequence[Sequence[Route]],
+    departure: Callable[[Vehicle], tuple[float, float]],
 ) -> Demand:
     """The traffic, in which each vehicle takes one of the routes in its entry of `choices`."""
     vehicle_types: dict[VehicleType, int] = {}
@@ -69,8 +72,7 @@ def demand(
         one_start = all(route[0] == first.id for route in options)
         trips.append(
             _Trip(
-                vehicle.due - scenario.begin,
-                window(scenario, vehicle, spread),
+                *departure(vehicle),
                 vehicle_types.setdefault(vehicle_type, len(vehicle_types)),
                 taken,
                 _lane(node.text("departLane", lane), first, vehicle_type) if one_start else "best",
@@ -84,11 +86,6 @@ def demand(
         for each in vehicle_types
     ]
     return Demand(modelled, routes, trips, scenario.end - scenario.begin)
-
-
-def window(scenario: SumoScenario, vehicle: Vehicle, spread: float) -> float:
-    """How far a draw may move a vehicle's departure, either way."""
-    return vehicle.window or min(spread, scenario.end - scenario.begin)
 
 
 def _route(roads: Roads, route: Route, name: str, stops: tuple[Stop, ...], arrival: str) -> _Route:

@@ -86,7 +86,7 @@ def _model(old: Any, unrouted: Model) -> Model:
     routes = [stored.get((it.id, it.edges), own) for it, own in pairs]
     numbers = unrouted.roads.numbers
     headways = {numbers[old.roads.edges[at].id]: it for at, it in old.headways.items()}
-    return replace(unrouted, routes=routes, spread=old.spread, headways=headways)
+    return replace(unrouted.with_spread(old.spread), routes=routes, headways=headways)
 
 
 def _counts(old: Any, new: Evaluation) -> dict[str, Any]:

@@ -6,6 +6,6 @@ fails, the first rule that it breaks.
 """
 
 from greenwave.network._safety.sumo import check_programs
-from greenwave.network._safety.utdf import check_utdf
+from greenwave.network._safety.utdf import check_utdf, yellow_traps
 
-__all__ = ["check_programs", "check_utdf"]
+__all__ = ["check_programs", "check_utdf", "yellow_traps"]

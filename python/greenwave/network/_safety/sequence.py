@@ -104,7 +104,7 @@ def _nema(phases: list[Node], settings: dict[str, str]) -> Sequence:
     rings = [numbers("ring1"), numbers("ring2")]
     barriers = [numbers("barrierPhases"), numbers("barrier2Phases", "coordinatePhases")]
     names = [each.text("name", "") for each in phases]
-    beside = _concurrent(rings, barriers)
+    beside = _concurrent(rings)
     intervals = []
     for at, (phase, name) in enumerate(zip(phases, names, strict=True)):
         green = phase.text("state")
@@ -123,19 +123,11 @@ def _nema(phases: list[Node], settings: dict[str, str]) -> Sequence:
     return Sequence(intervals, (names, rings, barriers), together)
 
 
-def _concurrent(rings: list[list[str]], barriers: list[list[str]]) -> list[set[str]]:
-    """The pairs of phases that lie in different rings, and run up to the same barrier."""
-    sides = []
-    for at, ring in enumerate(rings):
-        closing = {each[at]: side for side, each in enumerate(barriers) if at < len(each)}
-        sides.append(
-            {
-                name: next((closing[each] for each in ring[place:] + ring if each in closing), 0)
-                for place, name in enumerate(ring)
-                if name != "0"
-            }
-        )
-    first, second = sides
+def _concurrent(rings: list[list[str]]) -> list[set[str]]:
+    """The pairs of phases in different rings, and on one side. SUMO has two places on each side."""
+    first, second = (
+        {name: at // 2 for at, name in enumerate(ring) if name != "0"} for ring in rings
+    )
     return [
         {one, other}
         for one, other in product(first, second)

@@ -4,8 +4,8 @@ An actuated phase may be skipped, or end at its MinGreen. What keeps it safe the
 all-red and walkers' times, so those must stay. The splits are checked as if each phase ran in full.
 """
 
-from collections.abc import Iterator, Mapping
-from itertools import permutations
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import permutations, product
 from typing import NamedTuple
 
 from greenwave._base.checks import Range
@@ -23,6 +23,8 @@ _WALKERS_RECALL = 2
 _RUNS_FREE = (1_000, 2_000)
 # The barrier and the ring of the eight usual phases, for a file with no BRP.
 _USUAL = dict(enumerate((11, 11, 21, 21, 12, 12, 22, 22), 1))
+_COMPASS = ("EB", "NE", "NB", "NW", "WB", "SW", "SB", "SE")
+_OPPOSITE = {way: _COMPASS[at - 4] for at, way in enumerate(_COMPASS)}
 
 
 class _Phase(NamedTuple):
@@ -45,6 +47,16 @@ def check_utdf(
         if fault := next(_faults(old, new, meeting), None):
             faults[str(node)] = fault
     return faults
+
+
+def yellow_traps(file: Utdf, controller: int, nodes: Iterable[int]) -> list[Column]:
+    """The left turns at some nodes that their controller can catch in a yellow trap."""
+    timed = _Controller(file, controller)
+    return [each for each in _lefts(nodes) if timed.is_trapped(each)]
+
+
+def _lefts(nodes: Iterable[int]) -> list[Column]:
+    return list(product(sorted(nodes), (way + turn for way in _OPPOSITE for turn in ("L", "U"))))
 
 
 def _timing_cells(file: Utdf) -> set[tuple[str, int, tuple[str, str]]]:
@@ -104,6 +116,29 @@ class _Controller:
         )
         return {round(each) for each in cells if each} & self.phases.keys()
 
+    def serving(self, column: Column) -> set[int]:
+        """The phases that give a movement any green."""
+        records = [f"{kind}{at}" for kind in ("Phase", "PermPhase") for at in range(1, 5)]
+        cells = (self._file.optional("lanes", each, *column, _NUMBERS) for each in records)
+        return {round(each) for each in cells if each} & self.phases.keys()
+
+    def is_trapped(self, left: Column) -> bool:
+        """Whether a permitted turn's green can end while the oncoming through traffic goes on."""
+        own, oncoming = self.serving(left), self.serving((left[0], f"{_OPPOSITE[left[1][:2]]}T"))
+        for phase in own - self.protecting(left):
+            timed = self.phases[phase]
+            red = timed.start + timed.green + (self.cell("Yellow", phase) or 0)
+            following, oncoming_go = self._green_at(timed.start + timed.split), self._green_at(red)
+            own_go, (barrier, ring) = following | oncoming_go, self.ring(phase)
+            in_ring = {each for each in following if self.ring(each) == (barrier, ring)}
+            if self.setting("Control Type") and in_ring:
+                # An actuated phase may gap out, and leave the other ring in any of its phases.
+                others = (each for each in self.phases if self.ring(each)[0] == barrier)
+                own_go, oncoming_go = in_ring, {it for it in others if self.ring(it)[1] != ring}
+            if (oncoming - own) & oncoming_go and not own & own_go:
+                return True
+        return False
+
     def gap(self, one: int, other: int) -> int:
         """The time from the end of one phase's green to the start of another's."""
         first = self.phases[one]
@@ -115,6 +150,9 @@ class _Controller:
             (second.start - first.start) % self.cycle < first.green and second.green > 0
             for first, second in ((a, b), (b, a))
         )
+
+    def _green_at(self, time: int) -> set[int]:
+        return {at for at, it in self.phases.items() if (time - it.start) % self.cycle < it.green}
 
     def _phase(self, number: int) -> _Phase | None:
         """None for a phase with no split. A time that is blank follows from the others."""
@@ -150,6 +188,9 @@ def _faults(
             yield "it is the Master, and its offset would move"
     for phase in old.phases:
         yield from _phase_faults(old, new, phase)
+    for left in _lefts({node for pair in meeting for node, _ in pair}):
+        if new.is_trapped(left) and not old.is_trapped(left):
+            yield f"{left[1]} at node {left[0]} would be caught in a yellow trap"
     served = {
         (one, other)
         for pair in meeting
@@ -183,13 +224,17 @@ def _phase_faults(old: _Controller, new: _Controller, phase: int) -> Iterator[st
 
 
 def _gap_faults(old: _Controller, new: _Controller, one: int, other: int) -> Iterator[str]:
-    """A gap is a clearance, unless a third phase has a whole green within it."""
+    """A gap is a clearance, unless a third phase has a whole green within it.
+
+    That phase may be skipped, or be moved elsewhere in its ring. Then only the clearance is left.
+    """
     if new.green_together(one, other):
         yield f"the conflicting phases {one} and {other} would be green together"
     was, needed = old.phases[one], old.gap(one, other)
     clearance = was.split - was.green
     if any(0 < each.green <= needed - old.gap(one, third) for third, each in old.phases.items()):
-        skips = bool(old.setting("Control Type"))
+        moved = any(old.cell("BRP", each) != new.cell("BRP", each) for each in old.phases)
+        skips = moved or bool(old.setting("Control Type"))
         needed = min(needed, max(clearance, 0 if skips else MIN_GAP))
     rounding = max(clearance - (old.clearance(one) or clearance), 0)
     what = f"the time from the green of phase {one} to that of phase {other}"

@@ -1,5 +1,6 @@
 """What a search may change, and within what bounds."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,16 +12,31 @@ from greenwave.network._controllers import Controller, SignalPlan
 from greenwave.network._notes import listed
 
 CYCLE = (30.0, 150.0)
-_CYCLES, _GREENS = Range(5, 600), Range(1, 300)
+_CYCLES, _GREENS, _STEPS = Range(5, 600), Range(1, 300), Range(0.1, 10)
+# A UTDF file states its times in tenths of a second.
+_TENTH = 100
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """For each signal, the core's word for what may change. Times are in milliseconds."""
+    """For each signal, the core's word for what may change. Times are in milliseconds.
+
+    Attributes
+    ----------
+    step
+        Cycles, splits and offsets are multiples of this. With none, greens are whole seconds.
+    common_cycle
+        Whether coordinated signals that traffic joins run one cycle, or half of it.
+    guards_failing
+        Whether a movement at level of service F is guarded against any further loss.
+    """
 
     freedoms: tuple[str, ...]
     cycles: tuple[int, int]
     min_green: int | None
+    step: int | None = None
+    common_cycle: bool = False
+    guards_failing: bool = False
 
     def breaks(self, controller: Controller) -> bool:
         """Whether a timing is outside the bounds."""
@@ -28,7 +44,9 @@ class Bounds:
         return short or not self.cycles[0] <= controller.cycle <= self.cycles[1]
 
 
-def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) -> Bounds:
+def bounds(
+    given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any, step: int | None = None
+) -> Bounds:
     """Check the options of `optimize` against the signals."""
     kept = kept_names(keep, given)
     free = "all" if only is None else {"offsets": "offset"}[choice("only", only, ["offsets"])]
@@ -38,7 +56,9 @@ def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) 
     if set(freedoms) == {"kept"}:
         raise ValueError("every signal is to be left alone, so there is nothing to retime")
     green = None if min_green is None else ms(real("min_green", min_green, _GREENS))
-    result = Bounds(freedoms, _cycles(cycle), green)
+    result = Bounds(freedoms, _cycles(cycle), green, step)
+    if step and result.cycles[1] // (unit := math.lcm(step, 1_000)) * unit < result.cycles[0]:
+        raise ValueError(f"no cycle within the bounds is a multiple of {unit / 1000:g} s")
     if only is not None and (green is not None or result.cycles != _cycles(CYCLE)):
         raise ValueError("cycle and min_green have no effect when only the offsets change")
 
@@ -47,7 +67,7 @@ def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) 
     if names := [each.name for each in rigid if result.breaks(each)]:
         warn(f"signals whose phases are all fixed keep a cycle outside the bounds: {listed(names)}")
     for each in (each for each in retimed if each not in rigid):
-        if (shortest := each.shortest_cycle(green)) > result.cycles[1]:
+        if (shortest := each.shortest_cycle(green, step)) > result.cycles[1]:
             problem = (
                 f"signal {each.name!r} needs a cycle of at least {shortest / 1000:g} s for its "
                 "shortest greens and its clearances, "
@@ -57,6 +77,14 @@ def bounds(given: SignalPlan, keep: Any, only: Any, cycle: Any, min_green: Any) 
                 raise ValueError(f"{problem}: allow a longer one, or keep that signal")
             warn(f"{problem}: it gets the shortest that it can have")
     return result
+
+
+def checked_step(step: Any) -> int:
+    """The argument `step`, which is 1 s by default."""
+    time = ms(real("step", 1 if step is None else step, _STEPS))
+    if time % _TENTH or (1_000 % time and time % 1_000):
+        raise ValueError(complaint("step", "0.1, 0.2, 0.5 or a whole number of seconds", step))
+    return time
 
 
 def kept_names(keep: Any, given: SignalPlan) -> set[str]:

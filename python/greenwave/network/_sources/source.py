@@ -10,7 +10,7 @@ from typing import Protocol
 
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario
-from greenwave.network._controllers import MeanGreens, SignalPlan
+from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
 from greenwave.network._inventory import Inventory
 
 
@@ -36,6 +36,14 @@ class Source(Protocol):
         """The signals that keep their offsets, because other offsets count from them."""
 
     @property
+    def count_period(self) -> float:
+        """If its traffic is only known by counts, the seconds that each count covers; or else 0."""
+
+    @property
+    def states_splits(self) -> bool:
+        """Whether its plans are cycles, splits and offsets that an engineer keys in."""
+
+    @property
     def inventory(self) -> Inventory:
         """The intersections, timings and streets under the file's own names, for reports."""
 
@@ -47,6 +55,15 @@ class Source(Protocol):
 
     def under(self, plan: SignalPlan, control: str) -> SignalPlan:
         """A plan with each signal that can be so under "fixed" or "actuated" control."""
+
+    def sequences(self, plan: SignalPlan) -> list[list[Controller]]:
+        """For each signal of the given plan, under any control, the safe orders of its phases.
+
+        Its own order is the first. A signal that has no other has none.
+        """
+
+    def parted(self, plan: SignalPlan) -> list[tuple[str, str, int]]:
+        """Each signal whose new cycle breaks with a neighbour, that neighbour, and its cycle."""
 
     def offsets(self, timing: SignalPlan) -> list[int]:
         """Each signal's offset as a plan's file states it, in milliseconds."""

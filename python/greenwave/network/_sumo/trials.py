@@ -21,7 +21,6 @@ from greenwave.network._controllers import SignalPlan
 from greenwave.network._controllers.usage import Counts
 from greenwave.network._model import RUN_ON, Model
 from greenwave.network._model.routes import Route, obstacle
-from greenwave.network._model.traffic import window
 from greenwave.network._sources.source import Source
 from greenwave.network._sumo import driven
 
@@ -138,8 +137,8 @@ class Trials:
         scenario, rng = self._model.scenario, random.Random(f"traffic {self._seed} {draw}")
         period = scenario.end - scenario.begin
         for vehicle in scenario.vehicles:
-            shift = window(scenario, vehicle, self._model.spread) * (2 * rng.random() - 1)
-            moved = abs(vehicle.due + shift - scenario.begin)
+            middle, spread = self._model.departure(vehicle)
+            moved = abs(middle + spread * (2 * rng.random() - 1))
             yield scenario.begin + max(min(moved, 2 * period - moved), 0)
 
     def _read(self, folder: Path) -> Trial:

@@ -236,19 +236,29 @@ impl Network {
         py: Python<'_>,
         given: Timings,
         starts: Vec<Timings>,
-        cycles: (i32, i32),
+        limits: Limits,
         work: u64,
         seed: u64,
         threads: usize,
         report: Py<PyAny>,
-    ) -> PyResult<Vec<Timings>> {
+    ) -> PyResult<[Vec<Timings>; 2]> {
+        let Limits { cycles, common_cycle, guards_failing } = limits;
         let starts = starts.into_iter().map(plan).collect();
-        let task = Task { given: plan(given), starts, cycles, work, seed };
-        let plans = interruptible(py, Some(&report), |watch| {
+        let task =
+            Task { given: plan(given), starts, cycles, common_cycle, guards_failing, work, seed };
+        let found = interruptible(py, Some(&report), |watch| {
             network::search(&self.0, &task, threads, watch)
         })?;
-        Ok(plans.into_iter().map(timings).collect())
+        Ok([found.plans, found.rungs].map(|plans| plans.into_iter().map(timings).collect()))
     }
+}
+
+/// What a search must keep to, beyond each controller's own bounds.
+#[derive(FromPyObject)]
+struct Limits {
+    cycles: (i32, i32),
+    common_cycle: bool,
+    guards_failing: bool,
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

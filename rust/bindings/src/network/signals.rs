@@ -111,16 +111,18 @@ record!(ControllerFields => Controller {
         Some(ControlFields::Stages(fields)) => Control::Stages(fields.into()),
     },
     optional_coordination: bool,
+    step: Option<i32>,
+    sequences: Vec<ControllerFields> => all(sequences),
 });
 
 /// A timing's fields, in the order in which they are declared.
-type TimingFields = (i32, Vec<i32>, bool, Vec<i32>, Vec<i32>, i32);
+type TimingFields = (i32, Vec<i32>, bool, Vec<i32>, Vec<i32>, i32, usize);
 pub type Timings = Vec<TimingFields>;
 
 fn timing(
-    (offset, greens, coordinated, min_greens, passages, detector_gap): TimingFields,
+    (offset, greens, coordinated, min_greens, passages, detector_gap, sequence): TimingFields,
 ) -> Timing {
-    Timing { offset, greens, coordinated, min_greens, passages, detector_gap }
+    Timing { offset, greens, coordinated, min_greens, passages, detector_gap, sequence }
 }
 
 pub fn plan(timings: Timings) -> Plan {
@@ -128,9 +130,10 @@ pub fn plan(timings: Timings) -> Plan {
 }
 
 pub fn timings(plan: Plan) -> Timings {
-    let fields = |Timing { offset, greens, coordinated, min_greens, passages, detector_gap }| {
-        (offset, greens, coordinated, min_greens, passages, detector_gap)
-    };
+    let fields =
+        |Timing { offset, greens, coordinated, min_greens, passages, detector_gap, sequence }| {
+            (offset, greens, coordinated, min_greens, passages, detector_gap, sequence)
+        };
     plan.into_iter().map(fields).collect()
 }
 

@@ -20,5 +20,5 @@ pub use model::{Clock, Model};
 pub use roads::{Conflict, Lane, Link, Roads, State};
 pub use route_lanes::Stretch;
 pub use router::{Query, quickest};
-pub use search::{Task, search};
+pub use search::{Found, Task, search};
 pub use signals::*;

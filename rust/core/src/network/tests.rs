@@ -46,6 +46,8 @@ pub(super) fn fixed_time(
         freedom,
         control: Control::FixedTime,
         optional_coordination: false,
+        step: None,
+        sequences: Vec::new(),
     }
 }
 
@@ -131,8 +133,16 @@ fn lost(model: &Model, plan: &[Timing]) -> f64 {
 
 fn best(model: &Model, given: &Plan, threads: usize) -> Plan {
     let cycles = (30 * SECOND, 90 * SECOND);
-    let task = Task { given: given.clone(), starts: vec![], cycles, work: 3_000_000, seed: 4 };
-    search(model, &task, threads, &Watch::default()).unwrap().remove(0)
+    let task = Task {
+        given: given.clone(),
+        starts: vec![],
+        cycles,
+        common_cycle: false,
+        guards_failing: false,
+        work: 3_000_000,
+        seed: 4,
+    };
+    search(model, &task, threads, &Watch::default()).unwrap().plans.remove(0)
 }
 
 proptest! {

@@ -15,7 +15,7 @@ from greenwave._formats.sumo.nodes import load
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario
 from greenwave._formats.sumo.signals import SIGNAL_TAGS
-from greenwave.network._controllers import MeanGreens, SignalPlan
+from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
 from greenwave.network._inventory import Inventory
 from greenwave.network._notes import listed
 from greenwave.network._safety import check_programs
@@ -28,6 +28,8 @@ class SumoSource:
     scenario: SumoScenario
     suffixes = (".xml",)
     masters = ()
+    count_period = 0
+    states_splits = False
 
     @cached_property
     def running(self) -> dict[str, Program]:
@@ -73,6 +75,14 @@ class SumoSource:
 
     def check_retiming(self) -> None:
         """Nothing in SUMO's files forbids it."""
+
+    def sequences(self, plan: SignalPlan) -> list[list[Controller]]:
+        """A program does not say which of its phases are left turns that could change places."""
+        return [[] for _ in plan]
+
+    def parted(self, plan: SignalPlan) -> list[tuple[str, str, int]]:
+        """All of a scenario's signals are in the model, which has weighed any such break."""
+        return []
 
     def offsets(self, timing: SignalPlan) -> list[int]:
         written = self._controllers.written

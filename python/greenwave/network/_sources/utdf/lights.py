@@ -4,6 +4,7 @@ A protected phase shows G and a permitted one g. A right turn on red shows s. Wh
 two movements that cross at once, the lesser gives way.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,7 +42,8 @@ class Lights:
     demoted
         Those that the file protects, and that give way here.
     pinned
-        The barriers in which only the splits keep conflicting greens apart. Those stay as they are.
+        The barriers in which only the splits keep conflicting greens apart, or prevent a yellow
+        trap. Those splits stay as they are.
     """
 
     def __init__(
@@ -63,6 +65,41 @@ class Lights:
             [self._letter(each, span) for each in self._services] for span in self.spans
         ]
         self._part(foes)
+        if not plan.actuated:
+            self.pinned |= {
+                first.barrier
+                for pairs in self.exposed_lefts.values()
+                if not any(self._outlasts(*pair) for pair in pairs)
+                for first, _ in pairs
+            }
+
+    @cached_property
+    def exposed_lefts(self) -> dict[Movement, list[tuple[rings.Span, rings.Span]]]:
+        """The permitted left turns that some splits would catch in a yellow trap.
+
+        Each has the yellows that end it before a barrier, with the oncoming greens of another ring.
+        """
+        found = defaultdict[Movement, list[tuple[rings.Span, rings.Span]]](list)
+        links = list(enumerate(each.movement for each in self.signal_links))
+        ends = {(span.barrier, span.ring): span.shows[0][0] for span in self.spans if span.shows}
+        for (left, turn), (through, oncoming) in product(links, links):
+            opposed = (oncoming.node, oncoming.after) == (turn.node, turn.before)
+            if not (opposed and turn.turn in "LU" and oncoming.turn == "T" and self.plan.in_rings):
+                continue
+            for span, states in zip(self.spans, self._states, strict=True):
+                phase, stage = span.shows[0] if span.shows else (None, None)
+                if phase is None or stage != rings.YELLOW or phase == ends[span.barrier, span.ring]:
+                    continue
+                if states[left] == "y" and self.serving(left).get(phase.number) == "g":
+                    found[turn] += [
+                        (span, other)
+                        for other, shown in zip(self.spans, self._states, strict=True)
+                        if other.green
+                        and span.beside(other)
+                        and shown[through] in "Gg"
+                        and shown[left] not in "Gg"
+                    ]
+        return {turn: pairs for turn, pairs in found.items() if pairs}
 
     @cached_property
     def idle(self) -> str:
@@ -199,6 +236,11 @@ class Lights:
                     and self.signal_links[major].movement != self.signal_links[minor].movement
                 ):
                     self.demoted.add(self.signal_links[minor].movement)
+
+    @staticmethod
+    def _outlasts(yellow: rings.Span, green: rings.Span) -> bool:
+        """Whether a green still shows as a yellow ends."""
+        return green.start <= yellow.start + yellow.duration < green.start + green.duration
 
     def _standing(self, link: int) -> tuple[bool, int, int, int]:
         """Lower goes first. A link with no phase of its own gives way to any that has one."""

@@ -22,8 +22,8 @@ from greenwave._formats.utdf.roads import Roads
 from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
 from greenwave.network._inventory import CountedHour, Inventory, street_ends
 from greenwave.network._notes import listed
-from greenwave.network._safety import check_utdf
-from greenwave.network._sources.utdf import limits
+from greenwave.network._safety import check_utdf, yellow_traps
+from greenwave.network._sources.utdf import lead_lag, limits, neighbours
 from greenwave.network._sources.utdf.actuation import (
     actuated,
     can_be_actuated,
@@ -37,7 +37,8 @@ from greenwave.network._sources.utdf.inventory import UtdfInventory
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.lights import Lights
 from greenwave.network._sources.utdf.nema import as_nema
-from greenwave.network._sources.utdf.traffic import overloaded
+from greenwave.network._sources.utdf.peak import QUARTER
+from greenwave.network._sources.utdf.traffic import HOUR, overloaded
 
 MAX_RETIMED = 100
 
@@ -49,6 +50,7 @@ class UtdfSource:
     """The file is read at once. Its network is built when it is first needed."""
 
     counted_hour: CountedHour | None = None
+    states_splits = True
 
     def __init__(
         self,
@@ -121,6 +123,11 @@ class UtdfSource:
         return UtdfInventory(self.layout, self.locked, self.plans, self.counted_hour)
 
     @property
+    def count_period(self) -> float:
+        movements = (each for found in self.area.movements.values() for each in found)
+        return QUARTER if any(each.peak_hour_factor < 1 for each in movements) else HOUR
+
+    @property
     def masters(self) -> list[str]:
         return [
             str(each.node)
@@ -162,8 +169,13 @@ class UtdfSource:
             "plans whose times do not fit their rings and barriers keep their cycle and splits": [
                 str(each.node) for each in plans if not each.in_rings and not each.actuated
             ],
-            "splits that alone keep conflicting greens in two rings apart are kept, at": [
+            "splits that alone prevent conflicting greens or a yellow trap are kept, at": [
                 str(each.plan.node) for each in lights if each.pinned and not each.plan.actuated
+            ],
+            "permitted left turns can be caught in a yellow trap, as the file times them": [
+                f"{node} {name}"
+                for each in plans
+                for node, name in yellow_traps(self.file, each.node, self._nodes_of(each))
             ],
             "protected movements give way where they meet another that is green too": _names(
                 movement for each in lights for movement in each.demoted
@@ -215,6 +227,26 @@ class UtdfSource:
         if plan in self._read:
             self._read[converted] = self._read[plan]
         return converted
+
+    def sequences(self, plan: SignalPlan) -> list[list[Controller]]:
+        """An order can only be written where the file has BRP."""
+
+        def can_be_written(plan: Timeplan) -> bool:
+            cells = self.file.cells("phases", "BRP", plan.node)
+            return all(cells.get(f"D{each.number}") for each in plan.phases)
+
+        return [
+            lead_lag.sequences(each, lights, self.built.lights)
+            if can_be_written(lights.plan)
+            else []
+            for each, lights in zip(plan, self.built.given, strict=True)
+        ]
+
+    def parted(self, plan: SignalPlan) -> list[tuple[str, str, int]]:
+        pairs = zip(plan, self.given, strict=True)
+        cycles = {int(each.name): each.cycle for each, given in pairs if each != given}
+        found = neighbours.parted(self.area.roads, cycles)
+        return [(str(node), str(other), cycle) for node, other, cycle in found]
 
     def programs(self, timing: SignalPlan) -> list[Program]:
         """The scenario has every signal on fixed time, as the file times it."""
@@ -289,6 +321,8 @@ class UtdfSource:
 
     def _timeplan(self, lights: Lights, controller: Controller) -> Timeplan:
         """The plan of a controller that was made from `lights`, under the control that it has."""
+        if pairs := lead_lag.swaps(lights, controller):
+            lights = self.built.lights(lead_lag.swapped(lights.plan, pairs))
         plan = lights.timed_as(controller)
         if not can_be_actuated(lights) or plan.actuated == bool(controller.control):
             return plan

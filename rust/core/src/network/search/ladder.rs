@@ -23,6 +23,8 @@ use crate::random::Random;
 
 /// Each rung is about this many times the one below.
 const STEP: f64 = 1.19;
+/// The same for a common cycle, whose range is narrower.
+const COMMON_STEP: f64 = 1.14;
 /// A rung is left out if, untuned, it costs every signal this many times as much as its best.
 const MAX_COST_RATIO: f64 = 1.2;
 /// The random starts from which rungs are mixed.
@@ -44,7 +46,11 @@ pub fn climb(
     random: &mut Random,
 ) -> Result<Vec<Rung>> {
     let all = space.all();
-    let plans = promising(objective, rungs(space, plan), random)?;
+    let plans = if space.systems.is_empty() {
+        promising(objective, rungs(space, plan), random)?
+    } else {
+        common_rungs(objective, space, plan, random)?
+    };
     let (runs, key) = (Runs(runs / plans.len()), random.below(u64::MAX));
     let tuned = plans.par_iter().enumerate().with_max_len(1).map(|(at, plan)| {
         let random = &mut Random::new(&[key, at as u64]);
@@ -68,15 +74,51 @@ pub fn climb(
     Ok(rungs.map(|((plan, costs), savings)| Rung { plan, costs, savings }).collect())
 }
 
-/// The ladder also has the commonest cycles of signals that must keep theirs, and their halves.
+/// The plans in which each signal is as near as it can be to one cycle of the ladder.
 fn rungs(space: &Space, plan: &Plan) -> Vec<Plan> {
-    let (pinned, free): (Vec<_>, Vec<_>) = (0..plan.len())
-        .filter(|&at| space[at].may_be_coordinated())
-        .map(|at| space[at].cycles)
-        .partition(|each| each.0 == each.1);
+    let coordinated = (0..plan.len()).filter(|&at| space[at].may_be_coordinated());
+    let mut plans: Vec<_> = ladder(coordinated.map(|at| space[at].cycles), STEP)
+        .into_iter()
+        .map(|cycle| space.changed(plan, |each, timing| each.rescale(timing, cycle)))
+        .collect();
+    plans.dedup();
+    plans
+}
+
+/// The same for signals in systems. Each cycle is tried as it is, and where that promises anything,
+/// with half of it for all signals that can run so.
+fn common_rungs(
+    objective: &Objective,
+    space: &Space,
+    plan: &Plan,
+    random: &mut Random,
+) -> Result<Vec<Plan>> {
+    let held = (0..plan.len()).filter(|&at| plan[at].coordinated).map(|at| space[at].cycles);
+    let bounds = space.systems.iter().map(|each| each.cycles).chain(held.filter(|it| it.0 == it.1));
+    let cycles = ladder(bounds, COMMON_STEP);
+    let [mut whole, halved] = [false, true].map(|halves| {
+        let rung = |&cycle: &i32| {
+            let mut plan = plan.clone();
+            space.systems.iter().for_each(|each| space.share(&mut plan, each, cycle, |_| halves));
+            plan
+        };
+        cycles.iter().map(rung).collect::<Vec<_>>()
+    });
+    whole.dedup();
+    let mut all: Vec<_> = whole.iter().chain(&halved).cloned().collect();
+    all.sort();
+    all.dedup();
+    let others = promising(objective, all, random)?.into_iter().filter(|it| !whole.contains(it));
+    Ok([others.collect(), whole].concat())
+}
+
+/// Cycles that span some bounds, each about `step` times the last. The ladder also has the
+/// commonest of the cycles that cannot change, and their halves.
+fn ladder(bounds: impl Iterator<Item = (i32, i32)>, step: f64) -> Vec<i32> {
+    let (pinned, free): (Vec<_>, Vec<_>) = bounds.partition(|each| each.0 == each.1);
     let low = f64::from(free.iter().map(|each| each.0).min().unwrap_or(1));
     let high = f64::from(free.iter().map(|each| each.1).max().unwrap_or(1));
-    let steps = (libm::log(high / low) / libm::log(STEP)).ceil().clamp(1.0, 16.0);
+    let steps = (libm::log(high / low) / libm::log(step)).ceil().clamp(1.0, 16.0);
     let rung = |step| whole_seconds(low * libm::pow(high / low, f64::from(step) / steps));
     let mut cycles: Vec<_> = (0..=steps as u32).map(rung).collect();
     let mut held: Vec<_> = pinned.iter().map(|each| each.0).collect();
@@ -85,12 +127,7 @@ fn rungs(space: &Space, plan: &Plan) -> Vec<Plan> {
     held.dedup();
     cycles.extend(held.iter().take(3).flat_map(|&cycle| [cycle, cycle / 2]));
     cycles.sort_unstable();
-    let mut plans: Vec<_> = cycles
-        .into_iter()
-        .map(|cycle| space.changed(plan, |each, timing| each.rescale(timing, cycle)))
-        .collect();
-    plans.dedup();
-    plans
+    cycles
 }
 
 /// The plans that suit one signal at least, or the whole.

@@ -52,34 +52,48 @@ pub struct Task {
     pub starts: Vec<Plan>,
     /// The shortest cycle and the longest, in milliseconds.
     pub cycles: (i32, i32),
+    /// Whether coordinated signals that traffic joins must run one cycle, or half of it.
+    pub common_cycle: bool,
+    /// Whether a movement at level of service F is guarded against any further loss.
+    pub guards_failing: bool,
     pub work: u64,
     pub seed: u64,
 }
 
-/// A few good plans, the best first. `watch` counts the work.
-pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Result<Vec<Plan>> {
+#[derive(Debug, Clone)]
+pub struct Found {
+    /// A few good plans, the best first.
+    pub plans: Vec<Plan>,
+    /// The plans of the ladder of cycles, if the search started afresh. Each had little tuning.
+    pub rungs: Vec<Plan>,
+}
+
+/// `watch` counts the work.
+pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Result<Found> {
     task.starts.iter().chain([&task.given]).try_for_each(|plan| model.check_plan(plan))?;
     let (low, high) = task.cycles;
     require(SECOND <= low && low <= high && high <= 3_600 * SECOND, "the cycles are out of range")?;
     require(!task.given.is_empty(), "there is no signal")?;
     let random = &mut Random::new(&[task.seed, STREAM, task.starts.len() as u64]);
-    let space = &Space::new(&model.controllers, &task.given, task.cycles);
     with_threads(threads, || {
-        let objective = &mut Objective::new(model, &task.given, random, watch)?;
+        let objective = &mut Objective::new(model, task, random, watch)?;
+        let space = &Space::new(&model.controllers, task, &objective.neighbours);
+        let mut rungs = Vec::new();
         let mut plans: Vec<_> = task.starts.iter().map(|plan| space.within_bounds(plan)).collect();
         let left = |objective: &Objective| task.work.saturating_sub(objective.spent());
         let runs = |objective: &Objective| Runs(objective.affords(left(objective)));
         if plans.is_empty() {
-            objective.shorten_runs(task.work, EXPLORING.0, EXPLORING.1);
+            objective.shorten_runs(task.work, EXPLORING)?;
             let given = space.within_bounds(&task.given);
-            plans = first_plans(objective, space, &given, runs(objective), random)?;
-            objective.shorten_runs(left(objective), REFINING.0, REFINING.1);
+            (plans, rungs) = first_plans(objective, space, &given, runs(objective), random)?;
+            plans.extend(rungs.clone());
+            objective.shorten_runs(left(objective), REFINING)?;
             plans = ranked(objective, plans, runs(objective), random)?;
             let share = runs(objective).share(0.35, 24..2_400);
             plans = tune_each(objective, space, &plans, MEDIUM, share, random)?;
             plans = ranked(objective, plans, runs(objective), random)?;
         }
-        objective.shorten_runs(left(objective), REFINING.0, REFINING.1);
+        objective.shorten_runs(left(objective), REFINING)?;
         let last = runs(objective).share(0.35, 600..6_000);
         let round = runs(objective).share(0.04, 160..400);
         let mut best = plans[0].clone();
@@ -89,29 +103,31 @@ pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Resu
         let last = runs(objective);
         let (steps, share) = (if last.0 < 400 { MEDIUM } else { FINE }, last.share(0.9, 8..8_000));
         plans.insert(0, tune(objective, space, &best, &space.all(), steps, share, random)?);
-        ranked(objective, plans, Runs(last.0 * 5), random)
+        Ok(Found { plans: ranked(objective, plans, Runs(last.0 * 5), random)?, rungs })
     })
 }
 
-/// Plans to start from, for about half of the runs.
+/// Plans to start from, for about half of the runs: first the others, and then the rungs.
 fn first_plans(
     objective: &Objective,
     space: &Space,
     given: &Plan,
     runs: Runs,
     random: &mut Random,
-) -> Result<Vec<Plan>> {
+) -> Result<(Vec<Plan>, Vec<Plan>)> {
     let all = space.all();
     let own = tune(objective, space, given, &all, COARSE, runs.share(0.08, 16..480), random)?;
     let rungs = ladder::climb(objective, space, &own, runs.share(0.3, 0..usize::MAX), random)?;
-    let mixed = ladder::mix(objective, &rungs, random);
+    let mut mixed = ladder::mix(objective, &rungs, random);
+    if !space.systems.is_empty() {
+        mixed = space.within_bounds(&mixed);
+    }
     let mut plans = vec![own];
     if rungs.iter().all(|rung| rung.plan != mixed) {
         let share = runs.share(0.02, 8..160);
         plans.push(tune(objective, space, &mixed, &all, COARSE_SPLITS, share, random)?);
     }
-    plans.extend(rungs.into_iter().map(|rung| rung.plan));
-    Ok(plans)
+    Ok((plans, rungs.into_iter().map(|rung| rung.plan).collect()))
 }
 
 /// Tunes all signals of each plan, for about `runs` runs in all.

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::Task;
 use super::neighbours::Neighbours;
 use crate::error::Result;
 use crate::network::drive::{Run, Statistics};
@@ -24,6 +25,9 @@ const TOLERATED_LOSS: f64 = 75.0;
 const STARVING_WEIGHT: f64 = 3.0;
 /// as if for at least so many vehicles.
 const STARVING_VEHICLES: f64 = 20.0;
+/// A movement that loses more than this under the given plan is at level of service F. Where such
+/// are guarded, each second that it loses beyond that plan's counts as starving.
+const FAILING_LOSS: f64 = 80.0;
 /// The work of setting a run up, for each vehicle, and of a step with nobody on the road.
 const OVERHEAD: (u64, u64) = (8, 3);
 /// The runs of the given plan from which the tolerated losses and the neighbours are learnt.
@@ -60,10 +64,20 @@ fn mean(runs: &[Costs]) -> Costs {
     (0..runs.first().map_or(0, Vec::len)).map(of).collect()
 }
 
-/// The stretches that end on one edge, and the mean loss there that is tolerated.
-struct Approach {
+/// What a vehicle loses on some stretches, over some runs.
+fn mean_loss(runs: &[Statistics], stretches: &[usize]) -> f64 {
+    let sum = |of: fn(&Statistics, usize) -> f64| -> f64 {
+        stretches.iter().map(|&at| runs.iter().map(|run| of(run, at)).sum::<f64>()).sum()
+    };
+    sum(|run, at| run.lost[at]) / sum(|run, at| run.vehicles[at] as f64).max(1.0)
+}
+
+/// The stretches of one approach or movement, and the mean loss there that is tolerated.
+struct Guard {
     stretches: Vec<usize>,
     tolerated: f64,
+    /// It weighs as if it had at least so many vehicles.
+    vehicles: f64,
 }
 
 pub struct Objective<'a> {
@@ -72,7 +86,11 @@ pub struct Objective<'a> {
     pub neighbours: Neighbours,
     /// The section of each of the model's stretches.
     section_of: Vec<usize>,
-    approaches: Vec<Approach>,
+    given: &'a Plan,
+    approaches: Vec<Guard>,
+    failing: Vec<Guard>,
+    /// Picks the draws from which the guards are learnt.
+    key: u64,
     watch: &'a Watch,
     /// The share of the period that one run covers.
     part: f32,
@@ -85,11 +103,11 @@ impl<'a> Objective<'a> {
     /// Learns from a few runs of the given plan what is tolerated, and which signals are near.
     pub fn new(
         model: &'a Model,
-        given: &Plan,
+        task: &'a Task,
         random: &mut Random,
         watch: &'a Watch,
     ) -> Result<Self> {
-        let stretches = model.stretches();
+        let (stretches, given, key) = (model.stretches(), &task.given, random.below(u64::MAX));
         let section = |at: usize| Section {
             from: stretches[at].from,
             to: stretches[at].to.and_then(|link| model.signal_of(link)),
@@ -103,18 +121,19 @@ impl<'a> Objective<'a> {
             section_of: (0..stretches.len()).map(number).collect(),
             sections,
             neighbours: Neighbours::default(),
+            given,
             approaches: Vec::new(),
+            failing: Vec::new(),
+            key,
             watch,
             work: AtomicU64::new(0),
             part: 1.0,
             periods: AtomicU64::new(0),
         };
-        let key = random.below(u64::MAX);
-        let runs = (0..FIRST_DRAWS).into_par_iter().map(|at| objective.simulate(given, [key, at]));
-        let runs = runs.collect::<Result<Vec<_>>>()?;
-        let lost = |at: usize| runs.iter().map(|run| run.lost[at]).sum::<f64>();
+        let runs = objective.run_given()?;
         let vehicles = |at: usize| runs.iter().map(|run| run.vehicles[at] as f64).sum::<f64>();
 
+        let mut by_movement = BTreeMap::<[usize; 2], Vec<usize>>::new();
         let mut by_edge = BTreeMap::<usize, Vec<usize>>::new();
         let mut between = BTreeMap::<(usize, usize), f64>::new();
         let mut through = vec![0.0; given.len()];
@@ -122,21 +141,33 @@ impl<'a> Objective<'a> {
             let (Some(link), Section { from, to: Some(to) }) = (stretch.to, section(at)) else {
                 continue;
             };
-            let edge = model.roads.lanes[model.roads.links[link].start].edge;
-            by_edge.entry(edge).or_default().push(at);
+            let link = &model.roads.links[link];
+            let edges = [link.start, link.end].map(|lane| model.roads.lanes[lane].edge);
+            by_edge.entry(edges[0]).or_default().push(at);
+            by_movement.entry(edges).or_default().push(at);
             through[to] += vehicles(at);
             if let Some(from) = from.filter(|&from| from != to) {
                 *between.entry((from.min(to), from.max(to))).or_default() += vehicles(at);
             }
         }
         for stretches in by_edge.into_values() {
-            let count: f64 = stretches.iter().map(|&at| vehicles(at)).sum();
-            let given = stretches.iter().map(|&at| lost(at)).sum::<f64>() / count.max(1.0);
-            let tolerated = (given + TOLERATED_RISE).max(TOLERATED_LOSS);
-            objective.approaches.push(Approach { stretches, tolerated });
+            let tolerated = (mean_loss(&runs, &stretches) + TOLERATED_RISE).max(TOLERATED_LOSS);
+            objective.approaches.push(Guard { stretches, tolerated, vehicles: STARVING_VEHICLES });
+        }
+        for stretches in by_movement.into_values().filter(|_| task.guards_failing) {
+            let tolerated = mean_loss(&runs, &stretches);
+            let guard = Guard { stretches, tolerated, vehicles: 0.0 };
+            objective.failing.extend((tolerated > FAILING_LOSS).then_some(guard));
         }
         objective.neighbours = Neighbours::new(&through, between);
         Ok(objective)
+    }
+
+    fn run_given(&self) -> Result<Vec<Statistics>> {
+        (0..FIRST_DRAWS)
+            .into_par_iter()
+            .map(|at| self.simulate(self.given, [self.key, at]))
+            .collect()
     }
 
     /// The work done so far.
@@ -152,10 +183,16 @@ impl<'a> Objective<'a> {
 
     /// Cuts each run down to a part of the period, if that is needed for `work` to afford `runs`.
     /// It still covers `seconds`, since queues take time to build.
-    pub fn shorten_runs(&mut self, work: u64, runs: usize, seconds: f32) {
+    pub fn shorten_runs(&mut self, work: u64, (runs, seconds): (usize, f32)) -> Result<()> {
         self.part = 1.0;
         let part = self.affords(work) as f32 / runs as f32;
         self.part = part.max(seconds / self.model.demand.period).min(1.0);
+        // An overfull movement loses less in a shorter run, under the given plan too.
+        let given = if self.failing.is_empty() { Vec::new() } else { self.run_given()? };
+        self.failing
+            .iter_mut()
+            .for_each(|each| each.tolerated = mean_loss(&given, &each.stretches));
+        Ok(())
     }
 
     /// Runs each plan once. Each `together` plans in a row meet the same fresh traffic.
@@ -210,8 +247,9 @@ impl<'a> Objective<'a> {
             let waits = run.teleports[at] as f64 * f64::from(self.model.clock.time_to_teleport);
             costs[section] += run.lost[at] + waits;
         }
-        let few = STARVING_VEHICLES * f64::from(self.part);
-        for Approach { stretches, tolerated } in &self.approaches {
+        for Guard { stretches, tolerated, vehicles } in self.approaches.iter().chain(&self.failing)
+        {
+            let few = vehicles * f64::from(self.part);
             let lost: f64 = stretches.iter().map(|&at| run.lost[at]).sum();
             let count = stretches.iter().map(|&at| run.vehicles[at]).sum::<u64>() as f64;
             if lost > tolerated * count && count > 0.0 {

@@ -43,6 +43,7 @@ pub const COARSE: StepSizes =
 /// These leave the cycles alone.
 pub const COARSE_SPLITS: StepSizes = StepSizes { cycles: false, noise: (2.5, 1.5), ..COARSE };
 pub const MEDIUM: StepSizes = StepSizes { noise: (2.0, 1.0), rate: (0.4, 0.2), ..COARSE };
+pub const MEDIUM_SPLITS: StepSizes = StepSizes { cycles: false, ..MEDIUM };
 pub const FINE: StepSizes =
     StepSizes { noise: (1.3, 0.6), rate: (0.25, 0.1), around: [0.9, 0.4], cycles: true };
 
@@ -119,7 +120,7 @@ impl<'a> Strategy<'a> {
         for group in space.groups(plan, &objective.neighbours) {
             let tuned = |signal: &usize| signals.contains(signal) && plan[*signal].coordinated;
             let whole = steps.cycles && group.iter().all(tuned);
-            let longest = group.iter().map(|&signal| space.cycle(plan, signal)).max().unwrap_or(0);
+            let longest = space.longest_cycle(plan, &group);
             let cycle = cycle_variable(space, plan, &group, longest).filter(|_| whole);
             let cycle = cycle
                 .map(|(new, unit)| GroupCycle { variable: add(vec![new], &group).start, unit });
@@ -190,7 +191,7 @@ fn cycle_variable(
         let parts = longest / space.cycle(plan, signal);
         let (min, max) = space[signal].cycles;
         (low, high) = (low.max(min.saturating_mul(parts)), high.min(max.saturating_mul(parts)));
-        unit = unit.max(parts.min(1 << 16) * SECOND);
+        unit = unit.max(parts.min(1 << 12) * space[signal].unit);
     }
     let (low, high) = (low.saturating_add(unit - 1) / unit * unit, high / unit * unit);
     let value = f64::from(longest);

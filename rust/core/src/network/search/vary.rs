@@ -12,7 +12,7 @@ use super::budget::Runs;
 use super::neighbours::Neighbours;
 use super::objective::Objective;
 use super::space::Space;
-use super::tune::{MEDIUM, tune};
+use super::tune::{MEDIUM, MEDIUM_SPLITS, tune};
 use crate::error::Result;
 use crate::network::signals::{Plan, whole_seconds};
 use crate::random::Random;
@@ -41,7 +41,9 @@ pub fn vary(
     }
     let trial = align(objective, space, &trial, &moved, runs.share(0.15, 12..48), random)?.0;
     let share = runs.share(0.65, 8..400);
-    let trial = tune(objective, space, &trial, &zones.concat(), MEDIUM, share, random)?;
+    // Each zone is kept or dropped by itself, so a cycle that several share must stay as it is.
+    let steps = if zones.len() > 1 && !space.systems.is_empty() { MEDIUM_SPLITS } else { MEDIUM };
+    let trial = tune(objective, space, &trial, &zones.concat(), steps, share, random)?;
     let plans = [plan.clone(), trial];
     let costs = objective.compare(&plans, runs.share(0.1, 3..40), random)?;
     let [mut plan, trial] = plans;
@@ -111,13 +113,22 @@ fn change(
         cluster.iter().for_each(|&signal| space[signal].release(&mut plan[signal]));
         return cluster;
     }
+    let before = plan.clone();
     for &signal in &cluster {
         let ratio = f64::from(space.cycle(plan, signal)) / f64::from(own);
         let ratio = if change == Change::ScaleGroup { ratio } else { 1.0 };
         space[signal].rescale(&mut plan[signal], (f64::from(cycle) * ratio) as i32);
     }
+    for system in &space.systems {
+        let is_whole = system.signals.iter().all(|signal| cluster.contains(signal));
+        let cycle = space.longest_cycle(if is_whole { plan } else { &before }, &system.signals);
+        space.join(plan, system, cycle);
+    }
     if change == Change::PerturbSplits {
         space[first].perturb(&mut plan[first], random);
     }
-    cluster
+    // A half cycle may have made a whole system's cycle even.
+    let moved = |&signal: &usize| !cluster.contains(&signal) && plan[signal] != before[signal];
+    let others: Vec<_> = (0..plan.len()).filter(moved).collect();
+    [cluster, others].concat()
 }

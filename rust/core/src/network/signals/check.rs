@@ -1,11 +1,14 @@
 //! What a controller and its timing must satisfy, so that no step of a signal can fail.
 
+use std::mem::discriminant;
+
 use super::actuation::{Control, Detector, Stages, Zone};
-use super::controller::{Controller, DAY, Timing};
+use super::controller::{Controller, DAY, SECOND, Timing};
 use crate::error::{Result, require};
 
 /// No more walkers than this call one phase in an hour.
 const MAX_WALK_CALLS: f32 = 1e5;
+const MAX_STEP: i32 = 60 * SECOND;
 
 /// `lanes` is the number of lanes on which its detectors may lie.
 pub fn check_controller(controller: &Controller, lanes: usize) -> Result<()> {
@@ -20,6 +23,12 @@ pub fn check_controller(controller: &Controller, lanes: usize) -> Result<()> {
     require(even, "each interval needs a state for each link")?;
     let minima: Vec<_> = phases.iter().map(|phase| phase.min_green).collect();
     require(is_within_a_day(controller, &minima), "a cycle must last for at most a day")?;
+    require(controller.step.is_none_or(|it| 0 < it && it <= MAX_STEP), "the step is out of range")?;
+    let sequences = &controller.sequences;
+    sequences.iter().try_for_each(|each| check_controller(each, lanes))?;
+    let alike = sequences.iter().all(|each| outline(each) == outline(controller));
+    let whole = sequences.is_empty() || sequences.len().is_power_of_two();
+    require(alike && whole, "sequences may differ only in the order of their phases")?;
     match &controller.control {
         Control::FixedTime => Ok(()),
         Control::Rings(control) => {
@@ -43,6 +52,7 @@ pub fn check_controller(controller: &Controller, lanes: usize) -> Result<()> {
 
 pub fn check_timing(controller: &Controller, timing: &Timing) -> Result<()> {
     let (greens, count) = (&timing.greens, controller.phases.len());
+    require(timing.sequence < controller.sequences.len().max(1), "there is no such sequence")?;
     require(greens.len() == count, "each phase needs a green")?;
     let sized = is_within_a_day(controller, greens) && controller.cycle(greens) > 0;
     require(sized, "a cycle must last for more than no time, and at most a day")?;
@@ -57,6 +67,18 @@ pub fn check_timing(controller: &Controller, timing: &Timing) -> Result<()> {
     let lists = [&timing.min_greens, &timing.passages];
     let whole = lists.iter().all(|times| times.len() == count && times.iter().all(is_time));
     require(fixed || (whole && is_time(&timing.detector_gap)), "each phase needs its limits")
+}
+
+/// What the order of its phases does not change of a controller.
+fn outline(controller: &Controller) -> impl PartialEq {
+    let mut barriers = controller.barriers.clone();
+    barriers.iter_mut().flatten().for_each(|ring| ring.sort_unstable());
+    let clearances: Vec<_> = controller.phases.iter().map(|phase| phase.clearance_time()).collect();
+    let detectors = match &controller.control {
+        Control::Rings(control) => control.detectors.len(),
+        _ => 0,
+    };
+    (barriers, clearances, controller.links(), discriminant(&controller.control), detectors)
 }
 
 fn is_time(time: &i32) -> bool {

@@ -66,6 +66,12 @@ pub struct Controller {
     pub control: Control,
     /// Whether a search may choose between coordinating it and letting it run free.
     pub optional_coordination: bool,
+    /// A search gives it splits, a cycle and an offset that are multiples of this. With none, it
+    /// gives greens in whole seconds.
+    pub step: Option<i32>,
+    /// The same controller with its phases in other orders, if a search may choose among them. Each
+    /// bit of a place in this list says whether one pair of phases has changed places.
+    pub sequences: Vec<Controller>,
 }
 
 /// When one controller's phases run.
@@ -82,6 +88,8 @@ pub struct Timing {
     pub passages: Vec<i32>,
     /// For SUMO's type `actuated`: the travel time from a loop to its stop line.
     pub detector_gap: i32,
+    /// Its place among the controller's sequences, if that has any.
+    pub sequence: usize,
 }
 
 /// A timing for each controller.
@@ -91,6 +99,11 @@ impl Controller {
     /// The number of states in an interval.
     pub(crate) fn links(&self) -> usize {
         self.phases[0].states.len()
+    }
+
+    /// The controller with its phases in the order that a timing names.
+    pub(super) fn under(&self, timing: &Timing) -> &Self {
+        self.sequences.get(timing.sequence).unwrap_or(self)
     }
 
     pub fn cycle(&self, greens: &[i32]) -> i32 {

@@ -38,4 +38,4 @@ pub use controller::{Controller, Freedom, Interval, Phase, Plan, SECOND, Timing}
 pub use signal::{Signal, zones};
 pub use step::Reading;
 pub use usage::{PhaseUsage, Usage};
-pub use variables::{Variable, Variables, offset_within, whole_seconds};
+pub use variables::{Variable, Variables, offset_within, rounded, whole_seconds};

@@ -47,6 +47,7 @@ impl Signal {
     /// `random` says when its walkers come and, if it runs free, how far into a cycle it is. SUMO's
     /// own types begin as they do in SUMO.
     pub fn new(controller: &Controller, timing: &Timing, now: i64, random: &mut Random) -> Self {
+        let controller = controller.under(timing);
         let (cycle, chance) = (i64::from(controller.cycle(&timing.greens)), random.uniform());
         let drift = (chance * cycle as f64) as i64;
         let mut counter = Counter::new(controller.phases.len());
@@ -90,6 +91,7 @@ impl Signal {
         now: i64,
         read: &dyn Fn(usize) -> Reading,
     ) -> Outlook {
+        let controller = controller.under(timing);
         while self.next_cycle <= now {
             self.counter.begin_cycle(self.next_cycle);
             self.next_cycle += self.cycle;

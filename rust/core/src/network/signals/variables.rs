@@ -25,6 +25,10 @@ const GAP_STEP: f64 = 250.0;
 const GAP_UNIT: f64 = 100.0;
 const GAPS: (i32, i32) = (1_000, 6_000);
 
+/// A choice of order stands at -1 or 1, and a step changes it by this much. So only the coarser
+/// tunings try the other order.
+const LAG_STEP: f64 = 0.45;
+
 /// What one of a controller's variables stands for.
 #[derive(Debug, Clone, Copy)]
 enum Meaning {
@@ -36,6 +40,8 @@ enum Meaning {
     /// The passage time of one phase, or of all.
     Passage(Option<usize>),
     DetectorGap,
+    /// One bit of the sequence, which is set if the value is positive.
+    Lag(u32),
 }
 
 /// One number of a timing.
@@ -51,9 +57,11 @@ pub struct Variable {
 #[derive(Debug)]
 pub struct Variables<'a> {
     controller: &'a Controller,
-    /// The shortest cycle that it may be given, and the longest. They are whole seconds unless they
-    /// are equal.
+    /// The shortest cycle that it may be given, and the longest. They are multiples of `unit` unless
+    /// they are equal.
     pub cycles: (i32, i32),
+    /// The shortest time that is both whole seconds and whole steps of the controller.
+    pub unit: i32,
     /// For each phase, the phase that gets its time above the minimum: often itself.
     heirs: Vec<usize>,
     /// The phases whose greens are variables.
@@ -70,13 +78,15 @@ impl<'a> Variables<'a> {
         let (min, max) = cycle_limits(controller);
         let (heirs, cycle) = (heirs(controller), controller.cycle(&given.greens));
         let (open, detection) = (Vec::new(), Vec::new());
+        let step = controller.step.unwrap_or(SECOND);
+        let unit = (1..=step).map(|it| it * SECOND).find(|it| it % step == 0).unwrap_or(SECOND);
         let mut variables =
-            Self { controller, cycles: (cycle, cycle), heirs, open, detection, given };
+            Self { controller, cycles: (cycle, cycle), unit, heirs, open, detection, given };
         if controller.freedom != Freedom::All || min == max {
             return variables;
         }
         let shortest = min.max(allowed.0);
-        let (low, high) = ((shortest + SECOND - 1) / SECOND * SECOND, allowed.1 / SECOND * SECOND);
+        let (low, high) = ((shortest + unit - 1) / unit * unit, allowed.1 / unit * unit);
         variables.cycles = if low <= high { (low, high) } else { (shortest, shortest) };
         let is_open = |&at: &usize| !controller.phases[at].fixed && variables.heirs[at] == at;
         variables.open = (0..controller.phases.len()).filter(is_open).collect();
@@ -102,6 +112,11 @@ impl<'a> Variables<'a> {
         self.controller.optional_coordination && !self.open.is_empty()
     }
 
+    /// Whether it is coordinated on a cycle that may change, and that can be as short as `longest`.
+    pub fn can_share_a_cycle(&self, longest: i32) -> bool {
+        self.given.coordinated && !self.open.is_empty() && self.cycles.0 <= longest
+    }
+
     /// Whether it keeps step with the clock in some timing that it may have.
     pub fn may_be_coordinated(&self) -> bool {
         self.given.coordinated || self.has_choice_of_mode()
@@ -121,7 +136,13 @@ impl<'a> Variables<'a> {
             }
             _ => true,
         };
-        middle.into_iter().chain(greens).chain(self.detection.iter().copied().filter(matters))
+        let orders = if self.open.is_empty() { 1 } else { self.controller.sequences.len().max(1) };
+        let detection = self.detection.iter().copied().filter(matters);
+        middle
+            .into_iter()
+            .chain(greens)
+            .chain(detection)
+            .chain((0..orders.ilog2()).map(Meaning::Lag))
     }
 
     /// The variables of a timing, apart from a coordinated one's cycle.
@@ -135,7 +156,7 @@ impl<'a> Variables<'a> {
         };
         let variable = |meaning| match meaning {
             Meaning::Middle => {
-                let middle = f64::from(timing.offset) + self.main_middle(timing, &timing.greens);
+                let middle = f64::from(timing.offset) + self.main_middle(timing, timing);
                 let (step, range) = (OFFSET_STEP * second / cycle, (f64::MIN, f64::MAX));
                 Variable { value: middle / cycle, step, range }
             }
@@ -155,6 +176,10 @@ impl<'a> Variables<'a> {
                 gap(timing.passages[phase], self.given.passages[phase])
             }
             Meaning::DetectorGap => gap(timing.detector_gap, self.given.detector_gap),
+            Meaning::Lag(bit) => {
+                let value = if timing.sequence >> bit & 1 == 1 { 1.0 } else { -1.0 };
+                Variable { value, step: LAG_STEP, range: (-1.5, 1.5) }
+            }
         };
         self.meanings(timing).map(variable).collect()
     }
@@ -178,13 +203,16 @@ impl<'a> Variables<'a> {
                 }
                 Meaning::Passage(None) => new.passages.fill(gap(value, self.given.passages[0])),
                 Meaning::DetectorGap => new.detector_gap = gap(value, self.given.detector_gap),
+                Meaning::Lag(bit) => {
+                    new.sequence = new.sequence & !(1 << bit) | usize::from(value > 0.0) << bit;
+                }
             }
         }
         let cycle = if timing.coordinated { cycle } else { self.free_cycle(&wishes) };
         self.fit(&mut new, &wishes, cycle);
         if let Some(middle) = middle {
-            let start = middle * f64::from(cycle) - self.main_middle(timing, &new.greens);
-            new.offset = offset_within(start, cycle);
+            let start = middle * f64::from(cycle) - self.main_middle(timing, &new);
+            new.offset = offset_within(rounded(start, self.unit).into(), cycle);
         }
         new
     }
@@ -235,6 +263,11 @@ impl<'a> Variables<'a> {
     /// Gives a timing the allowed cycle nearest to `cycle`, with splits and offset in proportion.
     fn resize(&self, timing: &mut Timing, cycle: i32) {
         if !self.open.is_empty() {
+            let cycle = if self.controller.step.is_some() {
+                rounded(cycle.into(), self.unit)
+            } else {
+                cycle
+            };
             let (cycle, before) = (cycle.clamp(self.cycles.0, self.cycles.1), self.cycle(timing));
             let phases = &self.controller.phases;
             let mut wishes: Vec<_> = phases.iter().map(|phase| phase.min_green as f32).collect();
@@ -273,13 +306,13 @@ impl<'a> Variables<'a> {
         let mean = |rings: &Vec<Vec<usize>>| {
             rings.iter().flatten().map(split).sum::<f64>() / rings.len() as f64
         };
-        let cycle = whole_seconds(self.controller.barriers.iter().map(mean).sum());
+        let cycle = rounded(self.controller.barriers.iter().map(mean).sum(), self.unit);
         cycle.clamp(self.cycles.0, self.cycles.1)
     }
 
-    /// How far into the cycle `greens` put the middle of the main green: the longest of `timing`.
-    fn main_middle(&self, timing: &Timing, greens: &[i32]) -> f64 {
-        let barriers = &self.controller.barriers;
+    /// How far into the cycle `new` puts the middle of the main green: the longest of `timing`.
+    fn main_middle(&self, timing: &Timing, new: &Timing) -> f64 {
+        let (barriers, greens) = (&self.controller.under(new).barriers, &new.greens);
         let ring: Vec<_> = barriers.iter().flat_map(|rings| &rings[0]).copied().collect();
         let main = (0..ring.len()).max_by_key(|&at| timing.greens[ring[at]]).unwrap_or(0);
         let before = self.controller.length(&ring[..main], greens);
@@ -293,7 +326,7 @@ impl<'a> Variables<'a> {
 fn heirs(controller: &Controller) -> Vec<usize> {
     let phases = &controller.phases;
     let mut heirs: Vec<_> = (0..phases.len()).collect();
-    if !matches!(controller.control, Control::FixedTime) {
+    if !matches!(controller.control, Control::FixedTime) || !controller.sequences.is_empty() {
         return heirs;
     }
     let covers = |a: &[State], b: &[State]| a.iter().zip(b).all(|(a, b)| a >= b);
@@ -323,5 +356,10 @@ pub fn offset_within(time: f64, cycle: i32) -> i32 {
 }
 
 pub fn whole_seconds(time: f64) -> i32 {
-    ((time / f64::from(SECOND)).round() as i32).saturating_mul(SECOND)
+    rounded(time, SECOND)
+}
+
+/// The nearest multiple of `unit`.
+pub fn rounded(time: f64, unit: i32) -> i32 {
+    ((time / f64::from(unit)).round() as i32).saturating_mul(unit)
 }

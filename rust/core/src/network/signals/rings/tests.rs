@@ -91,7 +91,7 @@ fn case(seed: u64, coordinated: bool, unit: i32) -> Case {
         Controller { control: Control::Rings(rings), ..fixed_time(phases, barriers, Freedom::All) };
     let cycle = cycle_limits(&controller).0 + between(-20, 60).max(0) * SECOND;
     let (offset, greens) = (between(0, cycle - 1) / unit * unit, fit(&controller, &wishes, cycle));
-    let timing = Timing { offset, greens, coordinated, min_greens, passages, detector_gap: 0 };
+    let timing = Timing { offset, greens, coordinated, min_greens, passages, ..Timing::default() };
     let flows = (0..count).map(|_| [0.0, 0.004, 0.03, 0.2, 1.0][between(0, 4) as usize]).collect();
     check_controller(&controller, 1).and(check_timing(&controller, &timing)).unwrap();
     Case { controller, timing, flows, seed }
