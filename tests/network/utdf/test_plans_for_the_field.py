@@ -241,3 +241,12 @@ def test_a_draw_has_a_counted_vehicle_leave_anywhere_in_its_quarter_hour(tmp_pat
         middle, spread = model.departure(vehicle)
         assert (middle % 900, spread) == (450, 450) and abs(vehicle.due - middle) <= 450
         assert model.with_spread(30).departure(vehicle) == (vehicle.due, 30)
+
+
+@pytest.mark.parametrize("origin", range(0, 90, 20))
+def test_a_plan_in_its_own_order_needs_no_brp(load, origin):
+    town = crossroads(origin=origin)
+    town.drop("Phases", "BRP")
+    source = load(town)
+    source.check_retiming()
+    assert source.sequences(source.given) == [[]]

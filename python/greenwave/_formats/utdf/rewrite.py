@@ -5,7 +5,6 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain
 
 from greenwave._base.checks import Range
 from greenwave._base.clock import ms
@@ -95,11 +94,14 @@ def _new_places(file: Utdf, old: Timeplan, new: Timeplan) -> Iterator[_Change]:
     """Phases that have changed places in a ring take each other's BRP."""
     if not (old.in_rings and new.in_rings):
         return
-    for was, now in zip(*(chain.from_iterable(each.barriers) for each in (old, new)), strict=True):
-        for before, phase in zip(was, now, strict=True):
-            if before.number != phase.number:
-                place = file.number("phases", "BRP", old.node, f"D{before.number}", _SECONDS)
-                yield "phases", "BRP", f"D{phase.number}", ms(place)
+    was, now = (
+        sorted(plan.phases, key=lambda it: (it.barrier, it.ring, plan.since_origin(it)))
+        for plan in (old, new)
+    )
+    for before, phase in zip(was, now, strict=True):
+        if before.number != phase.number:
+            place = file.number("phases", "BRP", old.node, f"D{before.number}", _SECONDS)
+            yield "phases", "BRP", f"D{phase.number}", ms(place)
 
 
 def _early_yield(file: Utdf, plan: Timeplan, phase: PhaseTiming) -> int:

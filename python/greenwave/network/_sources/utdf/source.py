@@ -400,7 +400,7 @@ def _stretched(plan: Timeplan) -> Timeplan:
     phases = tuple(
         replace(each, start=2 * each.start, green=each.green + 1_000) for each in plan.phases
     )
-    return replace(plan, cycle=2 * plan.cycle, phases=phases)
+    return replace(plan, cycle=2 * plan.cycle, origin=2 * plan.origin, phases=phases)
 
 
 def _netconvert() -> run.Tool:

@@ -42,6 +42,22 @@ proptest! {
     }
 
     #[test]
+    fn with_a_step_every_split_is_a_multiple_of_it(
+        controller in controllers(),
+        wishes in prop::collection::vec(-5e3f32..9e4, 27),
+        step in prop::sample::select(vec![100, 500, 1_000, 5_000]),
+        spare in 0..40,
+    ) {
+        let controller = Controller { step: Some(step), ..controller };
+        let cycle = cycle_limits(&controller).0 + spare * step;
+        let greens = fit(&controller, &wishes, cycle);
+        prop_assert_eq!(controller.cycle(&greens), cycle);
+        for (phase, &green) in controller.phases.iter().zip(&greens) {
+            prop_assert!(green >= phase.min_green && (green + phase.clearance_time()) % step == 0);
+        }
+    }
+
+    #[test]
     fn a_timing_in_whole_seconds_comes_back_from_its_own_variables(
         main in 5..90,
         side in 5..90,
