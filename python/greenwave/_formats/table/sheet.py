@@ -28,6 +28,7 @@ class Sheet:
     rows: list[Row]
     delimiter: str = ","
     title: str = ""
+    above: tuple[str, ...] = ()  # the cells of the title's last row
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def sheet_of(rows: Any, most_rows: int) -> Sheet:
 def _find(
     rows: Iterable[tuple[int, list[Any]]], source: str, delimiter: str, sought: Sought
 ) -> Sheet | None:
-    rows, title = iter(rows), list[str]()
+    rows, title, above = iter(rows), list[str](), tuple[str, ...]()
     for number, cells in itertools.islice(rows, _TITLE_ROWS):
         header = [unguard(str(cell)) for cell in cells]
         if sought.is_header(header):
@@ -107,8 +108,9 @@ def _find(
                 (row, [unguard(cell) if isinstance(cell, str) else cell for cell in values])
                 for row, values in itertools.islice(rows, sought.most_rows + 1)
             ]
-            return Sheet(source, number, header, body, delimiter, " ".join(title))
+            return Sheet(source, number, header, body, delimiter, " ".join(title), above)
         title += header
+        above = tuple(header)
     return None
 
 

@@ -49,6 +49,7 @@ class Table:
                 f"{self._sheet.source}: a street has 1 to {MAX_SIGNALS} signals, "
                 f"and this has {'more' if self._rows else 'none'}"
             )
+        self._check_gaps()
         self._settle_units()
         self._name_unread()
         texts = (
@@ -177,6 +178,17 @@ class Table:
             return True
         return False
 
+    def _check_gaps(self) -> None:
+        """A lone name among the signals may be one whose cells were forgotten."""
+        at = self._columns["name"].at if self.has("name") else 0
+        for row in self._sheet.rows:
+            is_inside = self._rows[0][0] < row[0] < self._rows[-1][0]
+            if is_inside and [cell for cell in row[1] if cell != ""] == [_at(row, at)]:
+                raise ValueError(
+                    f"{self._sheet.source}, row {row[0]}: {as_text(_at(row, at))[:40]!r} lies "
+                    "between two signals, and has no figures. Fill in its row, or remove it"
+                )
+
     def _settle_units(self) -> None:
         """A header without a unit has that of its cells."""
         for stem, column in self._columns.items():
@@ -192,12 +204,18 @@ class Table:
 
     def _name_unread(self) -> None:
         source = self._sheet.source
+        missing = [each for each in MOVEMENTS if not self.has(each)]
         for at, given in enumerate(self._sheet.header):
             if not meaning(given) and any(_at(row, at) != "" for row in self._rows):
+                if missing and any(typed.is_figure(_at(row, at)) for row in self._rows):
+                    raise self._header_error(
+                        f"there is no column {', '.join(missing)}, and {given[:60]!r} is not "
+                        "understood. Rename it, or add the missing columns with empty cells"
+                    )
                 name = f"column {given[:60]!r}" if given else f"column {at + 1}, with no header,"
                 advice = columns.advice(given)
                 self._doubts.append(f"{source}: {name} is not used" + (advice and f"; {advice}"))
-        if missing := [each for each in MOVEMENTS if not self.has(each)]:
+        if missing:
             self._doubts.append(
                 f"{source}: there is no column {', '.join(missing)}, so no signal has that movement"
             )
@@ -219,14 +237,28 @@ def _at(row: Row, at: int) -> Cell:
 
 
 def _with_whole_header(sheet: Sheet) -> Sheet:
-    """Join a row of units, or of the turns under each approach, to the header above it."""
+    """Join a row of units, or of approaches over their turns, to the header."""
+    joined = _joined(list(sheet.above), sheet.header)
+    if len(_movements(joined)) > len(_movements(sheet.header)):
+        pairs = zip(joined, sheet.header, strict=False)
+        sheet = replace(sheet, header=[it if meaning(it) else own for it, own in pairs])
     while sheet.rows and not any(map(typed.is_figure, below := sheet.rows[0][1])):
-        joined, above = [], ""
-        for own, text in zip_longest(sheet.header, map(as_text, below), fillvalue=""):
-            above = own or above  # a heading spans the empty cells to its right
-            both = (f"{above} {text}", *[text] * (not meaning(own)))
-            joined.append(next((it for it in both if text and meaning(it)), own))
-        if joined == sheet.header:
+        joined = _joined(sheet.header, list(map(as_text, below)))
+        has_units = any(typed.as_unit(as_text(cell)) for cell in below)
+        if joined == sheet.header and not has_units:
             break
         sheet = replace(sheet, header=joined, rows=sheet.rows[1:])
     return sheet
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    joined, heading = [], ""
+    for own, text in zip_longest(upper, lower, fillvalue=""):
+        heading = own or heading  # it spans the empty cells to its right
+        both = (f"{heading} {text}", *[text] * (not meaning(own)))
+        joined.append(next((it for it in both if text and meaning(it)), own))
+    return joined
+
+
+def _movements(header: list[str]) -> set[str]:
+    return {each.stem for each in map(meaning, header) if each}.intersection(MOVEMENTS)
