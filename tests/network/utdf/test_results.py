@@ -122,3 +122,13 @@ def test_a_diagram_needs_two_signals_that_were_read(evaluate):
         network.diagram(evaluate(crossroads()))
     with pytest.raises(ValueError, match="passes node 1, which was cut off"):
         network.diagram(evaluate(maple_avenue(), start=2, end=4), 1, 4)
+
+
+@pytest.mark.parametrize(
+    ("metric", "label", "metres"), [(False, "200 ft", 60.96), (True, "50 m", 50)]
+)
+def test_the_maps_scale_is_in_the_files_unit(metric, label, metres, no_sumo, tmp_path):
+    scenario = network.read(crossroads(metric=metric).save(tmp_path / "town.csv"))
+    (bar,) = network.draw(network.evaluate(scenario, draws=1)).axes[0].artists
+    assert bar.txt_label.get_text() == label
+    assert bar.size_bar.get_children()[0].get_width() == pytest.approx(metres)

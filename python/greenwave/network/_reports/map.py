@@ -8,6 +8,7 @@ import numpy as np
 from greenwave._base import style
 from greenwave._base.checks import complaint
 from greenwave.network._evaluation import Evaluation, approach_of
+from greenwave.network._movements import inventory_of, metres_in
 from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
 
@@ -62,7 +63,7 @@ def maps(results: list[Evaluation], make: Callable[[style.Size], "Figure"]) -> "
         )
         ax.set(aspect="equal", xticks=[], yticks=[])
         ax.spines[:].set_color(_GREY)
-    _scale_bar(axes[0], max(high - low))
+    _scale_bar(axes[0], max(high - low), inventory_of(results[0]).length_unit)
     figure.colorbar(
         scale, ax=axes, label="time lost on an edge (s a vehicle)", shrink=0.7, aspect=25
     )
@@ -147,15 +148,17 @@ def _signals(ax: "Axes", result: Evaluation) -> None:
             ).set_in_layout(False)
 
 
-def _scale_bar(ax: "Axes", span: float) -> None:
+def _scale_bar(ax: "Axes", span: float, unit: str) -> None:
+    """A round length in the file's unit. The map itself, and its `span`, are in metres."""
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-    power = 10 ** np.floor(np.log10(span / 5))
-    metres = power * max(step for step in (1, 2, 5) if step * power <= span / 5)
+    room = span / 5 / metres_in(unit)
+    power = 10 ** np.floor(np.log10(room))
+    length = power * max(step for step in (1, 2, 5) if step * power <= room)
     bar = AnchoredSizeBar(
         ax.transData,
-        metres,
-        f"{metres:g} m",
+        length * metres_in(unit),
+        f"{length:,g} {unit}",
         "lower right",
         frameon=False,
         sep=3,
