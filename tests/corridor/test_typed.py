@@ -277,3 +277,11 @@ def test_a_data_frame(saved, plain):
     frame["offset_s"] = pd.array([5, None, 7], dtype="Int64")
     with pytest.warns(UserWarning, match="row 2, column offset_s: the cell is empty"):
         assert Corridor(frame).offsets == (5, 0, 7)
+
+
+def test_turning_counts_point_to_network_new(saved, plain, examples):
+    with pytest.warns(UserWarning, match=r"not used \(NBL, EB Thru\).*network new") as caught:
+        assert read(saved(table("NBL,EB Thru", *["20,600"] * 3))) == plain
+    assert len(caught) == 1
+    with pytest.raises(ValueError, match=r"has turning counts.*network new"):
+        read(examples / "birch_street.csv")

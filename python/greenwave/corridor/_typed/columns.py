@@ -2,6 +2,7 @@
 
 import re
 
+from greenwave._formats.counts.columns import movement
 from greenwave._formats.table.cells import as_text
 from greenwave._formats.table.numbers import readings
 from greenwave._formats.table.typed import is_figure, split_unit, unit_in, words
@@ -30,6 +31,7 @@ _LABEL = re.compile(
     r"|remarks?|signal|intersection|junction)(?![^_])"
 )
 _OWN_WAYS = ("", "forward", "reverse")
+_FOR_COUNTS = "to time a street by its counts, give the table to `greenwave network new`"
 _REQUIRED = ("position", "distance", "speed", "cycle", "green")
 
 
@@ -144,6 +146,11 @@ def _has_figures(column: Column) -> bool:
 
 def _check_required(draft: Draft) -> None:
     """A column that is needed and missing is blamed on one that looks like it."""
+    if _counts(draft) and not any(map(draft.column, ("cycle", "green", "green_forward"))):
+        raise ValueError(
+            f"{draft.sheet.source} has turning counts, and not the cycle_s and green_s that a "
+            f"corridor needs; {_FOR_COUNTS}"
+        )
     for column in draft.columns:
         stem = None if column.known else headers.resembled(column.given)
         if stem in _REQUIRED and not _gives(draft, stem) and not draft.column(f"{stem}_forward"):
@@ -160,8 +167,17 @@ def _check_required(draft: Draft) -> None:
                 )
 
 
+def _counts(draft: Draft) -> list[Column]:
+    """The columns of turning counts."""
+    unread = (column for column in draft.columns if not column.known)
+    return [column for column in unread if movement(column.given) and _has_figures(column)]
+
+
 def name_unread(draft: Draft) -> None:
-    for column in draft.columns:
+    if counts := _counts(draft):
+        listed = ", ".join(column.given for column in counts)
+        draft.doubt(f"turning counts are not used ({listed}); {_FOR_COUNTS}")
+    for column in (column for column in draft.columns if column not in counts):
         if not column.known and column.filled and (why := _why_it_matters(draft, column)):
             name = f"column {column.given!r}" if column.given else "a column without a header"
             draft.doubt(f"{name} is not used; {why}")
