@@ -129,3 +129,9 @@ def test_a_run_that_has_not_settled_is_said_to(cli, command):
     street = "--r-c 0.34 --r-delta 0.34 --density 0.1 --cycles 2 --east-weight 1 --warmup"
     said = ["not settled" in cli(command, *street.split(), warmup).out for warmup in (0, 9)]
     assert said == [True, False]
+
+
+def test_one_of_a_thing_is_singular(cli):
+    street = "--r-c 0.34 --r-delta 0.34 --density 0.1 --cycles 2 --east-weight 1 --warmup 0"
+    assert "1 of 1 point has not settled: its drift" in cli("sweep", *street.split()).out
+    assert "a ring of 1 light does" in cli("simulate", *street.split(), "--lights", 1).err

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from greenwave import _core
 from greenwave._base.arrays import Reals, Wholes
 from greenwave._base.checks import warn
+from greenwave._base.text import counted
 from greenwave._ring.parameters import PARAMETERS, WITHOUT_OWN
 
 Timings = Mapping[str, NDArray[Any]]
@@ -98,7 +99,7 @@ class Lattice:
             at = seams[0]
             closing = self.cycle[at] // np.gcd(self.cycle[at], self.delay[at])
             warn(
-                f"a ring of {self.lights[at]} lights does not close at "
+                f"a ring of {counted(self.lights[at], 'light')} does not close at "
                 f"r_delta={self.r_delta[at]:.9g}{_others(seams.size)}: the block at the seam has "
                 f"the wrong offset, which can change the result greatly; leave lights out, or use "
                 f"a multiple of {closing}"

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from greenwave import _core
 from greenwave._base.arrays import Reals
 from greenwave._base.machine import require_memory, tier
+from greenwave._base.text import counted
 from greenwave._ring.lattice import Lattice, vehicles
 from greenwave._ring.options import Options
 from greenwave._ring.parameters import WITHOUT_OWN
@@ -56,7 +57,7 @@ class Points:
         """Refuse a ring that memory cannot hold, and run no more at once than it can."""
         memory = self.estimate().memory
         block, lights = (int(self.columns[name][memory.argmax()]) for name in ("block", "lights"))
-        what = f"a ring of {lights:,} lights and {block * lights:,} cells"
+        what = f"a ring of {counted(lights, 'light')} and {block * lights:,} cells"
         return require_memory(what, memory.max(), threads)
 
     def run(self, threads: int, report: Callable[[int], object] | None = None) -> Reals:

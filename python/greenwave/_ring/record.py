@@ -11,6 +11,7 @@ from greenwave import _core
 from greenwave._base.arrays import Reals
 from greenwave._base.checks import complaint, whole
 from greenwave._base.machine import require_memory
+from greenwave._base.text import counted
 from greenwave._ring.options import Options
 from greenwave._ring.schema import FORMAT_VERSION, SCHEMA
 from greenwave._ring.simulate import one_point
@@ -125,7 +126,7 @@ def _sample_times(facts: dict[str, Any], every: int) -> NDArray[np.int64]:
     samples, vehicles = -(-steps // every) + 1, facts["vehicles"]
     needed = samples * (vehicles * _BYTES_A_POSITION + _BYTES_A_SAMPLE) + facts["cells"] / 8
     require_memory(
-        f"a recording of {vehicles:,} vehicles a lane at {samples:,} times "
+        f"a recording of {counted(vehicles, 'vehicle')} a lane at {samples:,} times "
         "(raise every, or lower cycles or lights)",
         needed + vehicles * _BYTES_A_VEHICLE + facts["lights"] * _BYTES_A_LIGHT,
     )

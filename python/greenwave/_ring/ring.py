@@ -210,7 +210,9 @@ def _lights(
 
     def per_light(name: str, values: NDArray[Any]) -> NDArray[np.uint64]:
         if values.ndim and values.shape != lines.shape:
-            allowed = f"one number, or one for each of the {lines.size} positions"
+            allowed = "one number" + f", or one for each of the {lines.size} positions" * (
+                lines.size != 1
+            )
             raise ValueError(f"{name} must be {allowed}, got shape {values.shape}")
         return np.broadcast_to(values, lines.shape)[order].astype(np.uint64)
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from greenwave._base.checks import warn, whole
 from greenwave._base.files import StrPath, as_path
+from greenwave._base.text import counted
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.roads import Roads
 from greenwave.corridor._corridor import Corridor
@@ -45,7 +46,7 @@ class Street:
     def __repr__(self) -> str:
         parts = ", ".join(f"from node {start} to {end}" for start, end in self.stretches)
         usable = f", imports {parts}" if parts else ""
-        return f"<Street {self.name!r}: {len(self.nodes)} signals{usable}>"
+        return f"<Street {self.name!r}: {counted(len(self.nodes), 'signal')}{usable}>"
 
 
 def utdf_streets(

@@ -164,6 +164,6 @@ def _check_signals(path: Path, sumo: SumoScenario, source: Source) -> None:
     for name, index in filter(None, (each.signal for each in sumo.net.connections)):
         if name in widths and index >= widths[name]:
             raise ValueError(
-                f'{path}: <tlLogic id="{name}"> has states for {widths[name]} links, '
+                f'{path}: <tlLogic id="{name}"> has states for {counted(widths[name], "link")}, '
                 f'and a <connection> has linkIndex="{index}"'
             )

@@ -30,7 +30,7 @@ def space_time(
     count = scene.samples_within(cycles)
     if count < 2:
         raise ValueError(
-            f"the first {cycles:g} cycles of the recording hold one sample, and a path needs two: "
+            f"the recording has one sample up to cycle {cycles:g}, and a path needs two: "
             "raise cycles, or record with a lower every"
         )
     ax = axes(ax, SIZE)

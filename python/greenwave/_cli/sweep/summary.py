@@ -39,7 +39,7 @@ def print_summary(data: "xr.Dataset", *, every_point: bool) -> None:
         _print_points(data, data.total.dims, data.total.size)
     drift = data["drift"]
     if "seed" in data.dims:
-        over_seeds = f", as a mean over {data.sizes['seed']:,} seeds"
+        over_seeds = f", as a mean over {counted(data.sizes['seed'], 'seed')}"
         data = data.mean("seed", keep_attrs=True)
     else:
         over_seeds = ""
@@ -57,9 +57,10 @@ def _print_unsettled(drift: "xr.DataArray") -> None:
         worst = np.unravel_index(np.nanargmax(drift.to_numpy()), drift.shape)
         point = drift[worst]
         place = ", ".join(f"{dim} {point[dim].item():.9g}" for dim in drift.dims)
+        have, their = ("has", "its") if count == 1 else ("have", "their")
         print(
-            f"\n{count:,} of {drift.size:,} points have not settled: their drift is above {SETTLED}"
-            f", and up to {point.item():.2g}{f' at {place}' if place else ''}."
+            f"\n{count:,} of {counted(drift.size, 'point')} {have} not settled: {their} drift is "
+            f"above {SETTLED}, and up to {point.item():.2g}{f' at {place}' if place else ''}."
         )
         print(f"To settle them, {ADVICE}.")
 
@@ -83,4 +84,4 @@ def _print_points(data: "xr.Dataset", keys: tuple[object, ...], max_rows: int) -
         [names, *zip(*(table[name].flat[:max_rows].tolist() for name in names), strict=True)]
     )
     if data.total.size > max_rows:
-        print(f"and {data.total.size - max_rows:,} more rows")
+        print(f"and {counted(data.total.size - max_rows, 'more row')}")

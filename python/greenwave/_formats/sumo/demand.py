@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from greenwave._base.text import counted
 from greenwave._formats.sumo.config import Config
 from greenwave._formats.sumo.definitions import Definitions, Distribution, Place, Stop
 from greenwave._formats.sumo.flows import RandomFlow, RegularFlow, read_flow
@@ -59,7 +60,8 @@ class Vehicle:
         if text and not (text.isdecimal() and len(text) < 10):
             raise self.node.fault(f'needs an index or "random" for {name}, and has {text[:40]!r}')
         if text and self.edges and int(text) >= len(self.edges):
-            raise self.node.fault(f"has {name} {text}, and a route of {len(self.edges)} edges")
+            edges = counted(len(self.edges), "edge")
+            raise self.node.fault(f"has {name} {text}, and a route of {edges}")
         return int(text) if text and int(text) in allowed else allowed[default]
 
 

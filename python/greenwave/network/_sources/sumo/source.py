@@ -116,10 +116,9 @@ class SumoSource:
         running = signals.running
         for name in self.running:
             if name not in running or len(running[name].phases[0].state) < self._links(name):
-                raise ValueError(
-                    f'{path}: <tlLogic id="{name}"> needs a state '
-                    f"for each of {self._links(name)} links"
-                )
+                links = self._links(name)
+                each = "its one link" if links == 1 else f"each of {links} links"
+                raise ValueError(f'{path}: <tlLogic id="{name}"> needs a state for {each}')
         return tuple(self._controllers.read(running[name]) for name in self.running)
 
     def plan_file(self, timing: SignalPlan, mean_greens: MeanGreens | None = None) -> bytes:
