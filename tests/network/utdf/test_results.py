@@ -132,3 +132,12 @@ def test_the_maps_scale_is_in_the_files_unit(metric, label, metres, no_sumo, tmp
     (bar,) = network.draw(network.evaluate(scenario, draws=1)).axes[0].artists
     assert bar.txt_label.get_text() == label
     assert bar.size_bar.get_children()[0].get_width() == pytest.approx(metres)
+
+
+def test_a_refused_cycle_names_every_signal_and_first_the_one_that_needs_most(no_sumo, tmp_path):
+    town = maple_avenue()
+    town.put("Phases", 6, "D8", {"MinSplit": 32})
+    scenario = network.read(town.save(tmp_path / "town.csv"))
+    message = r"signal '6' needs a cycle of at least 62 s.* for '1' \(54 s\), '4' \(42 s\): allow"
+    with pytest.raises(ValueError, match=message):
+        network.optimize(scenario, cycle=(30, 40), sumo=False)

@@ -66,6 +66,7 @@ def bounds(
     rigid = [each for each in retimed if all(phase.fixed for phase in each.phases)]
     if names := [each.name for each in rigid if result.breaks(each)]:
         warn(f"signals whose phases are all fixed keep a cycle outside the bounds: {listed(names)}")
+    refused = []
     for each in (each for each in retimed if each not in rigid):
         if (shortest := each.shortest_cycle(green, step)) > result.cycles[1]:
             problem = (
@@ -74,8 +75,15 @@ def bounds(
                 f"and the longest allowed is {result.cycles[1] / 1000:g} s"
             )
             if green is not None or result.cycles != _cycles(CYCLE):
-                raise ValueError(f"{problem}: allow a longer one, or keep that signal")
-            warn(f"{problem}: it gets the shortest that it can have")
+                refused.append((shortest, each.name, problem))
+            else:
+                warn(f"{problem}: it gets the shortest that it can have")
+    if refused:
+        (_, _, problem), *others = sorted(refused, key=lambda each: -each[0])
+        needs = ", ".join(f"{name!r} ({time / 1000:g} s)" for time, name, _ in others)
+        problem += f". That is also too short for {needs}" * bool(others)
+        those = "those signals" if others else "that signal"
+        raise ValueError(f"{problem}: allow a longer one, or keep {those}")
     return result
 
 
