@@ -160,7 +160,10 @@ def test_what_cannot_be_served_is_named(made):
     with pytest.warns(UserWarning, match=r"exceed capacity.* NB at node 2 \(1\.\d\d\)$"):
         made({}, {"NBT": 1_500, "NBR": 200, "SBL": "", "EBT": 400, "EBL": 0, "WBL": 0, "NBL": 0})
     wide = {"width_ft": 190, "cross_width_ft": 190, "phasing": "protected"}
-    with pytest.warns(UserWarning, match="minimum splits need a cycle of 1[6-9]. s"):
+    with (
+        pytest.warns(UserWarning, match="minimum splits need a cycle of 1[6-9]. s"),
+        pytest.warns(UserWarning, match="all-red is longer than the usual 6 s.* node 1"),
+    ):
         made(wide)
 
 
@@ -219,7 +222,9 @@ def check_first_timing(plan, permitted):
 @given(rows=streets())
 def test_any_table(rows, no_sumo, tmp_path):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(counts exceed capacity|minimum splits need)")
+        warnings.filterwarnings(
+            "ignore", ".*(counts exceed capacity|minimum splits need|an all-red)"
+        )
         data = new_street(save(rows, tmp_path / "table.csv")).data
     (tmp_path / "new.csv").write_bytes(data)
     source = UtdfSource(tmp_path / "new.csv")

@@ -55,6 +55,16 @@ def _doubts(junctions: list[Junction], timings: list[Timing]) -> Iterator[str]:
             f"the minimum splits need a cycle of {cycle} s, which is above the usual "
             f"{MAX_CYCLE} s: check the widths, and give optimize a longer --cycle"
         )
+    long_reds = [
+        str(junction.node)
+        for junction, each in zip(junctions, timings, strict=True)
+        if any(phase.all_red > intervals.MAX_ALL_RED for phase in each.phases)
+    ]
+    if long_reds:
+        yield (
+            f"an all-red is longer than the usual {intervals.MAX_ALL_RED // intervals.SECOND} s, "
+            f"so check the widths and speeds at node {listed(long_reds)}"
+        )
     over = [
         f"{each.worst.serves} at node {junction.node} ({each.load(each.worst):.2f})"
         for junction, each in zip(junctions, timings, strict=True)

@@ -20,6 +20,8 @@ _SPEEDING = 7 * _MPH
 # The speed of a left turn, and the way from a stop line to the near kerb.
 _TURNING, _SETBACK = 20 * _MPH, 15 * _FOOT
 _MIN_YELLOW, _MAX_YELLOW, _MIN_ALL_RED = 3 * SECOND, 6 * SECOND, 1 * SECOND
+# The MUTCD advises no longer all-red. One is not cut to this, but named.
+MAX_ALL_RED = 6 * SECOND
 # A slower walker, who starts behind the kerb, must cross within the walk and its clearance.
 WALKING, _SLOW_WALKING, _BEHIND_KERB, MIN_WALK = 3.5 * _FOOT, 3 * _FOOT, 6 * _FOOT, 7
 
