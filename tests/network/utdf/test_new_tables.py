@@ -85,7 +85,7 @@ def test_a_table_in_metres_gives_a_metric_file(cli):
         (with_column("owner", "city"), "column 'owner' is not used"),
         (with_column("", 7), "column 16, with no header, is not used"),
         (with_column("NBL_lanes", "", 2), "row 3, column NBL_lanes: it is not used"),
-        (CLEAN + "Total,1320,,40,100\n", "row 4: 'Total' is taken for a summary"),
+        (CLEAN + "Total,1320,70,40,100\n", "row 4: 'Total' is taken for a summary"),
         (CLEAN + "Counted in May\n", "row 4: 'Counted in May' is taken for a note"),
         (CLEAN.replace("1050", "1049.6"), "rounded to whole vehicles: EBT 1049.6"),
         (CLEAN.replace("Road,,", "Road,800,"), "the first row's is not used"),
@@ -136,6 +136,12 @@ def test_a_refusal_names_its_cause_and_writes_nothing(text, message, cli):
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
     assert Path("new.csv").read_text() == "earlier work"
+
+
+def test_a_signal_may_be_called_total(cli):
+    with pytest.warns(UserWarning, match="'Total' is taken for a signal"):
+        street = new_street(table(CLEAN.replace("Élan Road", "Total")))
+    assert [each.name for each in street.junctions] == ["Total", "Oak Lane"]
 
 
 def test_the_table_is_not_overwritten(cli):

@@ -159,11 +159,10 @@ class Table:
         texts = list(map(as_text, row[1]))
         filled = list(dict.fromkeys(filter(None, texts)))
         numeric = [_at(row, it.at) for stem, it in self._columns.items() if stem not in WORDED]
-        named = as_text(_at(row, self._columns["name"].at)) if self.has("name") else ""
-        label = named or next((text for text in filled if not typed.is_figure(text)), "")
+        label = self._label(row)
         if texts[: len(header)] == header:
             self._doubts.append(f"{place}: the header comes again, and the street goes on")
-        elif typed.is_summary(label) and not typed.is_figure(_at(row, self._columns["speed"].at)):
+        elif typed.is_summary(label) and not self._is_inside_street(row):
             self._doubts.append(f"{place}: {label!r} is taken for a summary, not a signal")
         elif not any(map(typed.is_figure, numeric)) and len(filled) <= 2:
             self._doubts.append(f"{place}: {filled[0][:40]!r} is taken for a note, not a signal")
@@ -174,9 +173,21 @@ class Table:
             )
         else:
             if typed.is_summary(label):
-                self._doubts.append(f"{place}: {label!r} has a speed, so it is taken for a signal")
+                self._doubts.append(f"{place}: {label!r} is taken for a signal, not a summary")
             return True
         return False
+
+    def _label(self, row: Row) -> str:
+        named = as_text(_at(row, self._columns["name"].at)) if self.has("name") else ""
+        return named or next((as_text(it) for it in row[1] if it and not typed.is_figure(it)), "")
+
+    def _is_inside_street(self, row: Row) -> bool:
+        """Whether a row has a speed, and so has a later one that is no summary."""
+        at = self._columns["speed"].at
+        onwards = [
+            it for it in self._sheet.rows if it[0] >= row[0] and typed.is_figure(_at(it, at))
+        ]
+        return row in onwards and not all(typed.is_summary(self._label(it)) for it in onwards)
 
     def _check_gaps(self) -> None:
         """A lone name among the signals may be one whose cells were forgotten."""
