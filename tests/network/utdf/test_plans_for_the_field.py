@@ -250,3 +250,14 @@ def test_a_plan_in_its_own_order_needs_no_brp(load, origin):
     source = load(town)
     source.check_retiming()
     assert source.sequences(source.given) == [[]]
+
+
+@pytest.mark.parametrize(("permitted", "recalled"), [([], []), (["NBL"], []), (["EBL"], ["4"])])
+def test_offered_actuation_never_turns_straight_back_past_a_permitted_left(
+    load, permitted, recalled
+):
+    town = junction(permitted, [], 0)
+    town.drop("Phases", "DontWalk")
+    source = load(town)
+    [controller] = source.under(source.given, "actuated")
+    assert [it.name for it in controller.phases if it.actuation.recall != "none"] == recalled

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 from greenwave._formats.sumo.net import Lane, Net
 from greenwave._formats.utdf import actuation as utdf
-from greenwave._formats.utdf.actuation import LaneDetector, PhaseSettings
+from greenwave._formats.utdf.actuation import LaneDetector
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.plans import Timeplan
 from greenwave.network._controllers import DEFAULT_MIN_GREEN, Controller
@@ -39,14 +40,14 @@ def actuated(fixed: Controller, lights: Lights, file: Utdf, net: Net, offered: b
     """A controller that `lights` made, with the settings and the detectors in `file`.
 
     If actuation is only `offered`, the file's recalls are those of a pretimed signal, and mean
-    nothing. Then a phase has none, unless it has walkers and no count of their calls.
+    nothing. Those of `offered_recalls` take their place.
     """
     plan, (detectors, heeded, locking) = lights.plan, _detectors(lights, file, net)
     times = {str(each.number): each for each in plan.phases}
     barriers = {each.number: each.barrier for each in plan.phases}
     coordinated = [at for at in plan.reference if barriers[at] == barriers[plan.reference[0]]]
     last_in_ring = {ring[-1].number for rings in plan.barriers for ring in rings}
-    phases = []
+    phases, recalls = [], offered_recalls(lights, file) if offered else {}
     for phase in fixed.phases:
         if (timing := times.get(phase.name)) is not None:
             number = timing.number
@@ -56,7 +57,7 @@ def actuated(fixed: Controller, lights: Lights, file: Utdf, net: Net, offered: b
                 DEFAULT_PASSAGE if settings.passage is None else settings.passage,
                 timing.yellow,
                 timing.all_red,
-                _RECALLS[offered_recall(settings) if offered else settings.recall],
+                _RECALLS[recalls.get(number, settings.recall)],
                 tuple(heeded[number]),
                 number in locking,
                 settings.walk,
@@ -80,9 +81,29 @@ def has_other_maxima(plan: Timeplan, file: Utdf) -> bool:
     )
 
 
-def offered_recall(settings: PhaseSettings) -> int:
-    """Walkers who had a green in each cycle keep it, unless the file counts their calls."""
-    return utdf.WALK_RECALL if settings.walk and not settings.walk_calls else utdf.NO_RECALL
+def offered_recalls(lights: Lights, file: Utdf) -> dict[int, int]:
+    """Each phase's code of Recall, for a pretimed signal that is to be actuated.
+
+    Walkers who had a green in each cycle keep it, unless the file counts their calls. Going
+    straight back to a protected left turn could catch a permitted one in a yellow trap. So after a
+    barrier with both, the busiest phase of the next is on minimum recall, unless one always runs.
+    """
+    plan, recalls = lights.plan, {}
+    for phase in plan.phases:
+        settings = utdf.read_settings(file, plan.node, phase.number)
+        has_walkers = settings.walk and not settings.walk_calls
+        recalls[phase.number] = utdf.WALK_RECALL if has_walkers else utdf.NO_RECALL
+    movements = {link.movement for link in lights.signal_links}
+    permitted = {number for each in movements if each.turn in "LU" for number in each.permitted}
+    for rings, following in pairwise([*plan.barriers, plan.barriers[0]]):
+        own, others = ([it.number for ring in each for it in ring] for each in (rings, following))
+        can_turn_back = 1 < len(rings) < len(own) and not permitted.isdisjoint(own)
+        if can_turn_back and not any(recalls[at] or at in plan.reference for at in others):
+            volumes = {
+                at: sum(it.volume for it in movements if at in it.protected) for at in others
+            }
+            recalls[max(sorted(others), key=volumes.__getitem__)] = utdf.MIN_RECALL
+    return recalls
 
 
 def _detectors(

@@ -13,7 +13,7 @@ from greenwave._formats.counts.times import read_period
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
-from greenwave._formats.utdf.actuation import read_settings, unread_settings
+from greenwave._formats.utdf.actuation import unread_settings
 from greenwave._formats.utdf.file import Utdf
 from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.plans import Timeplan, read_plan
@@ -28,7 +28,7 @@ from greenwave.network._sources.utdf.actuation import (
     actuated,
     can_be_actuated,
     has_other_maxima,
-    offered_recall,
+    offered_recalls,
 )
 from greenwave.network._sources.utdf.area import Area
 from greenwave.network._sources.utdf.build import FILES, NET, Build, build
@@ -308,9 +308,8 @@ class UtdfSource:
             return controller
         node = lights.plan.node
         cells = [("timeplans", "Control Type", "DATA")]
-        for phase in lights.plan.phases:
-            if offered_recall(read_settings(self.file, node, phase.number)):
-                cells.append(("phases", "Recall", f"D{phase.number}"))
+        recalls = offered_recalls(lights, self.file).items()
+        cells += [("phases", "Recall", f"D{number}") for number, recall in recalls if recall]
         for section, record, column in cells:
             if not self.file.text(section, record, node, column):
                 raise ValueError(
@@ -328,12 +327,8 @@ class UtdfSource:
             return plan
         if not controller.control:
             return replace(plan, actuated=False, runs_free=controller.runs_free)
-        recalls = (
-            offered_recall(read_settings(self.file, plan.node, it.number)) for it in plan.phases
-        )
-        phases = (
-            replace(it, recall=recall) for it, recall in zip(plan.phases, recalls, strict=True)
-        )
+        recalls = offered_recalls(lights, self.file)
+        phases = (replace(each, recall=recalls[each.number]) for each in plan.phases)
         return replace(plan, actuated=True, phases=tuple(phases))
 
     def _nodes_of(self, plan: Timeplan) -> list[int]:
