@@ -213,3 +213,25 @@ def maple_avenue():
     approach(6, "SB", (30, 60, 40), 4, lanes=1)
     town.plan(6, [[[(2, 32), (1, 16)], [(5, 16), (6, 32)]], [[(4, 32)], [(8, 32)]]], 40.5)
     return town
+
+
+def lone_signal(green=30, cycle=70, arm=600, metric=True, control=0, **turns):
+    """One signal on two phases, with a lane for each movement that is named, and no others.
+
+    A movement is given its volume, or that and more records. Left turns are permitted.
+    """
+    town = Town(metric)
+    town.node(1, 0, 0, 0)
+    for at in range(4):
+        place = 1j**at * arm
+        town.node(2 + at, round(place.real), round(place.imag))
+    town.road([4, 1, 2], "Main Street", 56 if metric else 35)
+    town.road([5, 1, 3], "Cross Road", 56 if metric else 35)
+    phases = {"EB": 2, "WB": 6, "NB": 8, "SB": 4}
+    for name, given in ({f"{way}T": 0 for way in phases} | turns).items():
+        volume, more = given if isinstance(given, tuple) else (given, {})
+        records = {"lanes": 1, "permitted" if name[2] == "L" else "phase": phases[name[:2]]}
+        town.turn(1, name, volume=volume, **records | more)
+    main, cross = green + 5, cycle - green - 5
+    town.plan(1, [[[(2, main)], [(6, main)]], [[(4, cross)], [(8, cross)]]], Control_Type=control)
+    return town

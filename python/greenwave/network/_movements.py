@@ -73,7 +73,7 @@ def signal_rows(result: Evaluation) -> Rows:
 
 def serving(result: Evaluation, group: LaneGroup) -> tuple[Controller, list[Phase]]:
     """A lane group's controller, and the phases of that in which it has a green."""
-    places = [it for at in group.links if (it := result._model.roads.connections[at].signal)]
+    places = [it for at in group.main_links if (it := result._model.roads.connections[at].signal)]
     controller = result._plan[group.signal]
     return controller, [
         phase
@@ -111,7 +111,8 @@ def _group_figures(result: Evaluation, losses: dict[Edges, Loss]) -> dict[Edges,
     }
     metres = metres_in(inventory.length_unit)
     for each in result._survey.groups:
-        group, flow = each.group, sum(flows.get(edges, 0) for edges in each.group.movements)
+        group = each.group
+        flow = sum(share * flows.get(edges, 0) for edges, share in group.movements.items())
         capacity = each.capacity + min(max(flow - each.passed, 0), _reserve(result, each))
         queue, storage = (round(it / metres, 1) for it in (each.queue_95, group.bay or group.block))
         figures = {

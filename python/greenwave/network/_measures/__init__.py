@@ -52,7 +52,7 @@ def surveyed(model: Model, groups: Sequence[LaneGroup], counts: dict[str, Any]) 
     figures = tuple(
         GroupFigures(
             group,
-            sum(links[at]["passed"] for at in group.links) / hours,
+            sum(links[at]["passed"] for at in group.main_links) / hours,
             capacity,
             float(np.percentile(queues, 95)),
         )

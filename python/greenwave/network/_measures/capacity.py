@@ -32,11 +32,10 @@ class _Gaps(NamedTuple):
     follow_up: float
 
 
-# These are the Highway Capacity Manual's seconds for a permitted left turn and for a right turn at
-# a stop sign, except the last. The manual has 3.3 s there, and the model's drivers take 5 s.
-_PERMITTED, _AFTER_STOP = _Gaps(4.5, 2.5), _Gaps(6.2, 5.0)
-# The rest was measured in the model, on endless queues of cars. A queue loses these seconds as it
-# starts, and gains these from the yellow.
+# All these were measured in the model, on endless queues of cars. For a permitted left the Highway
+# Capacity Manual has 4.5 and 2.5 s, and for a right turn after a stop 6.2 and 3.3 s.
+_PERMITTED, _AFTER_STOP = _Gaps(6.0, 2.5), _Gaps(6.2, 5.0)
+# A queue loses these seconds as it starts, and gains these from the yellow.
 _START_UP, _EXTENSION = 3.3, 1.5
 # The loss is met from the first of these places in the queue to the second.
 _STARTING = (2, 8)
@@ -51,7 +50,7 @@ def hourly_capacities(
     capacities = []
     for group in groups:
         lanes = defaultdict(list)
-        for at in group.links:
+        for at in group.main_links:
             lanes[model.roads.connections[at].start.id].append(at)
         capacities.append(sum(_lane(model, links, uses) for links in lanes.values()) / hours)
     return capacities
@@ -68,7 +67,8 @@ def _lane(model: Model, links: list[int], uses: Sequence[_Use]) -> float:
 
 def _spare(model: Model, link: Connection, use: _Use) -> float:
     """The vehicles of one link that could have passed while its lane had no queue."""
-    types = model.turning[link.start.edge, link.end.edge]
+    turning = model.turning[link.start.edge, link.end.edge]
+    types = {each: count for each, count in turning.items() if link.allows(each.vehicle_class)}
     scale = model.headways.get(model.roads.numbers[link.start.edge], 1.0)
     headways = [_saturation_headway(each, link, scale) for each in types]
     headway = float(np.average(headways, weights=list(types.values())))

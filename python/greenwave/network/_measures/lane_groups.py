@@ -19,19 +19,23 @@ class LaneGroup:
 
     Attributes
     ----------
+    movements
+        Each with the share of its vehicles that may use the main links.
     signal
         Its controller's place in the plan.
-    links, lanes
-        The numbers of its links in the core, and how many lanes they start from.
+    links, main_links, lanes
+        The numbers of its links in the core, those that are not only for a few such as buses or
+        bicycles, and how many lanes the latter start from.
     bay, block
         The metres of its bay, if it has one, and of the road back to the signal before.
     cycle
         The seconds of its signal's cycle, unless that is actuated.
     """
 
-    movements: tuple[Edges, ...]
+    movements: dict[Edges, float]
     signal: int
     links: tuple[int, ...]
+    main_links: tuple[int, ...]
     lanes: int
     bay: float | None
     block: float
@@ -51,24 +55,46 @@ def lane_groups(
     into = defaultdict(list)
     for number, each in enumerate(connections):
         into[each.end.edge].append(each)
-        types = model.turning.get(edges := (each.start.edge, each.end.edge))
-        if types and each.signal and each.signal[0] in controllers:
-            # A lane for buses or bicycles adds nothing to the capacity for cars.
-            commonest = max(types, key=types.__getitem__).vehicle_class
-            if each.allows(commonest):
-                approach = approaches[controllers[each.signal[0]], edges[0]]
-                approach.setdefault(edges, []).append(number)
+        edges = each.start.edge, each.end.edge
+        if edges in model.turning and each.signal and each.signal[0] in controllers:
+            approach = approaches[controllers[each.signal[0]], edges[0]]
+            approach.setdefault(edges, []).append(number)
     groups = []
     for (signal, edge), links in approaches.items():
-        lanes = {edges: {connections[at].start.id for at in own} for edges, own in links.items()}
+        main = {edges: _main_links(model, edges, own) for edges, own in links.items()}
+        lanes = {edges: {connections[at].start.id for at in it} for edges, it in main.items() if it}
         cycle = None if plan[signal].control else plan[signal].cycle / 1000
         block = _block(model, into, edge)
         for movements, shared in _sharing(lanes):
             lengths = [bays.get(each) for each in movements]
-            bay = None if None in lengths else max(filter(None, lengths), default=None)
-            numbers = tuple(at for each in movements for at in links[each])
-            groups.append(LaneGroup(movements, signal, numbers, len(shared), bay, block, cycle))
+            groups.append(
+                LaneGroup(
+                    {each: _share(model, each, main[each]) for each in movements},
+                    signal,
+                    tuple(at for each in movements for at in links[each]),
+                    tuple(at for each in movements for at in main[each]),
+                    len(shared),
+                    None if None in lengths else max(filter(None, lengths), default=None),
+                    block,
+                    cycle,
+                )
+            )
     return groups
+
+
+def _main_links(model: Model, edges: Edges, links: list[int]) -> list[int]:
+    """Those of a movement's links that its commonest class of vehicle may use."""
+    classes: dict[str, float] = defaultdict(float)
+    for each, count in model.turning[edges].items():
+        classes[each.vehicle_class] += count
+    commonest = max(classes, key=classes.__getitem__)
+    return [at for at in links if model.roads.connections[at].allows(commonest)]
+
+
+def _share(model: Model, edges: Edges, links: list[int]) -> float:
+    types, ways = model.turning[edges], [model.roads.connections[at] for at in links]
+    allowed = (n for it, n in types.items() if any(way.allows(it.vehicle_class) for way in ways))
+    return sum(allowed) / sum(types.values())
 
 
 def _sharing(lanes: dict[Edges, set[str]]) -> Iterator[tuple[tuple[Edges, ...], set[str]]]:

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CYCLES_SHOWN = 3
-# The ids of SUMO's junctions may be very long. They are cut as on the map.
-_LONGEST_NODE = 14
+# The characters of a junction's id that fit beside the picture, and in its legend.
+_MAX_NODE, _MAX_NODE_IN_LEGEND = 14, 8
 
 
 def diagram(
@@ -63,8 +63,12 @@ def diagram_of(results: list[Evaluation], street: Street, vehicles: bool) -> _ti
     coordinated = [each for each in controllers if not each.runs_free]
     seconds = _CYCLES_SHOWN * _longest_cycle(controllers)
     drive = max(line.seconds for line in lines)
-    nodes = [shortened(str(node), _LONGEST_NODE) for node in street.positions]
+    nodes = [shortened(str(node), _MAX_NODE) for node in street.positions]
+    (name, *labels), families = labels_for([street.name, *nodes, *street.cross_streets.values()])
+    nodes, crossing = labels[: len(nodes)], labels[len(nodes) :]
     first, *_, last = nodes
+    is_short = max(len(first), len(last)) <= _MAX_NODE_IN_LEGEND
+    goals = (f"towards {last}", f"towards {first}") if is_short else ("forward", "reverse")
     unit = inventory_of(results[0]).length_unit
     metres = metres_in(unit)
 
@@ -74,8 +78,8 @@ def diagram_of(results: list[Evaluation], street: Street, vehicles: bool) -> _ti
         since = sample_start(result, cycle, seconds) if vehicles else None
         ways = through_signals(street, result, (-drive, seconds + drive), since)
         directions = [
-            _direction(signals, forward, f"Green to green, towards {goal}", metres)
-            for signals, forward, goal in zip(ways, (True, False), (last, first), strict=True)
+            _direction(signals, forward, f"Green to green, {goal}", metres)
+            for signals, forward, goal in zip(ways, (True, False), goals, strict=True)
         ]
         if since is not None:
             paths = trajectories(street, result, (since, since + seconds))
@@ -87,7 +91,6 @@ def diagram_of(results: list[Evaluation], street: Street, vehicles: bool) -> _ti
         title = f"{when}{result.time_lost:.0f} s lost a vehicle, in the model"
         panels.append(_time_space.Panel(title, directions))
 
-    (*crossing, name), families = labels_for([*street.cross_streets.values(), street.name])
     texts = [f"{text}  {node}" for text, node in zip(crossing, nodes, strict=True)]
     return _time_space.Diagram(
         panels,

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from statistics import mode
 from typing import TYPE_CHECKING, Any
 
 from greenwave.network._evaluation import Evaluation, frame
@@ -66,7 +67,7 @@ def travel_rows(result: Evaluation, street: Street) -> Rows:
         {
             "direction": direction,
             "street": street.name,
-            "heading": names[lines[1].edges][:2],
+            "heading": mode(names[line.edges][:2] for line in lines[1:]),
             "start": lines[0].node,
             "end": lines[-1].node,
             "length": abs(signals[-1].position - signals[0].position)

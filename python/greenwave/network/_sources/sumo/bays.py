@@ -4,6 +4,9 @@ from collections import defaultdict
 
 from greenwave._formats.sumo.net import Connection, Lane, Net
 
+# A lane of fewer metres holds no queue. Such are left over where a map's junctions were joined.
+_MIN_BAY = 10.0
+
 
 def bays(net: Net) -> dict[tuple[str, str], float]:
     """The metres of the longest bay of each movement at a signal whose lanes are all bays."""
@@ -33,7 +36,7 @@ def bays(net: Net) -> dict[tuple[str, str], float]:
                 return None
             seen.add(lane.id)
             total += lane.length + sum(each.length for each in feeding[0].inside)
-        return total
+        return total if total >= _MIN_BAY else None
 
     found = {edges: list(map(length, own)) for edges, own in lanes.items()}
     return {edges: max(filter(None, it)) for edges, it in found.items() if None not in it}
