@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import json
+import pickle
 import re
 import warnings
 from pathlib import Path
@@ -152,6 +153,11 @@ def test_bins_of_five_minutes_give_what_their_quarters_do(take):
     assert volumes(take(volume_file(bins(fives), title=""), "pm")) == wanted
 
 
+def test_a_lone_quarter_hour_is_not_taken_for_an_hour(take):
+    text = volume_file(bins().partition("3/4/2025,715,2")[0], title="")
+    assert take(text, "7:00-8:00").counted_hour.uncounted_nodes == (2,)
+
+
 def test_hourly_bins_keep_the_files_factor(take):
     town = maple_avenue()
     town.put("Lanes", 1, "EBT", {"PHF": 0.9})
@@ -226,6 +232,8 @@ SAVED = {
     "trailing commas": lambda text: re.sub(r"(\d)\n", r"\1,\n", text),
     "no title": lambda text: text.removeprefix(TITLE),
     "a remark and a total": lambda text: f"{text}Dry weather\n{row('', '', 'Total', 999)}",
+    "units": lambda text: text.replace("WBR\n", "WBR\n" + row("", "", "", "veh")),
+    "numbers of a spreadsheet": lambda text: re.sub(r"(2025,\d+,\d)", r"\1.00E+00", text),
     "joined files": lambda text: text.replace("3/4/2025,700,2,", volume_file("3/4/2025,700,2,")),
     "twice over": lambda text: text + bins(),
     "backwards": lambda _: volume_file("".join(bins().splitlines(True)[::-1])),
@@ -356,6 +364,7 @@ def test_the_written_file_holds_the_counts_though_the_timing_is_kept(tmp_path, f
     (counts := tmp_path / "counts.csv").write_text(volume_file())
     source = UtdfSource(street, 1, 2, counts=counts, period="pm")
     (plan := tmp_path / "plan.csv").write_bytes(source.plan_file(source.given))
+    assert pickle.loads(pickle.dumps(source)).plan_file(source.given) == plan.read_bytes()
     again = UtdfSource(plan, 1, 2)
     assert set(volumes(again).values()) == {(50, 0.78), (20, 1)}
     assert again.built.journeys == source.built.journeys
@@ -373,7 +382,10 @@ def test_a_plan_reports_its_hour_and_its_file_gives_the_same_figures(cli):
     Path("counts.csv").write_text(volume_file(bins({time: 4 * it for time, it in PROFILE.items()})))
     street, part = maple_avenue().save(Path("maple.csv")), ("--from", 1, "--to", 2)
     counted = (street, *part, "--counts", "counts.csv", "--period", "am")
-    done = cli("network", "optimize", *counted, "--effort", 0.002, "--out", "am.csv")
+    done = cli(
+        "network", "optimize", *counted, "--effort", 0.002, "--out", "am.csv", "--report", "am.html"
+    )
+    assert "the AM peak hour, 07:15-08:15 on 2025-03-04" in Path("am.html").read_text("utf-8")
     assert (
         "Counts from counts.csv: the AM peak hour, 07:15-08:15 on 2025-03-04. "
         "The peak hour factor is 0.85."

@@ -28,9 +28,9 @@ class Day:
         Where `rates` holds an estimate.
     """
 
-    def __init__(self, file: CountFile, rows: Sequence[CountRow]) -> None:
+    def __init__(self, rows: Sequence[CountRow], length: int) -> None:
+        """`length` is that of the bins which state only their start."""
         timed = [(row, row.span) for row in rows if row.span]
-        length = _bin_length(file, timed)
         self.bins = [(row, span.start, span.minutes or length) for row, span in timed]
         self.columns = list(dict.fromkeys(name for row in rows for name in row.counts))
         sums, days = np.zeros((2, len(self.columns), DAY))
@@ -98,15 +98,15 @@ def peak_hour_factor(rates: NDArray[np.float64]) -> float:
     return min(max(float(rates.mean() / highest), 0.25), 1.0) if highest else 1.0
 
 
-def _bin_length(file: CountFile, rows: Sequence[tuple[CountRow, Span]]) -> int:
-    """What the title says; or else the least step between a day's rows, up to an hour."""
+def bin_length(file: CountFile, rows: Sequence[CountRow]) -> int | None:
+    """What the title says; or else the least step between a junction's rows, up to an hour."""
     starts: dict[date | None, dict[int, CountRow]] = defaultdict(dict)
-    for row, span in rows:
-        if span.minutes is None:
-            starts[row.day][span.start] = row
+    for row in rows:
+        if row.span and row.span.minutes is None:
+            starts[row.day][row.span.start] = row
     steps = [(b - a, own[b]) for own in starts.values() for a, b in pairwise(sorted(own))]
     if not steps:
-        return file.minutes or HOUR
+        return file.minutes
     step, row = min(steps, key=lambda each: each[0])
     # A longer step may be a gap, but not if no two rows of a whole run are nearer than that.
     is_regular = step <= HOUR and len(steps) > 2

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from greenwave._formats.counts.day import Day, minutes_of, peak_hour_factor, runs
+from greenwave._formats.counts.day import Day, bin_length, minutes_of, peak_hour_factor, runs
 from greenwave._formats.counts.rows import CountFile, CountRow
 from greenwave._formats.counts.times import HOUR, PERIODS, QUARTER, Period, Span, period_of
 
@@ -53,8 +53,7 @@ def choose_hour(file: CountFile, rows: Rows, period: Period) -> Hour:
     has_bins = len({each[:3] for each in spans}) < len(spans)
     untimed = [row for _, row in every if not row.span]
     if not untimed and (has_bins or not all(row.label for _, row in every)):
-        days = {node: Day(file, list(_once(own, True))) for node, own in rows.items()}
-        return _from_bins(file, days, period)
+        return _from_bins(file, _days(file, rows), period)
     if untimed and (timed := [row for _, row in every if row.span and (has_bins or not row.label)]):
         raise ValueError(
             f"{untimed[0].where} has no time of day, though {timed[0].where} has one. "
@@ -137,6 +136,13 @@ def _take_stated(hour: Hour, node: int, rows: list[CountRow]) -> None:
 
 def _total(hour: Hour) -> float:
     return sum(sum(own.values()) for own in hour.volumes.values())
+
+
+def _days(file: CountFile, rows: Rows) -> dict[int, Day]:
+    """A junction with one row a day is taken to have the bins of the others."""
+    lengths = {node: bin_length(file, own) for node, own in rows.items()}
+    usual = min(filter(None, lengths.values()), default=HOUR)
+    return {node: Day(list(_once(own, True)), lengths[node] or usual) for node, own in rows.items()}
 
 
 def _from_bins(file: CountFile, days: Mapping[int, Day], period: Period) -> Hour:

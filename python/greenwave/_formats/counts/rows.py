@@ -136,7 +136,7 @@ class _Table:
                 continue
             named = texts["id"], texts["name"]
             junction = named if any(named) else junction
-            if all(_cell(cells, at) == "" for at in self._movements.values()):
+            if self._is_remark(cells, bool(texts["time"] or texts["period"])):
                 continue
             where = f"{self._sheet.source}, row {number}"
             if any(cell != "" for cell in cells[len(self._sheet.header) :]):
@@ -166,6 +166,11 @@ class _Table:
                 any(self._readings(as_text(_cell(row, at))).values()) for _, row in self._sheet.rows
             )
         ]
+
+    def _is_remark(self, cells: list[Cell], is_timed: bool) -> bool:
+        """Words in the place of counts, such as units, are a fault only in a row with a time."""
+        filled = filter(None, (as_text(_cell(cells, at)) for at in self._movements.values()))
+        return not any(is_timed or self._readings(text) for text in filled)
 
     def _text(self, cells: list[Cell], role: str) -> str:
         text = as_text(_cell(cells, self._roles[role])) if role in self._roles else ""

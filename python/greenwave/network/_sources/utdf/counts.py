@@ -66,7 +66,7 @@ def take_counts(area: Area, path: Path, period: Period, encoding: str | None) ->
         hour.label,
         hour.span.ends if hour.span else None,
         tuple(map(str, sorted(hour.days))),
-        hour.factor or _factor(taken),
+        round(hour.factor or _factor(taken), 9),
         hour.factor is not None or hour.factors.keys() == hour.volumes.keys(),
         tuple(sorted(hour.volumes)),
         tuple(unmatched),

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from greenwave._formats.counts.rows import CountRow
+from greenwave._formats.table.numbers import readings
 from greenwave._formats.utdf.roads import Roads
 
 _KINDS = {
@@ -23,7 +24,7 @@ _KINDS = {
 }
 _IN_FULL = _KINDS | {"n": "north", "s": "south", "e": "east", "w": "west"}
 _BETWEEN_ROADS = re.compile(r"[&/@+]|\s(?:and|at|-)\s")
-_NUMBER = re.compile(r"(?:node ?|#)?(\d{1,10})(?:[.,]0+)?", re.IGNORECASE)
+_BEFORE_NUMBER = re.compile(r"^(node ?|#)", re.IGNORECASE)
 
 _Names = frozenset[tuple[str, ...]]
 
@@ -50,7 +51,7 @@ class JunctionNames:
 
     def node(self, row: CountRow) -> int | None:
         numbered = self._numbered(row.id)
-        named = self._named(row.name or ("" if _NUMBER.fullmatch(row.id) else row.id))
+        named = self._named(row.name or ("" if _numbers(row.id) else row.id))
         if numbered is not None and named and numbered not in named:
             raise ValueError(
                 f"{row.where}: {row.name[:60]!r} is node {named[0]} of {self._roads.file.path}, "
@@ -68,8 +69,7 @@ class JunctionNames:
         return named[0]
 
     def _numbered(self, text: str) -> int | None:
-        found = _NUMBER.fullmatch(text)
-        return int(found[1]) if found and int(found[1]) in self._roads.arrivals else None
+        return next((int(each) for each in _numbers(text) if each in self._roads.arrivals), None)
 
     def _named(self, text: str) -> list[int]:
         """The nodes with that description; or else with those roads, whose kind may be left out."""
@@ -77,6 +77,7 @@ class JunctionNames:
             return []
         return (
             [node for node, own in self._described.items() if names == own]
+            or [node for node, own in self._met.items() if len(names) > 1 and names == own]
             or [node for node, own in self._met.items() if names <= own]
             or [node for node, own in self._met.items() if names <= own | _without_kinds(own)]
             or [
@@ -85,6 +86,10 @@ class JunctionNames:
                 if all({it, _bare(it)} & own for it in names)
             ]
         )
+
+
+def _numbers(text: str) -> list[float]:
+    return sorted(readings(_BEFORE_NUMBER.sub("", text)).values(), reverse=True)
 
 
 def _names(text: str) -> _Names:
