@@ -13,6 +13,7 @@ import browser as browsers
 import greenwave as gw
 import towns
 from greenwave._cli.network import report_file
+from greenwave.network._reports.page import svg
 from scenes import TOWN, configure, program, tool, town
 
 REPORT = ["--report", "report.html"]
@@ -124,6 +125,9 @@ def test_a_retiming_is_reported_as_it_is_written_and_printed(cli, examples):
     for part in ("worse", "signals"):
         changes = [number(row[4]) for row in page.rows(part)]
         assert changes == sorted(changes, reverse=True)
+    tried = page.part("cycle").find(".//svg").get("aria-label")
+    assert data["by_cycle"]
+    assert all(f"{it['time_lost']:.1f} s at {it['cycle']:g} s" in tried for it in data["by_cycle"])
     assert "--keep4" in text(page.part("review")) and gw.__version__ in text(page.part("review"))
 
 
@@ -133,14 +137,15 @@ def test_another_files_settings_are_marked_and_its_harm_comes_first(cli, tmp_pat
     other = towns.crossroads(starved, Control_Type=3)
     other.put("Phases", 1, "D2", {"Walk": 7, "Recall": 2, "VehExt": 2.5})
     other.save(tmp_path / "new.csv")
-    assert cli(*EVALUATE, "old.csv", "--plan", "new.csv").status == 0
+    caveats = json.loads(cli(*EVALUATE, "old.csv", "--plan", "new.csv", "--json").out)["caveats"]
     page = Page()
     assert page.settings("1")["Control"] == "Actuated, coordinated (Fixed time)"
     changes = {"Walk (s)": "7", "Recall": "pedestrian", "Passage (s)": "2.5"}
     assert all(page.lines("1")[name][2] == f"{new} ({DASH})" for name, new in changes.items())
     assert page.lines("1")["Maximum green (s)"][4] == "7 (21)"
     summary = text(page.part("summary"))
-    assert "more time lost under the new plan" in summary and "needs detectors" in summary
+    assert "more time lost under the new plan" in summary
+    assert len(caveats) > 1 and all(each in summary for each in caveats)
     for part in ("worse", "failing"):
         assert {row[0][:4] for row in page.rows(part)[:6]} == {"1 NB", "1 SB"}
     assert "F" in map(text, page.part("failing").iter("mark"))
@@ -257,7 +262,8 @@ def hostile_network(folder):
 
 
 @pytest.mark.parametrize("scenario", [hostile_street, hostile_network])
-def test_hostile_names_stay_text_in_a_browser(browser, cli, tmp_path, scenario):
+def test_hostile_names_stay_text_in_a_browser(browser, cli, tmp_path, monkeypatch, scenario):
+    monkeypatch.setattr(svg, "_MAX_LINES", 50)  # as in a city, some lines become pixels
     path, report = scenario(tmp_path), tmp_path / "report.html"
     assert (
         cli(*EVALUATE, path, "--plan", path if path.suffix == ".csv" else "more.add.xml").status
@@ -270,6 +276,7 @@ def test_hostile_names_stay_text_in_a_browser(browser, cli, tmp_path, scenario):
         return browser.value(f"[...document.querySelectorAll({selector!r})].map(it => {script})")
 
     assert each("script, img, link, [onerror], body style", "it.outerHTML") == []
+    assert set(each("image", "it.getAttribute('href').slice(0, 14)")) == {"data:image/png"}
     assert browser.value("document.title").endswith(path.name)
     for selector, names in (("tbody th", HOSTILE), ("svg text", HOSTILE[1:3])):
         shown = " ".join(each(selector, "it.textContent"))

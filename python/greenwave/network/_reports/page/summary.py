@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from greenwave.network._evaluation import Evaluation
+from greenwave.network._failing import worse_at_level_f
 from greenwave.network._movements import inventory_of
 from greenwave.network._notes import shortened
 from greenwave.network._plan import Plan
@@ -51,6 +53,10 @@ class Summary:
         return f"{who} {found} time lost under the new plan.{unconfirmed}"
 
     @property
+    def draws(self) -> int:
+        return len(self.results[0]._counts["lost"])
+
+    @property
     def counts(self) -> str:
         """Where the volumes come from, and their peak hour factor. A SUMO scenario has neither."""
         inventory = inventory_of(self.results[0])
@@ -93,12 +99,12 @@ class Summary:
             measures.append(Measure(name, "model", ",.0f", [row["travel_time"] for row in rows]))
         return [it for it in measures if it.values and None not in it.values]
 
-    @property
+    @cached_property
     def caveats(self) -> list[str]:
-        own = (
-            self.plan.caveats if self.plan else [it for each in self.results for it in each.caveats]
-        )
-        return list(dict.fromkeys([*on_fixed_time(self.results[0]), *own]))
+        first, last = self.results[0], self.results[-1]
+        compared = (*first.caveats, *last.caveats, *worse_at_level_f(first, last))
+        own = self.plan.caveats if self.plan else compared
+        return list(dict.fromkeys([*on_fixed_time(first), *own]))
 
     @property
     def notes(self) -> list[str]:

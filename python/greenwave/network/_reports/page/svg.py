@@ -39,6 +39,8 @@ def inline(figure: "Figure", name: str, description: str) -> "Markup":
         element.tag = _NAMESPACE.sub("", element.tag)
         element[:] = [it for it in element if not it.tag.endswith(("}metadata", "}style"))]
         element.attrib = dict(_attribute(name, *each) for each in element.attrib.items())
+    for image in root.iter("image"):
+        del image.attrib["id"]  # nothing refers to it, and two equal pictures would share it
     root.attrib |= {"role": "img", "aria-label": description}
     return Markup(ElementTree.tostring(root, encoding="unicode"))
 
