@@ -13,6 +13,7 @@ import xarray as xr
 
 import greenwave as gw
 import toy
+from greenwave._files import EXPERIMENTS
 
 GAMES = {
     "weights": np.array([0.1, 0.2, 0.3, 0.4]),
@@ -27,7 +28,7 @@ RELEASED = Path(__file__).parents[1] / "release" / "stored"
 
 @pytest.fixture(autouse=True)
 def known(monkeypatch):
-    monkeypatch.setattr("greenwave._files.EXPERIMENTS", [*gw._files.EXPERIMENTS, toy.Dice])
+    monkeypatch.setattr("greenwave._files.EXPERIMENTS", [*EXPERIMENTS, toy.Dice])
 
 
 @pytest.fixture(scope="module")

@@ -13,9 +13,11 @@ folder=$(realpath --canonicalize-missing "$1")
 target=x86_64-pc-windows-gnu
 export WINEPREFIX=$folder/prefix WINEDEBUG=-all
 # Microsoft's C and C++ runtimes, which lie beside Python, come first: Wine's own lack functions
-# that NumPy calls, and SUMO hangs under them. Wine's debugger would wait for a click after a crash.
+# that NumPy calls, and SUMO hangs under them.
 runtimes=ucrtbase,msvcp140,msvcp140_1,msvcp140_2,vcruntime140,vcruntime140_1,concrt140
-export WINEDLLOVERRIDES="$runtimes=n,b;mscoree,mshtml,winemenubuilder.exe,winedbg.exe="
+# Wine's debugger would wait for a click, and its desktop would hold SUMO's pipes open for ever.
+disabled=mscoree,mshtml,winemenubuilder.exe,winedbg.exe,explorer.exe
+export WINEDLLOVERRIDES="$runtimes=n,b;$disabled="
 
 setup() {
     mkdir -p "$folder"

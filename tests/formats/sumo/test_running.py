@@ -1,6 +1,7 @@
 """Finding SUMO and running it, whether it ends, fails or hangs."""
 
 import sys
+import tempfile
 from types import SimpleNamespace
 
 import psutil
@@ -19,6 +20,15 @@ def test_sumos_failure_comes_in_its_own_words(tmp_path):
     loop = '<inductionLoop id="loop" lane="nowhere_0" pos="9" file="loop.xml"/>'
     with pytest.raises(OSError, match=r"sumo failed with status 1:\nError: .*'nowhere_0'"):
         gw.network.evaluate(gw.network.read(town(tmp_path, FEW, loop)), sumo=True)
+
+
+def test_sumo_runs_in_a_users_folder_of_any_name(tmp_path, monkeypatch):
+    """On Windows the temporary folder lies in the user's, and no code page holds this name."""
+    tool("sumo")
+    (folder := tmp_path / "José & 東京").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    scenario = gw.network.read(town(folder, end=300))
+    assert gw.network.evaluate(scenario, sumo=True, draws=1).sumo_time_lost > 0
 
 
 def test_sumo_home_comes_before_the_package(tmp_path, monkeypatch):

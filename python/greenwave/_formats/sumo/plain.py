@@ -102,7 +102,7 @@ def convert(tool: run.Tool, plain: PlainNetwork, programs: Iterable[Program]) ->
         for option, root in files.items():
             (folder / f"{option}.xml").write_bytes(as_bytes(root))
         run.run_all([tool.job(options, folder)], 1)
-        return run.read_output(tool.path.name, folder / "net.xml")
+        return run.read_output(tool.path.stem, folder / "net.xml")
 
 
 def net_file(net: Element, programs: Iterable[Program]) -> bytes:

@@ -62,7 +62,7 @@ class Tool:
     def job(self, arguments: Sequence[str], folder: Path, input_bytes: int = 0) -> Job:
         """It loads the files that `folder` holds, and `input_bytes` from elsewhere."""
         input_bytes += sum(path.stat().st_size for path in folder.iterdir())
-        return Job(self.path.name, [self.path, *arguments], folder, self.environment, input_bytes)
+        return Job(self.path.stem, [self.path, *arguments], folder, self.environment, input_bytes)
 
 
 def find(name: str = "sumo") -> Tool | None:

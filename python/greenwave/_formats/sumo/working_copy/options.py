@@ -46,7 +46,7 @@ def list_options(tool: run.Tool, folder: Path) -> dict[str, Option]:
     """The options of this SUMO, under each of their names. It is asked for them in `folder`."""
     run.run_all([tool.job(["--save-template=options.xml"], folder)], 1)
     options: dict[str, Option] = {}
-    for section in run.read_output(tool.path.name, folder / "options.xml"):
+    for section in run.read_output(tool.path.stem, folder / "options.xml"):
         for each in section:
             option = Option(each.tag, section.tag, each.get("type") == "FILE")
             options |= dict.fromkeys([each.tag, *each.get("synonymes", "").split()], option)
