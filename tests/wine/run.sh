@@ -73,6 +73,7 @@ build() {
 }
 
 python() {
+    unset PYTHONDONTWRITEBYTECODE # every start would compile its imports again
     export PYTHONPATH=Z:$repository/python
     export WINEPATH="Z:$folder/python;Z:$folder/python/Library/bin"
     # Under Wine, Python does not start if its output goes straight to a file.
