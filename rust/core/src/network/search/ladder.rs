@@ -25,6 +25,11 @@ use crate::random::Random;
 const STEP: f64 = 1.19;
 /// The same for a common cycle, whose range is narrower.
 const COMMON_STEP: f64 = 1.14;
+/// A ladder has at most this many steps. That of a common cycle has fewer, down to the second
+/// number, where the work would not give each rung the third number of runs.
+const MAX_STEPS: usize = 16;
+const MIN_STEPS: usize = 4;
+const RUNS_A_RUNG: usize = 70;
 /// A rung is left out if, untuned, it costs every signal this many times as much as its best.
 const MAX_COST_RATIO: f64 = 1.2;
 /// The random starts from which rungs are mixed.
@@ -49,7 +54,7 @@ pub fn climb(
     let plans = if space.systems.is_empty() {
         promising(objective, rungs(space, plan), random)?
     } else {
-        common_rungs(objective, space, plan, random)?
+        common_rungs(objective, space, plan, runs, random)?
     };
     let (runs, key) = (Runs(runs / plans.len()), random.below(u64::MAX));
     let tuned = plans.par_iter().enumerate().with_max_len(1).map(|(at, plan)| {
@@ -77,7 +82,7 @@ pub fn climb(
 /// The plans in which each signal is as near as it can be to one cycle of the ladder.
 fn rungs(space: &Space, plan: &Plan) -> Vec<Plan> {
     let coordinated = (0..plan.len()).filter(|&at| space[at].may_be_coordinated());
-    let mut plans: Vec<_> = ladder(coordinated.map(|at| space[at].cycles), STEP)
+    let mut plans: Vec<_> = ladder(coordinated.map(|at| space[at].cycles), STEP, MAX_STEPS)
         .into_iter()
         .map(|cycle| space.changed(plan, |each, timing| each.rescale(timing, cycle)))
         .collect();
@@ -91,11 +96,12 @@ fn common_rungs(
     objective: &Objective,
     space: &Space,
     plan: &Plan,
+    runs: usize,
     random: &mut Random,
 ) -> Result<Vec<Plan>> {
     let held = (0..plan.len()).filter(|&at| plan[at].coordinated).map(|at| space[at].cycles);
     let bounds = space.systems.iter().map(|each| each.cycles).chain(held.filter(|it| it.0 == it.1));
-    let cycles = ladder(bounds, COMMON_STEP);
+    let cycles = ladder(bounds, COMMON_STEP, (runs / RUNS_A_RUNG).clamp(MIN_STEPS, MAX_STEPS));
     let [mut whole, halved] = [false, true].map(|halves| {
         let rung = |&cycle: &i32| {
             let mut plan = plan.clone();
@@ -114,11 +120,11 @@ fn common_rungs(
 
 /// Cycles that span some bounds, each about `step` times the last. The ladder also has the
 /// commonest of the cycles that cannot change, and their halves.
-fn ladder(bounds: impl Iterator<Item = (i32, i32)>, step: f64) -> Vec<i32> {
+fn ladder(bounds: impl Iterator<Item = (i32, i32)>, step: f64, max_steps: usize) -> Vec<i32> {
     let (pinned, free): (Vec<_>, Vec<_>) = bounds.partition(|each| each.0 == each.1);
     let low = f64::from(free.iter().map(|each| each.0).min().unwrap_or(1));
     let high = f64::from(free.iter().map(|each| each.1).max().unwrap_or(1));
-    let steps = (libm::log(high / low) / libm::log(step)).ceil().clamp(1.0, 16.0);
+    let steps = (libm::log(high / low) / libm::log(step)).ceil().clamp(1.0, max_steps as f64);
     let rung = |step| whole_seconds(low * libm::pow(high / low, f64::from(step) / steps));
     let mut cycles: Vec<_> = (0..=steps as u32).map(rung).collect();
     let mut held: Vec<_> = pinned.iter().map(|each| each.0).collect();
