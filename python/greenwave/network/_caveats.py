@@ -73,10 +73,10 @@ def broken_coordination(parted: list[tuple[str, str, int]]) -> str:
 
 
 def new_orders(changes: dict[str, list[str]]) -> str:
-    """For each signal whose phases change places, those rings' new orders, as in "2 before 1"."""
+    """For each signal whose phases change places, those rings' new orders, in words."""
     if not changes:
         return ""
-    told = [f"at {signal}, {' and '.join(orders)}" for signal, orders in changes.items()]
+    told = [f"at node {signal}, {' and '.join(orders)}" for signal, orders in changes.items()]
     return f"Phases run in a new order: {'; '.join(told)}."
 
 

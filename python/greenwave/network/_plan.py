@@ -155,7 +155,7 @@ class Plan(Pickled):
         for old, new in zip(self.before._plan, self.after._plan, strict=True):
             for was, now in zip(old.rings, new.rings, strict=False):
                 if was != now and sorted(was) == sorted(now):
-                    found[new.name].append(" before ".join(now))
+                    found[new.name].append(" before ".join(f"phase {name}" for name in now))
         return found
 
     @property

@@ -130,7 +130,14 @@ class Retiming:
             if cycles:
                 cycle = (max if self.space.bounds.common_cycle else mode)(cycles) / 1000
                 found[cycle] = min(self._measure(model, plan).time_lost, found.get(cycle, np.inf))
-        return tuple(sorted(found.items())) if len(found) > 1 else ()
+        # A cycle was made even for the sake of half cycles, and stands for its odd neighbour too.
+        unit = max(self.space.bounds.step or 0, 1_000) / 1000
+        best = [
+            (cycle, lost)
+            for cycle, lost in sorted(found.items())
+            if lost <= min(found.get(cycle + step, np.inf) for step in (-unit, unit))
+        ]
+        return tuple(best) if len(best) > 1 else ()
 
     def _unconfirmed(self, before: Evaluation, after: Evaluation) -> Plan:
         """The new plan if it beats the given one in the model, on fresh draws."""
