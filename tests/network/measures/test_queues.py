@@ -79,3 +79,10 @@ def test_the_measures_do_not_depend_on_the_threads(read):
     scenario = read(lone_signal(EBT=500, WBL=100))
     one, two = (network.evaluate(scenario, draws=3, threads=each) for each in (1, 2))
     assert network.by_movement(one).equals(network.by_movement(two))
+
+
+def test_a_survey_changes_no_run(read):
+    result = network.evaluate(read(lone_signal(EBT=900, WBL=100, control=3)), draws=2)
+    unwatched = result._model.run(result._plan, [0, 0], 2, 1)
+    for name in ("lost", "stops", "work"):
+        assert (unwatched[name] == result._counts[name]).all()
