@@ -23,6 +23,8 @@ def recording():
 @pytest.fixture
 def ffmpeg(tmp_path, monkeypatch):
     """Puts a Python script in ffmpeg's place."""
+    if sys.platform == "win32":
+        pytest.skip("Windows runs no script by its first line")
 
     def install(body):
         script = tmp_path / "encoder"
