@@ -1,6 +1,6 @@
 """A UTDF file as a source: its plans as controllers, and a new plan as the same file retimed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -13,21 +13,18 @@ from greenwave._formats.counts.times import read_period
 from greenwave._formats.sumo import run
 from greenwave._formats.sumo.programs import Program
 from greenwave._formats.sumo.scenario import SumoScenario, read_scenario
-from greenwave._formats.utdf.actuation import unread_settings
 from greenwave._formats.utdf.file import Utdf
-from greenwave._formats.utdf.movements import Movement
 from greenwave._formats.utdf.plans import Timeplan, read_plan
 from greenwave._formats.utdf.rewrite import rewritten
 from greenwave._formats.utdf.roads import Roads
 from greenwave.network._controllers import Controller, MeanGreens, SignalPlan
 from greenwave.network._inventory import CountedHour, Inventory, street_ends
 from greenwave.network._notes import listed
-from greenwave.network._safety import check_utdf, yellow_traps
+from greenwave.network._safety import check_utdf
 from greenwave.network._sources.utdf import lead_lag, limits, neighbours
 from greenwave.network._sources.utdf.actuation import (
     actuated,
     can_be_actuated,
-    has_other_maxima,
     offered_recalls,
 )
 from greenwave.network._sources.utdf.area import Area
@@ -37,8 +34,9 @@ from greenwave.network._sources.utdf.inventory import UtdfInventory
 from greenwave.network._sources.utdf.layout import Layout
 from greenwave.network._sources.utdf.lights import Lights
 from greenwave.network._sources.utdf.nema import as_nema
+from greenwave.network._sources.utdf.notes import signal_notes
 from greenwave.network._sources.utdf.peak import QUARTER
-from greenwave.network._sources.utdf.traffic import HOUR, overloaded
+from greenwave.network._sources.utdf.traffic import HOUR
 
 MAX_RETIMED = 100
 
@@ -142,52 +140,10 @@ class UtdfSource:
 
     def notes(self) -> Iterator[str]:
         """What is said when the file is read."""
-        lights, plans = self.built.given, self.area.plans.values()
         yield from self.counted_hour.notes if self.counted_hour else ()
         if self.locked:
             yield f"signals under Lock Timings are left alone, unless unlocked: {_all(self.locked)}"
-        cases = {
-            "actuated signals that their rings and barriers alone do not keep safe are left alone, "
-            "and run as fixed in the model and in SUMO": [
-                str(each.plan.node)
-                for each in lights
-                if each.plan.actuated and not can_be_actuated(each)
-            ],
-            "settings of actuated signals that the model leaves out": sorted(
-                {
-                    record
-                    for each in plans
-                    if each.actuated
-                    for record in unread_settings(self.file, each.node, self._nodes_of(each))
-                }
-            ),
-            "the split is taken for the maximum green, though MaxGreen differs, at": [
-                str(each.node)
-                for each in plans
-                if each.actuated and has_other_maxima(each, self.file)
-            ],
-            "plans whose times do not fit their rings and barriers keep their cycle and splits": [
-                str(each.node) for each in plans if not each.in_rings and not each.actuated
-            ],
-            "splits that alone prevent conflicting greens or a yellow trap are kept, at": [
-                str(each.plan.node) for each in lights if each.pinned and not each.plan.actuated
-            ],
-            "permitted left turns can be caught in a yellow trap, as the file times them": [
-                f"{node} {name}"
-                for each in plans
-                for node, name in yellow_traps(self.file, each.node, self._nodes_of(each))
-            ],
-            "protected movements give way where they meet another that is green too": _names(
-                movement for each in lights for movement in each.demoted
-            ),
-            "movements that no phase serves stop and give way": _names(
-                movement for each in lights for movement in each.unserved
-            ),
-            "counts exceed what their lanes could carry with no red, so check them at nodes": list(
-                map(str, overloaded(self.area))
-            ),
-        }
-        yield from (f"{case}: {listed(names)}" for case, names in cases.items() if names)
+        yield from signal_notes(self.area, self.built.given)
         yield from self.area.notes()
 
     def write(self, folder: StrPath) -> Path:
@@ -331,9 +287,6 @@ class UtdfSource:
         phases = (replace(each, recall=recalls[each.number]) for each in plan.phases)
         return replace(plan, actuated=True, phases=tuple(phases))
 
-    def _nodes_of(self, plan: Timeplan) -> list[int]:
-        return [node for node, owner in self.area.signals.items() if owner == plan.node]
-
     def _reread(self, plan_file: bytes) -> Utdf:
         path = self.file.path if self.file.encoding else self.file.path.with_suffix(".csv")
         units = "m" if self.file.metric else "ft"
@@ -408,7 +361,3 @@ def _netconvert() -> run.Tool:
 
 def _all(nodes: list[int]) -> str:
     return ", ".join(map(str, nodes))
-
-
-def _names(movements: Iterable[Movement]) -> list[str]:
-    return [f"{node} {name}" for node, name in sorted((each.node, each.name) for each in movements)]
