@@ -165,6 +165,7 @@ def test_the_bar_shows_in_a_terminal_and_not_in_a_pipe(monkeypatch, terminal, pr
 
     monkeypatch.setattr("greenwave._base.progress._DELAY_SECONDS", 0)
     monkeypatch.setattr(sys, "stderr", Stream())
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
     gw.sweep([0.1, 0.2], 0.34, 0.2, progress=progress, **BRIEF)
     assert "2/2" in sys.stderr.getvalue() if shown else sys.stderr.getvalue() == ""
 

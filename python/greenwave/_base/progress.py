@@ -22,12 +22,18 @@ def checked_progress(progress: object) -> bool | None:
     return bool(progress)
 
 
+def _in_notebook() -> bool:
+    """A script may import a notebook's packages too, so this asks whether a kernel runs."""
+    ipython = sys.modules.get("IPython")
+    return hasattr(ipython and ipython.get_ipython(), "kernel")
+
+
 @contextmanager
 def progress_bar(
     wanted: bool | None, done: int, total: int, unit: str
 ) -> Iterator[Callable[[int], object]]:
     """Give a function that takes the number of units done so far."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    watched = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
     if not (watched if wanted is None else wanted):
         yield lambda _: None
         return
