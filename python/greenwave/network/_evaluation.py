@@ -138,10 +138,13 @@ class Evaluation(Pickled):
         found = (usage(each, [run[at] for run in runs]) for at, each in enumerate(self._plan))
         return {each.name: used for each, used in zip(self._plan, found, strict=True) if used}
 
-    @property
+    @cached_property
     def _survey(self) -> Survey:
-        survey: Survey = self._counts["survey"]
-        return survey
+        """It is dear, so it is made only when a table needs it, by running the same draws again."""
+        groups = lane_groups(self._model, self._plan, self.scenario._source.inventory.intersections)
+        key, draws, threads = self._counts["draws"]
+        counts = self._model.run(self._plan, key, draws, threads, (), groups)
+        return surveyed(self._model, groups, counts["survey"])
 
     def _mean_cycle(self, signal: str) -> float | None:
         return self._usage[signal].mean_cycle if signal in self._usage else None
@@ -222,9 +225,8 @@ def measure(
 ) -> Evaluation:
     """Run a plan in the model. The arguments have been checked."""
     approaches = _groups(_ends(model, plan))[1]
-    groups = lane_groups(model, plan, scenario._source.inventory.intersections)
-    counts = model.run(plan, [_STREAM, seed], draws, threads, approaches, groups)
-    counts["survey"] = surveyed(model, groups, counts["survey"])
+    counts = model.run(plan, [_STREAM, seed], draws, threads, approaches)
+    counts["draws"] = [_STREAM, seed], draws, threads
     lost, stops = (
         float(counts[name].sum()) / draws / scenario.vehicles for name in ("lost", "stops")
     )
