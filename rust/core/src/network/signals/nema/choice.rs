@@ -1,7 +1,6 @@
 //! Which phases a `NEMA` controller serves next.
 
-use super::NemaState;
-use super::ring::{Light, Ring, Slot};
+use super::{Light, NemaState, Ring, Slot};
 use crate::network::signals::actuation::Nema;
 use crate::network::signals::step::Step;
 

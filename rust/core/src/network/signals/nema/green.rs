@@ -1,7 +1,6 @@
 //! How long a green of a `NEMA` controller lasts.
 
-use super::NemaState;
-use super::ring::{Light, Slot};
+use super::{Light, NemaState, Slot};
 use crate::network::signals::actuation::{Nema, Recall};
 use crate::network::signals::step::{NEVER, STEP, Step};
 

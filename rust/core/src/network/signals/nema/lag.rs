@@ -4,8 +4,7 @@
 //! keeps that time. If it gaps out, it stays green until the far side is called, or until the
 //! coordinated phase is due again.
 
-use super::NemaState;
-use super::ring::{Ring, Slot};
+use super::{NemaState, Ring, Slot};
 use crate::network::signals::step::Step;
 
 impl Ring {

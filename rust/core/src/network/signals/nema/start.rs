@@ -3,8 +3,7 @@
 //! SUMO begins every such controller as if the clock showed 0, and first looks at it some seconds
 //! after the run has begun. In a run that begins later, the first greens are then long overdue.
 
-use super::NemaState;
-use super::ring::{Ring, Slot};
+use super::{NemaState, Ring, Slot};
 use crate::network::signals::actuation::{Nema, Recall};
 use crate::network::signals::step::Step;
 use crate::network::signals::usage::Counter;
