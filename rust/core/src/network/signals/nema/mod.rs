@@ -56,8 +56,11 @@ impl NemaState {
             }
         }
         self.show(step, states);
-        let [first, second] = self.rings.each_ref().map(|ring| ring.clearance_left(step));
-        Outlook { wakes: step.now, red_until: step.now + first.min(second) }
+        let [first, second] = self.rings.each_ref().map(|ring| ring.outlook(step));
+        Outlook {
+            wakes: first.wakes.min(second.wakes),
+            red_until: first.red_until.min(second.red_until),
+        }
     }
 
     /// As in SUMO, this is negative before the clock has reached the offset.

@@ -1,7 +1,7 @@
 //! One ring of a `NEMA` controller, and the phases in it.
 
 use crate::network::signals::actuation::{Actuation, Recall};
-use crate::network::signals::step::Step;
+use crate::network::signals::step::{Outlook, Step};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Light {
@@ -119,6 +119,17 @@ impl Ring {
             Some(ended) => (ended + clearance - step.now).max(0),
             None => clearance,
         }
+    }
+
+    /// A green that is being timed lasts as long as expected at least. Only a vehicle within the
+    /// passage time of that end can extend it, and no call matters before then unless it is locked.
+    pub fn outlook(&self, step: &Step) -> Outlook {
+        let (slot, is_timed) = (self.slot(), self.light == Light::Green && !self.ready);
+        let ends = if is_timed { (self.began + self.expected).max(step.now) } else { step.now };
+        let passage = if slot.is_coordinated(step) { 0 } else { step.timing.passages[slot.phase] };
+        let locks = self.slots.iter().any(|each| each.settings(step).locks_calls);
+        let wakes = if locks { step.now } else { ends - i64::from(passage) };
+        Outlook { wakes, red_until: ends + self.clearance_left(step) }
     }
 
     /// Whether it has a call on the side of the barriers that is not this one.
