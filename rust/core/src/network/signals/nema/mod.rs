@@ -33,6 +33,8 @@ pub(super) struct NemaState {
     first_look: i64,
     /// Whether a phase lags behind a coordinated one in either ring.
     has_lag: bool,
+    /// The slot and the light of each ring, as the links last showed them.
+    shown: Option<[(usize, Light); 2]>,
 }
 
 impl NemaState {
@@ -55,7 +57,10 @@ impl NemaState {
                 }
             }
         }
-        self.show(step, states);
+        let lights = Some(self.rings.each_ref().map(|ring| (ring.current, ring.light)));
+        if std::mem::replace(&mut self.shown, lights) != lights {
+            self.show(step, states);
+        }
         let [first, second] = self.rings.each_ref().map(|ring| ring.outlook(step));
         Outlook {
             wakes: first.wakes.min(second.wakes),

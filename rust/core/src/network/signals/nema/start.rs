@@ -17,7 +17,7 @@ impl NemaState {
         let offset = if step.timing.coordinated { offset } else { 0 };
         let first_look = step.now + first_wait(step, control, offset);
         let has_lag = rings.iter().any(|ring| ring.lagging_pair(step).is_some());
-        let mut state = Self { rings, cycle, offset, first_look, has_lag };
+        let mut state = Self { rings, cycle, offset, first_look, has_lag, shown: None };
         let at_zero = Step { now: 0, ..*step };
         for (ring, slot) in state.first_slots(&at_zero).into_iter().enumerate() {
             state.enter(&at_zero, ring, slot);
