@@ -130,3 +130,10 @@ def _int_if_whole(value: Any) -> Any:
 def _unwrapped(value: Any) -> Any:
     """The content of an array with no dimension, be it numpy's or xarray's."""
     return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
+
+
+def switch(name: str, value: object) -> bool:
+    """An argument that is True or False."""
+    if not isinstance(value, bool):
+        raise TypeError(complaint(name, "True or False", value))
+    return value

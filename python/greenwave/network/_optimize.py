@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 
-from greenwave._base.checks import Range, complaint, real, warn
+from greenwave._base.checks import Range, real, switch, warn
 from greenwave._base.machine import checked_threads
 from greenwave._base.progress import checked_progress, progress_bar
 from greenwave._formats.sumo.run import HOW_TO_INSTALL
@@ -86,7 +86,7 @@ def optimize(
     """
     checked(scenario)._source.check_retiming()
     start = _start(scenario, checked_control(control), keep, only)
-    source, ordered = scenario._source, _switch("lead_lag", lead_lag)
+    source, ordered = scenario._source, switch("lead_lag", lead_lag)
     if not source.states_splits and (step is not None or ordered):
         name = "lead_lag" if ordered else "step"
         raise ValueError(f"{name} is for UTDF files, and {scenario.path} is none")
@@ -101,7 +101,7 @@ def optimize(
             min_green,
             checked_step(step) if source.states_splits else None,
         ),
-        common_cycle=not _switch("mixed_cycles", mixed_cycles) and source.states_splits,
+        common_cycle=not switch("mixed_cycles", mixed_cycles) and source.states_splits,
         guards_failing=source.states_splits,
     )
     space = Space(
@@ -159,12 +159,6 @@ def _start(scenario: Scenario, control: str | None, keep: object, only: object) 
         else replace(new, runs_free=new.runs_free and bool(new.control))
         for old, new in zip(given, converted, strict=True)
     )
-
-
-def _switch(name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise TypeError(complaint(name, "True or False", value))
-    return value
 
 
 def _sequences(source: Source, start: SignalPlan, limits: Bounds) -> list[list[Controller]]:

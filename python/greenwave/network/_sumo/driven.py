@@ -92,7 +92,7 @@ def _drive(arguments: list[str]) -> None:
                 libsumo.trafficlight.setRedYellowGreenState(
                     name, states.translate(_LETTERS).decode()
                 )
-            if time <= period_end:
+            if time <= period_end < time + 1:
                 usage[name] = signal.usage()
         simulation.step(time + 1)
         print(f"Step #{time:g}", flush=True)  # which shows that it does not hang

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from greenwave._base import files
-from greenwave._base.checks import complaint, warn, whole
+from greenwave._base.checks import switch, warn, whole
 from greenwave._base.files import StrPath, as_path
 from greenwave._base.temporary import temporary_folder
 from greenwave._formats.counts.times import read_period
@@ -65,8 +65,7 @@ class UtdfSource:
         counts: StrPath | None = None,
         period: str | None = None,
     ) -> None:
-        if not isinstance(unlock, bool):
-            raise TypeError(complaint("unlock", "True or False", unlock))
+        switch("unlock", unlock)
         ends, seed = street_ends(start, end), whole("seed", seed, 0, 2**64 - 1)
         count_file, asked = (
             None if counts is None else as_path("counts", counts),
