@@ -1,9 +1,11 @@
 """Time lost in SUMO under each scenario's own plan, under ours, and under SUMO's own means.
 
-    python benches/network_cities.py [--only own,ours,alone,offered,scripts,actuated] SUMOCFG...
+    python benches/network_cities.py [--only own,ours,...] [--searches N] SUMOCFG...
 
 "alone" is our plan when SUMO is not used in making it, and "offered" is ours with
-`control="actuated"`. All plans are judged on draws of the traffic that no search has seen.
+`control="actuated"`. "scripts" and "actuated" are SUMO's means. "ours" is the mean of `--searches`
+searches, each with another seed. All plans are judged on draws of the traffic that no search has
+seen.
 """
 
 import argparse
@@ -26,7 +28,7 @@ from greenwave.network._sumo.trials import trials
 
 FRESH_SEED = 2**40
 # SUMO runs each plan this often, or less often if a scenario has many vehicles.
-DRAWS, FEWER_DRAWS, MANY = 6, 2, 5_000
+DRAWS, FEWER_DRAWS, MANY = 24, 10, 5_000
 
 
 def time_lost(scenario, programs):
@@ -99,14 +101,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="+", type=Path)
     parser.add_argument("--only", default=",".join(PLANS))
+    parser.add_argument("--searches", type=int, default=1)
     arguments = parser.parse_args()
     results = {name: [] for name in arguments.only.split(",")}
     for path in arguments.scenarios:
         scenario = gw.network.read(path)
         print(path.parent.name, scenario, flush=True)
         for name, losses in results.items():
-            losses.append(time_lost(scenario, PLANS[name](scenario)))
-            print(f"  {name}: {losses[-1]:.1f} s lost a vehicle", flush=True)
+            plans = [PLANS[name](scenario)]
+            if name == "ours":
+                plans += [ours(scenario, seed=seed) for seed in range(1, arguments.searches)]
+            lost = [time_lost(scenario, plan) for plan in plans]
+            losses.append(statistics.mean(lost))
+            each = f" ({min(lost):.1f} to {max(lost):.1f})" * (len(lost) > 1)
+            print(f"  {name}: {losses[-1]:.1f} s lost a vehicle{each}", flush=True)
     for name, losses in results.items() if "own" in results else ():
         ratios = [lost / own for lost, own in zip(losses, results["own"], strict=True)]
         print(f"{name}: {statistics.geometric_mean(ratios):.3f} of the scenarios' own plans")

@@ -124,6 +124,7 @@ class Network:
         given: _Timings,
         starts: Sequence[_Timings],
         limits: object,
+        nearby: int,
         work: int,
         seed: int,
         threads: int,

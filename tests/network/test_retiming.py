@@ -85,7 +85,7 @@ def test_a_plan_keeps_every_rule_of_safety(tmp_path_factory, greens, yellow, min
     given = scenario._source.given
     space = Space(given, bounds(given, (), None, (5, 300), min_green), [[]] * len(given))
     job = _retiming.Retiming(scenario, space, 1, seed, 1, lambda _: None)
-    for timing in job._search(scenario._model, [], 1e5, (0, 1)):
+    for timing in job._search(scenario._model, [], 1e5, (0, 1), nearby=2):
         [mill] = (each for each in timing if each.name == "mill")
         [logic] = ElementTree.fromstring(scenario._source.plan_file(timing)).findall(
             "*[@id='mill']"

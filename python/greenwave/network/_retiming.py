@@ -4,6 +4,7 @@
     search in the model
     run the best plan in SUMO; take those routes, and calibrate against both plans' runs
     search on from the finalists
+    at one or two signals, let SUMO pick the finalists from many plans near the best
     run the new finalists in SUMO, and answer with the best if it beats the given plan
 
 Without SUMO the model routes the trips itself, and its own figures decide. They also decide if SUMO
@@ -26,8 +27,10 @@ from greenwave.network._model import Model
 from greenwave.network._movements import failing_movements
 from greenwave.network._plan import Plan
 from greenwave.network._scenario import Scenario
+from greenwave.network._search.budget import budget_alone, budget_with_sumo
 from greenwave.network._search.calibrate import calibrated
 from greenwave.network._search.space import Space
+from greenwave.network._sumo.race import raced
 from greenwave.network._sumo.trials import (
     Trial,
     Trials,
@@ -35,21 +38,8 @@ from greenwave.network._sumo.trials import (
     with_their_routes,
 )
 
-# Work is counted in seconds driven by vehicles, so that the machine does not change the result.
 # All the figures below are our own choice. None comes from SUMO or from a paper.
 
-# The model's budget at an effort of 1, which keeps a search to a few minutes on two cores. A small
-# network stops sooner, after so many runs for each signal.
-_MODEL_WORK, _RUNS_A_SIGNAL = 3e9, 2_500
-# An estimate of the work of setting up one run of the model, for each vehicle.
-_SETUP_WORK = 12
-# SUMO's budget at an effort of 1, and an estimate of the work of starting it once.
-_SUMO_WORK, _SUMO_START_WORK = 12e6, 60e3
-# An estimate of how many times longer SUMO takes than the model for the same work.
-_SUMO_SLOWDOWN = 60
-# SUMO's budget is shared among this many plans. Each gets at least two draws, which a standard
-# error needs, and at most sixteen.
-_SUMO_PLANS, _SUMO_DRAWS = 5, (2, 16)
 # The share of the model's budget that is spent before the second calibration.
 _FIRST_SEARCH = 0.62
 # A plan must save this share of the time lost, and more than the standard error of its saving.
@@ -85,7 +75,7 @@ class Retiming:
         return any(old.control and not new.control for old, new in pairs)
 
     def alone(self, model: Model) -> Plan:
-        work = self._work(self._cost(model))
+        work = budget_alone(model, self.space, self._cost(model), self.effort)
         found = self._search(model, [], work * _FIRST_SEARCH, (0, 62))
         routed = replace(model, routes=self.scenario._unrouted.routes).rerouted(
             found[0], self.threads
@@ -94,17 +84,26 @@ class Retiming:
         return self._unconfirmed(self._measure(model, self.given), self._measure(routed, best))
 
     def with_sumo(self, model: Model, tried: Trials) -> Plan:
-        draws, max_finalists, work = self._budget(model)
+        budget = budget_with_sumo(model, self.space, self._cost(model), self.effort)
+        draws, work = budget.draws, budget.work
+        # Where on the progress bar each search begins and ends.
+        first, second = ((3, 18), (21, 35)) if budget.entrants else ((8, 55), (62, 90))
         [given] = tried.of([self.given], draws)
-        self.show(5)
+        self.show(first[0])
         seen = [(self.given, given)]
         fitted = calibrated(model, seen, self.threads)
-        found = finalists = self._search(fitted, [], work * _FIRST_SEARCH, (8, 55))
+        found = finalists = self._search(fitted, [], work * _FIRST_SEARCH, first)
         try:
             seen += zip(found, tried.of(found[:1], draws), strict=False)
             fitted = calibrated(model, seen, self.threads)
-            finalists = self._search(fitted, found, work * (1 - _FIRST_SEARCH), (62, 90))
-            finalists = [*finalists[:max_finalists], found[0]]
+            finalists = self._search(
+                fitted, found, work * (1 - _FIRST_SEARCH), second, budget.entrants
+            )
+            if budget.entrants:
+                # On other draws than those that are reported, which would flatter the winner.
+                entrants, show = finalists[: budget.entrants], self._within((second[1], 90))
+                finalists = raced(entrants, tried, draws, show)
+            finalists = [*finalists[: budget.finalists], found[0]]
             results = dict(zip(finalists, tried.of(finalists, draws), strict=True))
         except OSError as error:
             before, after = (
@@ -154,47 +153,42 @@ class Retiming:
             return Plan(before, after, 0)
         return Plan(before, after if self.imposed else before, 0, _is_no_better=True)
 
-    def _budget(self, model: Model) -> tuple[int, int, float]:
-        """SUMO's draws for each plan, how many new finalists it runs, and the search's work."""
-        cost = self._cost(model)
-        # SUMO's work grows with the number of its steps in a second.
-        in_sumo = cost / min(model.scenario.step, 1)
-        runs = self.effort * _SUMO_WORK / (in_sumo + _SUMO_START_WORK)
-        draws = int(np.clip(runs / _SUMO_PLANS, *_SUMO_DRAWS))
-        # What SUMO needs beyond its share is taken from the search.
-        work = self._work(cost, max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWDOWN)
-        return draws, max(int(runs / draws) - 2, 1), work
-
     def _cost(self, model: Model) -> float:
         """The work of one run."""
         return float(model.run(self.given, [_COMPARISON_STREAM], 2, self.threads)["work"].mean())
 
-    def _work(self, cost: float, taken: float = 0) -> float:
-        """The work for the search, if a run costs `cost` and `taken` is needed elsewhere."""
-        moving = sum(freedom != "kept" for freedom in self.space.bounds.freedoms)
-        cost += _SETUP_WORK * self.scenario.vehicles
-        allowed = max(self.effort * _MODEL_WORK - taken, self.effort * _MODEL_WORK / 2)
-        return min(allowed, self.effort * _RUNS_A_SIGNAL * (moving + 1) * cost)
+    def _within(self, span: tuple[int, int]) -> Callable[[float], object]:
+        """Moves the progress bar to a share of `span`."""
+        return lambda share: self.show(span[0] + int((span[1] - span[0]) * min(share, 1)))
 
     def _search(
-        self, model: Model, starts: list[SignalPlan], work: float, span: tuple[int, int]
+        self,
+        model: Model,
+        starts: list[SignalPlan],
+        work: float,
+        span: tuple[int, int],
+        nearby: int = 0,
     ) -> list[SignalPlan]:
-        """A few good and safe plans, the best first. The progress bar moves over `span`."""
-        space = self.space
+        """A few good and safe plans, the best first. The progress bar moves over `span`.
+
+        Up to `nearby` more follow them, which are near the best.
+        """
+        space, show = self.space, self._within(span)
         found = model.core(space.signals(model.roads.lane_number)).search(
             space.timings(space.start),
             list(map(space.timings, starts)),
             self._limits(model),
+            nearby,
             int(work),
             self.seed,
             self.threads,
-            lambda done: self.show(span[0] + int((span[1] - span[0]) * min(done / work, 1))),
+            lambda done: show(done / work),
         )
-        plans, rungs = (
+        plans, rungs, near = (
             [space.plan([Timing(*it) for it in plan]) for plan in each] for each in found
         )
         self.rungs.extend(rungs)
-        return [self._as_written(model, plan) for plan in plans]
+        return [self._as_written(model, plan) for plan in plans + near]
 
     def _limits(self, model: Model) -> SimpleNamespace:
         """What a search must keep to, as the core takes it."""

@@ -1,1 +1,1 @@
-"""What `optimize` needs around the search of the core: its bounds, and the calibration."""
+"""What `optimize` needs around the search of the core: its bounds, its budget, and calibration."""

@@ -72,12 +72,13 @@ class Trials:
         # Whether the runs from now on count how phases are used.
         self.with_usage = False
 
-    def of(self, plans: Sequence[SignalPlan], draws: int) -> list[list[Trial]]:
-        """Each plan's trials on the first draws. An OSError says why SUMO could not give them.
+    def of(self, plans: Sequence[SignalPlan], draws: int, first: int = 0) -> list[list[Trial]]:
+        """Each plan's trials on some draws. An OSError says why SUMO could not give them.
 
         A run's files are on the disk only while it lasts.
         """
-        wanted = dict.fromkeys((plan, draw) for plan in plans for draw in range(draws))
+        numbers = range(first, first + draws)
+        wanted = dict.fromkeys((plan, draw) for plan in plans for draw in numbers)
         new = {
             self._folder / f"run{next(self._numbers)}": key
             for key in wanted
@@ -91,7 +92,7 @@ class Trials:
         with blaming_temporary_disk():
             jobs = (self._job(*key, folder) for folder, key in new.items())
             run.run_all(jobs, self._threads, keep)
-        return [[self._done[plan, draw] for draw in range(draws)] for plan in plans]
+        return [[self._done[plan, draw] for draw in numbers] for plan in plans]
 
     def _job(self, plan: SignalPlan, draw: int, folder: Path) -> run.Job:
         rng = random.Random(f"signals {self._seed} {draw}")

@@ -237,18 +237,21 @@ impl Network {
         given: Timings,
         starts: Vec<Timings>,
         limits: Limits,
+        nearby: usize,
         work: u64,
         seed: u64,
         threads: usize,
         report: Py<PyAny>,
-    ) -> PyResult<[Vec<Timings>; 2]> {
+    ) -> PyResult<[Vec<Timings>; 3]> {
         let Limits { cycles, common_cycle, failing } = limits;
         let starts = starts.into_iter().map(plan).collect();
-        let task = Task { given: plan(given), starts, cycles, common_cycle, failing, work, seed };
+        let given = plan(given);
+        let task = Task { given, starts, cycles, common_cycle, failing, nearby, work, seed };
         let found = interruptible(py, Some(&report), |watch| {
             network::search(&self.0, &task, threads, watch)
         })?;
-        Ok([found.plans, found.rungs].map(|plans| plans.into_iter().map(timings).collect()))
+        Ok([found.plans, found.rungs, found.nearby]
+            .map(|plans| plans.into_iter().map(timings).collect()))
     }
 }
 

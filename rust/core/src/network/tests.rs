@@ -139,6 +139,7 @@ fn best(model: &Model, given: &Plan, threads: usize) -> Plan {
         cycles,
         common_cycle: false,
         failing: vec![],
+        nearby: 0,
         work: 3_000_000,
         seed: 4,
     };

@@ -6,6 +6,7 @@
 //! tune the best few, cycles and all
 //! try large changes to the best of those, while the work allowed lasts       vary.rs
 //! tune finely, and rank
+//! if asked, find plans near the best that are almost as good                 tune.rs
 //! ```
 //!
 //! Each stage takes the objective (`objective.rs`) and the plans that it may try (`space.rs`).
@@ -56,6 +57,8 @@ pub struct Task {
     pub common_cycle: bool,
     /// The movements that are guarded against any further loss, each as its edges in and out.
     pub failing: Vec<[usize; 2]>,
+    /// How many plans near the best are wanted. They take work beyond `work`.
+    pub nearby: usize,
     pub work: u64,
     pub seed: u64,
 }
@@ -66,6 +69,8 @@ pub struct Found {
     pub plans: Vec<Plan>,
     /// The plans of the ladder of cycles, if the search started afresh. Each had little tuning.
     pub rungs: Vec<Plan>,
+    /// Plans near the best, which a better judge than the model may prefer.
+    pub nearby: Vec<Plan>,
 }
 
 /// `watch` counts the work.
@@ -103,7 +108,9 @@ pub fn search(model: &Model, task: &Task, threads: usize, watch: &Watch) -> Resu
         let last = runs(objective);
         let (steps, share) = (if last.0 < 400 { MEDIUM } else { FINE }, last.share(0.9, 8..8_000));
         plans.insert(0, tune(objective, space, &best, &space.all(), steps, share, random)?);
-        Ok(Found { plans: ranked(objective, plans, Runs(last.0 * 5), random)?, rungs })
+        let plans = ranked(objective, plans, Runs(last.0 * 5), random)?;
+        let nearby = tune::nearby(objective, space, &plans[0], task.nearby, random)?;
+        Ok(Found { plans, rungs, nearby })
     })
 }
 
@@ -156,9 +163,7 @@ fn ranked(
 ) -> Result<Vec<Plan>> {
     plans.sort();
     plans.dedup();
-    let costs = objective.compare(&plans, runs.share(0.02 / plans.len() as f64, 3..48), random)?;
-    let mut ranked: Vec<(f64, Plan)> =
-        costs.iter().map(|each| each.iter().sum()).zip(plans).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let draws = runs.share(0.02 / plans.len() as f64, 3..48);
+    let ranked = objective.rank(plans, draws, random)?;
     Ok(ranked.into_iter().take(FINALISTS).map(|each| each.1).collect())
 }

@@ -207,6 +207,20 @@ impl<'a> Objective<'a> {
         Ok(runs.collect::<Result<Vec<_>>>()?.chunks(draws).map(mean).collect())
     }
 
+    /// The plans with their mean costs over the same fresh draws, the cheapest first.
+    pub fn rank(
+        &self,
+        plans: Vec<Plan>,
+        draws: usize,
+        random: &mut Random,
+    ) -> Result<Vec<(f64, Plan)>> {
+        let costs = self.compare(&plans, draws, random)?;
+        let mut ranked: Vec<(f64, Plan)> =
+            costs.iter().map(|each| each.iter().sum()).zip(plans).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(ranked)
+    }
+
     /// The weights for a change at `signals`: 1 for the sections that they begin or end, and
     /// `around` for those of the signals one and two steps away.
     pub fn local_weights(&self, signals: &[usize], around: [f64; 2]) -> LocalWeights {

@@ -25,6 +25,11 @@ const CHANCE: f64 = 0.45;
 /// and each unit beyond it lengthens the move so many times.
 const MOMENTUM: f64 = 2.5;
 
+/// So many plans are tried for each that is wanted near another, on so many draws.
+const TRIED_NEARBY: (usize, usize) = (3, 12);
+/// None of them may cost more than this many times as much as the best.
+const MAX_NEARBY_RATIO: f64 = 1.08;
+
 /// How large the steps are. Pairs hold the values for the first move and for the last.
 #[derive(Debug, Clone, Copy)]
 pub struct StepSizes {
@@ -72,6 +77,29 @@ pub fn tune(
         }
     }
     Ok(strategy.plan_at(&mean))
+}
+
+/// Up to `count` plans that differ from `plan` by one coarse step, and cost little more.
+pub fn nearby(
+    objective: &Objective,
+    space: &Space,
+    plan: &Plan,
+    count: usize,
+    random: &mut Random,
+) -> Result<Vec<Plan>> {
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    let strategy = Strategy::new(objective, space, plan, &space.all(), COARSE);
+    let changed = |_| strategy.changed(&strategy.sample(random), COARSE.noise.0);
+    let mut plans: Vec<_> = (0..count * TRIED_NEARBY.0).map(changed).collect();
+    plans.push(plan.clone());
+    plans.sort();
+    plans.dedup();
+    let ranked = objective.rank(plans, TRIED_NEARBY.1, random)?;
+    let limit = MAX_NEARBY_RATIO * ranked[0].0;
+    let good = ranked.into_iter().filter(|(cost, other)| *cost <= limit && other != plan);
+    Ok(good.take(count).map(|each| each.1).collect())
 }
 
 /// The variable that holds a group's longest cycle, which is a whole number of `unit`s.
@@ -150,16 +178,22 @@ impl<'a> Strategy<'a> {
         plan
     }
 
+    /// A random number for each variable, with a mean of 0 and a standard deviation of 1.
+    fn sample(&self, random: &mut Random) -> Vec<f64> {
+        self.variables.iter().map(|_| (2.0 * random.uniform() - 1.0) * 3f64.sqrt()).collect()
+    }
+
+    /// The plan in which each variable has moved by so many of its steps, times `noise`.
+    fn changed(&self, sample: &[f64], noise: f64) -> Plan {
+        let values = self.variables.iter().zip(sample);
+        let values = values.map(|(each, size)| each.value + size * noise * each.step);
+        self.plan_at(&values.collect::<Vec<_>>())
+    }
+
     fn step(&mut self, noise: f64, rate: f64, random: &mut Random) -> Result<()> {
-        let mut draw = |_| (2.0 * random.uniform() - 1.0) * 3f64.sqrt();
-        let samples: [Vec<f64>; PAIRS] =
-            std::array::from_fn(|_| (0..self.variables.len()).map(&mut draw).collect());
-        let changed = |sample: &Vec<f64>, sign: f64| {
-            let values = self.variables.iter().zip(sample);
-            let values = values.map(|(each, size)| each.value + sign * size * noise * each.step);
-            self.plan_at(&values.collect::<Vec<_>>())
-        };
-        let plans = samples.iter().flat_map(|each| [changed(each, 1.0), changed(each, -1.0)]);
+        let samples: [Vec<f64>; PAIRS] = std::array::from_fn(|_| self.sample(random));
+        let plans =
+            samples.iter().flat_map(|each| [noise, -noise].map(|it| self.changed(each, it)));
         let costs = self.objective.run(&plans.collect::<Vec<_>>(), 2, random)?;
         for (variables, weights) in &self.weights {
             let rise = |at: usize| weights.cost(&costs[2 * at]) - weights.cost(&costs[2 * at + 1]);
