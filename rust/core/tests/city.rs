@@ -134,6 +134,22 @@ fn one_city_in_many_bands_equals_its_twin() {
     }
 }
 
+/// Holds then run through several bands, or round the whole city.
+#[test]
+fn a_jammed_city_in_many_bands_equals_one_band() {
+    for mut random in cases(24) {
+        let mut settings = any_settings(&mut random, &[(7, 3), (21, 2), (30, 9), (44, 70)]);
+        settings.grid.block = settings.grid.box_width() + pick(&mut random, &[0, 1, 2]);
+        let settings = Settings { rule: Rule::Platoon, keep_clear: false, ..settings };
+        let density = pick(&mut random, &[0.4, 0.6, 0.8, 0.95]);
+        let vehicles = (settings.grid.road_cells() as f64 * density) as u64;
+        let expected = history(&settings, vehicles, plainest());
+        for means in all_means(Preference::Junctions, &mut random) {
+            assert!(history(&settings, vehicles, means) == expected, "{means:?} {settings:?}");
+        }
+    }
+}
+
 #[test]
 fn bml_in_tiles_of_unequal_sizes_equals_its_twin() {
     for mut random in cases(30) {

@@ -11,6 +11,10 @@
 //! step 2   18 19  4  6  8 11 14 20 21
 //! step 1   16  1  2  3  5  7 10 13 17
 //! ```
+//!
+//! Under some rules, what a band tells depends on what it hears before the same step. Bands then
+//! *settle*: they tell and hear until none has more to tell. In a pass, a band goes on only if both
+//! its neighbours are sure to have told all. Otherwise it is left to follow afterwards too.
 
 use std::ops::Range;
 
@@ -35,15 +39,24 @@ pub trait Band: Send + Sync {
     /// Writes what the neighbours need for their next step.
     fn tell(&self, edges: &mut Edges);
 
-    /// `beyond` has what the bands to the south and to the north told. Only a band that is alone on
-    /// its thread may use `member`.
-    fn step(
-        &mut self,
-        beyond: [&[u64]; 2],
-        is_last: bool,
-        member: &mut Member,
-        watch: &Watch,
-    ) -> Result<()>;
+    /// Whether the bands have to settle before the next step. Only then are the next two called.
+    fn is_settling(&self) -> bool {
+        false
+    }
+
+    /// Hears what has been told so far. Returns whether it then has more to tell.
+    fn settle(&mut self, _beyond: [&[u64]; 2], _watch: &Watch) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Settles what it can before it hears anything. Returns whether it is sure to have no more to
+    /// tell after that.
+    fn settle_alone(&mut self, _watch: &Watch) -> Result<bool> {
+        Ok(true)
+    }
+
+    /// `beyond` has what the bands to the south and to the north told.
+    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool);
 }
 
 /// How many threads there are, and how many bands each has.
@@ -70,8 +83,15 @@ struct Stack<B> {
     bands: Vec<B>,
     /// What each band told before its latest even step, and its latest odd one.
     told: Vec<[Edges; 2]>,
+    progress: Vec<Progress>,
     outer: Edges,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Progress {
     steps: u64,
+    /// It may have more to tell before its next step.
+    is_unsure: bool,
 }
 
 impl<B: Band> Bands<B> {
@@ -88,7 +108,8 @@ impl<B: Band> Bands<B> {
             let bands = (0..cut.bands_each).map(rows).map(band).collect::<Result<Vec<_>>>()?;
             let mut told = vec![<[Edges; 2]>::default(); bands.len()];
             bands.iter().zip(&mut told).for_each(|(band, told)| band.tell(&mut told[0]));
-            Ok(Stack { bands, told, outer: Edges::default(), steps: 0 })
+            let progress = vec![Progress::default(); bands.len()];
+            Ok(Stack { bands, told, progress, outer: Edges::default() })
         });
         stacks.map(Self)
     }
@@ -111,8 +132,8 @@ impl<B: Band> Bands<B> {
 
     pub fn advance(&mut self, steps: u64, watch: &Watch) -> Result<()> {
         together(self.0.iter_mut(), |stack, member| {
-            let end = stack.steps + steps * stack.bands[0].parts() as u64;
-            while stack.steps < end {
+            let end = stack.steps() + steps * stack.bands[0].parts() as u64;
+            while stack.steps() < end {
                 stack.pass(end, member, watch)?;
             }
             Ok(())
@@ -122,47 +143,100 @@ impl<B: Band> Bands<B> {
 }
 
 impl<B: Band> Stack<B> {
-    /// Takes some of the steps that are left before `end`.
-    fn pass(&mut self, end: u64, member: &mut Member, watch: &Watch) -> Result<()> {
-        let (count, first) = (self.bands.len(), self.steps);
-        let steps = (end - first).min(STEPS_A_PASS as u64) as usize;
-        let needs_no_other_thread =
-            |band: usize, step: usize| step < band && band + step + 1 < count;
-        for front in 1..count.saturating_sub(1) {
-            for step in
-                (0..steps.min(front)).filter(|&step| needs_no_other_thread(front - step, step))
-            {
-                self.step(front - step, first + step as u64, end, member, watch)?;
-            }
-        }
-        for (step, number) in (first..).take(steps).enumerate() {
-            let turn = (number % 2) as usize;
-            self.outer.south.clone_from(&self.told[0][turn].south);
-            self.outer.north.clone_from(&self.told[count - 1][turn].north);
-            member.exchange(&mut self.outer)?;
-            for band in (0..count).filter(|&band| !needs_no_other_thread(band, step)) {
-                self.step(band, number, end, member, watch)?;
-            }
-        }
-        self.steps += steps as u64;
-        Ok(())
+    /// The steps that all its bands have taken. The outermost are never ahead.
+    fn steps(&self) -> u64 {
+        self.progress[0].steps
     }
 
-    fn step(
+    /// Takes some of the steps that are left before `end`.
+    fn pass(&mut self, end: u64, member: &mut Member, watch: &Watch) -> Result<()> {
+        let (count, first) = (self.bands.len(), self.steps());
+        let numbers = first..end.min(first + STEPS_A_PASS as u64);
+        for front in 1..count - 1 {
+            for (band, number) in (1..=front).rev().zip(numbers.clone()) {
+                if self.can_go_ahead(band, number) {
+                    if self.bands[band].is_settling() {
+                        self.settle(band, watch)?;
+                    }
+                    self.step(band, end, watch)?;
+                }
+            }
+        }
+        numbers.into_iter().try_for_each(|number| self.catch_up(number, end, member, watch))
+    }
+
+    /// Whether an inner band has heard all that it needs for a step.
+    fn can_go_ahead(&self, band: usize, number: u64) -> bool {
+        let has_told_all =
+            |other: Progress| other.steps > number || other.steps == number && !other.is_unsure;
+        self.progress[band].steps == number
+            && has_told_all(self.progress[band - 1])
+            && has_told_all(self.progress[band + 1])
+    }
+
+    /// Takes a step, with the other threads, in each band that has not gone ahead.
+    fn catch_up(
         &mut self,
-        band: usize,
         number: u64,
         end: u64,
         member: &mut Member,
         watch: &Watch,
     ) -> Result<()> {
-        watch.check()?;
-        let turn = (number % 2) as usize;
+        let (count, turn) = (self.bands.len(), (number % 2) as usize);
+        loop {
+            self.outer.copy_from(&self.told[0][turn].south, &self.told[count - 1][turn].north);
+            member.exchange(&mut self.outer)?;
+            if !self.bands[0].is_settling() {
+                break;
+            }
+            let mut is_there_more = false;
+            for band in 0..count {
+                is_there_more |= self.progress[band].steps == number && self.settle(band, watch)?;
+            }
+            if !member.any(is_there_more)? {
+                break;
+            }
+        }
+        for band in 0..count {
+            if self.progress[band].steps == number {
+                self.step(band, end, watch)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A band, and what its neighbours have told for its next step.
+    fn facing(&mut self, band: usize) -> (&mut B, [&[u64]; 2]) {
+        let turn = (self.progress[band].steps % 2) as usize;
         let south =
             band.checked_sub(1).map_or(&self.outer.south, |below| &self.told[below][turn].north);
         let north = self.told.get(band + 1).map_or(&self.outer.north, |above| &above[turn].south);
-        self.bands[band].step([south, north], number + 1 == end, member, watch)?;
-        self.bands[band].tell(&mut self.told[band][1 - turn]);
+        (&mut self.bands[band], [south, north])
+    }
+
+    fn tell(&mut self, band: usize) {
+        self.bands[band].tell(&mut self.told[band][(self.progress[band].steps % 2) as usize]);
+    }
+
+    /// Returns whether the band has told more.
+    fn settle(&mut self, band: usize, watch: &Watch) -> Result<bool> {
+        watch.check()?;
+        let (own, beyond) = self.facing(band);
+        let has_more = own.settle(beyond, watch)?;
+        if has_more {
+            self.tell(band);
+        }
+        Ok(has_more)
+    }
+
+    fn step(&mut self, band: usize, end: u64, watch: &Watch) -> Result<()> {
+        watch.check()?;
+        let (steps, has_inner_bands) = (self.progress[band].steps + 1, self.bands.len() > 2);
+        let (own, beyond) = self.facing(band);
+        own.step(beyond, steps == end);
+        let is_unsure = own.is_settling() && !(has_inner_bands && own.settle_alone(watch)?);
+        self.progress[band] = Progress { steps, is_unsure };
+        self.tell(band);
         Ok(())
     }
 }

@@ -22,7 +22,7 @@ use super::settings::{Rule, Settings};
 use super::start::Mark;
 use super::table::Table;
 use super::tally::{Tally, keep};
-use super::team::{Edges, Member, share};
+use super::team::{Edges, share};
 use crate::cells::{low_bits, pieces, set_bits};
 use crate::error::Result;
 use crate::simd::{Kernel, Tier, Vector, compiled};
@@ -90,13 +90,7 @@ impl<const N: usize> bands::Band for Band<N> {
         }
     }
 
-    fn step(
-        &mut self,
-        beyond: [&[u64]; 2],
-        is_last: bool,
-        _: &mut Member,
-        _: &Watch,
-    ) -> Result<()> {
+    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool) {
         if let (true, Some(before)) = (is_last, &mut self.before) {
             for (before, cars) in before.iter_mut().zip(&self.cars) {
                 before.all_mut().copy_from_slice(cars.all());
@@ -114,7 +108,6 @@ impl<const N: usize> bands::Band for Band<N> {
             _ => {}
         }
         self.now = (self.now + 1) % self.settings.cycle;
-        Ok(())
     }
 }
 

@@ -168,9 +168,7 @@ impl Kind {
 
     fn cut(self, settings: &Settings, means: Means) -> Cut {
         let (threads, max_bands) = (self.threads(settings, means), self.max_bands(settings, means));
-        if self == Self::Sliced && sliced::do_holds_need_settling(settings) {
-            Cut { threads, bands_each: 1 }
-        } else if means.preference == Preference::Best {
+        if means.preference == Preference::Best {
             // A band of fewer rows would spend too much of its time on its edges.
             let (bits, rows) = match self {
                 Self::Sliced => (sliced::bits_a_junction(settings), 4),

@@ -13,10 +13,23 @@ use crate::error::{Error, Result};
 const SPINS: u32 = 2000;
 
 /// What a band's southern and northern edges say to its neighbours, or hear from them.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Edges {
     pub south: Vec<u64>,
     pub north: Vec<u64>,
+}
+
+impl Edges {
+    /// This keeps the room that the edges have.
+    pub fn copy_from(&mut self, south: &[u64], north: &[u64]) {
+        south.clone_into(&mut self.south);
+        north.clone_into(&mut self.north);
+    }
+
+    pub fn fill(&mut self, word: u64) {
+        self.south.fill(word);
+        self.north.fill(word);
+    }
 }
 
 /// `count` things, cut into `parts` that differ by one at most. The larger come first.
@@ -92,7 +105,7 @@ pub struct Member<'a> {
 }
 
 impl Member<'_> {
-    pub fn alone() -> Self {
+    fn alone() -> Self {
         Self { team: None, index: 0, meetings: 0 }
     }
 
@@ -104,10 +117,7 @@ impl Member<'_> {
         };
         let (size, turn) = (team.desks.len(), self.turn());
         let of = |index: usize| locked(&team.desks[index % size].edges[turn]);
-        let mut own = of(self.index);
-        own.south.clone_from(&edges.south);
-        own.north.clone_from(&edges.north);
-        drop(own);
+        of(self.index).copy_from(&edges.south, &edges.north);
         self.meet(team)?;
         edges.south.clone_from(&of(self.index + size - 1).north);
         edges.north.clone_from(&of(self.index + 1).south);

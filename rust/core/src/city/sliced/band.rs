@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::do_holds_need_settling;
 use super::ends::{BLOCKED, LEAVING, STOOD};
+use super::holds::Holds;
 use super::lanes::Lanes;
 use super::lights::Lights;
 use super::nasch::Nasch;
@@ -18,7 +19,7 @@ use crate::city::settings::{Rule, Settings};
 use crate::city::start::{Mark, Start};
 use crate::city::table::Table;
 use crate::city::tally::{Tally, any_of, digits_for, each, increment, read, spread};
-use crate::city::team::{Edges, Member};
+use crate::city::team::Edges;
 use crate::error::Result;
 use crate::simd::{Vector, compiled};
 use crate::watch::Watch;
@@ -28,6 +29,7 @@ pub struct Band<const N: usize> {
     slicing: Slicing<N>,
     lanes: Lanes<N>,
     lights: Lights<N>,
+    holds: Option<Holds<N>>,
     nasch: Option<Nasch<N>>,
     turns: Option<Turns>,
     /// For each run: its vehicles are slowed at every step.
@@ -52,7 +54,9 @@ impl<const N: usize> Band<N> {
     ) -> Result<Self> {
         let (is_nasch, lanes) =
             (runs[0].rule == Rule::Nasch, Lanes::new(&runs[0], &slicing, is_observed)?);
-        let first_fact = match (is_nasch, do_holds_need_settling(&runs[0])) {
+        let holds =
+            do_holds_need_settling(&runs[0]).then(|| Holds::new(runs[0].grid, &lanes, &slicing));
+        let first_fact = match (is_nasch, holds.is_some()) {
             (true, _) => STOOD,
             (_, true) => LEAVING,
             _ => BLOCKED,
@@ -61,6 +65,7 @@ impl<const N: usize> Band<N> {
             facts: first_fact..lanes.ends.facts,
             grid: runs[0].grid,
             lanes,
+            holds,
             nasch: is_nasch.then(|| Nasch::new(&slicing, runs)).transpose()?,
             are_always_slowed: runs.iter().map(|run| run.slowdown == 1.0).collect(),
             lights: Lights::new(&slicing, runs, starts, is_observed, watch)?,
@@ -297,46 +302,54 @@ impl<const N: usize> Band<N> {
 }
 
 impl<const N: usize> bands::Band for Band<N> {
+    /// Holds are settled between a part for the lights and one for the vehicles.
     fn parts(&self) -> usize {
-        self.nasch.as_ref().map_or(1, Nasch::parts)
+        self.nasch.as_ref().map_or(1 + usize::from(self.holds.is_some()), Nasch::parts)
     }
 
     fn tell(&self, edges: &mut Edges) {
-        match &self.nasch {
-            Some(nasch) if self.part > 0 => nasch.tell(self.part, &self.slicing, edges),
+        match (self.part, &self.nasch, &self.holds) {
+            (1.., Some(nasch), _) => nasch.tell(self.part, &self.slicing, edges),
+            (1.., _, Some(Holds { told, .. })) => edges.copy_from(&told.south, &told.north),
             _ => self.lanes.ends.tell(self.facts.clone(), &self.slicing, edges),
         }
     }
 
-    fn step(
-        &mut self,
-        beyond: [&[u64]; 2],
-        is_last: bool,
-        member: &mut Member,
-        watch: &Watch,
-    ) -> Result<()> {
+    fn is_settling(&self) -> bool {
+        self.holds.is_some() && self.part == 1
+    }
+
+    fn settle(&mut self, beyond: [&[u64]; 2], watch: &Watch) -> Result<bool> {
+        let Self { holds: Some(holds), lanes, slicing, .. } = self else { return Ok(false) };
+        holds.settle(lanes, slicing, beyond, watch)
+    }
+
+    fn settle_alone(&mut self, watch: &Watch) -> Result<bool> {
+        let Self { holds: Some(holds), lanes, slicing, .. } = self else { return Ok(true) };
+        holds.settle_alone(lanes, slicing, watch)
+    }
+
+    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool) {
         let Self { slicing, lanes, turns, part, .. } = self;
-        match &mut self.nasch {
-            Some(nasch) if *part > 0 => nasch.hear(*part, slicing, beyond),
-            _ => {
-                lanes.ends.hear(self.facts.clone(), slicing, beyond);
-                self.lights.step(lanes, self.is_shown_from_outside.then_some(&self.shown));
-                turns.iter_mut().for_each(|turns| turns.begin_step(self.time));
-            }
+        if *part == 0 {
+            lanes.ends.hear(self.facts.clone(), slicing, beyond);
+            self.lights.step(lanes, self.is_shown_from_outside.then_some(&self.shown));
+            turns.iter_mut().for_each(|turns| turns.begin_step(self.time));
         }
-        if let Some(nasch) = &mut self.nasch {
-            nasch.step(*part, self.time, lanes, slicing, turns.as_mut());
-        } else {
-            if !self.facts.contains(&BLOCKED) {
-                lanes.settle(slicing, member, watch)?;
+        match (&mut self.nasch, &mut self.holds) {
+            (Some(nasch), _) => {
+                if *part > 0 {
+                    nasch.hear(*part, slicing, beyond);
+                }
+                nasch.step(*part, self.time, lanes, slicing, turns.as_mut());
             }
-            lanes.step(slicing, turns.as_mut(), is_last);
+            (_, Some(holds)) if *part == 0 => holds.begin(lanes, slicing),
+            _ => lanes.step(slicing, turns.as_mut(), is_last),
         }
         self.part += 1;
         if self.part == self.parts() {
             self.lanes.count_links();
             (self.time, self.part) = (self.time + 1, 0);
         }
-        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::planes::Planes;
 use super::slicing::{Slicing, Way};
-use crate::city::team::{Edges, Member};
+use crate::city::team::Edges;
 use crate::error::Result;
 use crate::simd::{Vector, compiled};
 
@@ -32,7 +32,6 @@ pub struct Ends<const N: usize> {
     /// Of the junction ahead, or behind.
     pub heard: Planes<N>,
     way_of: fn(usize) -> Way,
-    edges: Edges,
 }
 
 impl<const N: usize> Ends<N> {
@@ -44,14 +43,7 @@ impl<const N: usize> Ends<N> {
     ) -> Result<Self> {
         let planes = facts.max(COUNT) * lanes;
         let heard = Planes::zeros(planes, slicing.units(), 0)?;
-        Ok(Self {
-            lanes,
-            facts,
-            own: slicing.planes(planes)?,
-            heard,
-            way_of,
-            edges: Edges::default(),
-        })
+        Ok(Self { lanes, facts, own: slicing.planes(planes)?, heard, way_of })
     }
 
     pub fn count_digits(&self) -> usize {
@@ -94,21 +86,6 @@ impl<const N: usize> Ends<N> {
         for (digit, fact) in number.into_iter().zip(first..) {
             self.own.set(fact * self.lanes + lane, unit, digit);
         }
-    }
-
-    /// Tells and hears in the middle of a step.
-    pub fn exchange(
-        &mut self,
-        facts: Range<usize>,
-        slicing: &Slicing<N>,
-        member: &mut Member,
-    ) -> Result<()> {
-        let mut edges = std::mem::take(&mut self.edges);
-        self.tell(facts.clone(), slicing, &mut edges);
-        member.exchange(&mut edges)?;
-        self.hear(facts, slicing, [&edges.south, &edges.north]);
-        self.edges = edges;
-        Ok(())
     }
 
     /// The planes of the columns' lanes. Only those lead to other bands.

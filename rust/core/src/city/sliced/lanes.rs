@@ -3,7 +3,7 @@
 //! A lane's cells lie in the order of a walk upstream: the box from its far end, and then the link
 //! from the stop line back. A junction has `LANES` lanes, and its box is half as many cells wide.
 
-use super::ends::{BLOCKED, COUNT, Ends, LEAVING, STOOD, way_of};
+use super::ends::{COUNT, Ends, LEAVING, STOOD, way_of};
 use super::planes::{Planes, next};
 use super::slicing::Slicing;
 use super::turns::Turns;
@@ -11,10 +11,8 @@ use super::walker::Walker;
 use crate::city::settings::{Control, Rule, Settings};
 use crate::city::table::Table;
 use crate::city::tally::{Tally, add_bits, digits_for, keep};
-use crate::city::team::Member;
 use crate::error::Result;
 use crate::simd::{Vector, compiled};
-use crate::watch::Watch;
 
 pub struct Lanes<const N: usize> {
     pub count: usize,
@@ -162,26 +160,19 @@ impl<const N: usize> Lanes<N> {
         );
     }
 
-    /// Finds the entries that the lights block. Under platoon a hold runs back through one more full
-    /// lane in each round.
-    pub fn settle(
-        &mut self,
-        slicing: &Slicing<N>,
-        member: &mut Member,
-        watch: &Watch,
-    ) -> Result<()> {
-        specialised!(self.block_at_closed_lines());
-        loop {
-            self.ends.exchange(BLOCKED..BLOCKED + 1, slicing, member)?;
-            if !self.is_platoon || !member.any(specialised!(self.hold_further()))? {
-                return Ok(());
-            }
-            watch.check()?;
-        }
+    /// Blocks the entries that a closed stop line of the same lane blocks.
+    pub fn block_at_closed_lines(&mut self) {
+        specialised!(self.block_all_at_closed_lines());
+    }
+
+    /// Under platoon, passes each hold back through one more full lane. Returns whether any more
+    /// entries are blocked.
+    pub fn hold_further(&mut self) -> bool {
+        self.is_platoon && specialised!(self.hold_all_further())
     }
 
     #[inline(always)]
-    fn block_at_closed_lines<const LANES: usize, const PLATOON: bool>(&mut self) {
+    fn block_all_at_closed_lines<const LANES: usize, const PLATOON: bool>(&mut self) {
         let (view, cells, _) = self.view::<LANES, PLATOON>();
         for (unit, cells) in cells.rows_mut().enumerate() {
             let crossed = view.crossed(cells);
@@ -193,9 +184,8 @@ impl<const N: usize> Lanes<N> {
         }
     }
 
-    /// Returns whether any more entries are blocked.
     #[inline(always)]
-    fn hold_further<const LANES: usize, const PLATOON: bool>(&mut self) -> bool {
+    fn hold_all_further<const LANES: usize, const PLATOON: bool>(&mut self) -> bool {
         let ((view, cells, _), mut further) = (self.view::<LANES, PLATOON>(), Vector::ZERO);
         for (unit, cells) in cells.rows_mut().enumerate() {
             for lane in 0..LANES {

@@ -8,7 +8,7 @@
 //! ```text
 //! hear from the neighbouring junctions                                   # ends.rs
 //! for each unit: choose the lights, and so the red stop lines            # lights.rs
-//! under platoon: pass holds back from junction to junction, until none runs further
+//! under platoon: pass holds back from junction to junction, until none runs further  # holds.rs
 //! for each unit and lane: move the vehicles, from the box upstream       # lanes.rs, nasch.rs
 //! ```
 //!
@@ -19,6 +19,7 @@ mod band;
 mod clock;
 mod coins;
 mod ends;
+mod holds;
 mod lanes;
 mod lights;
 mod nasch;
@@ -44,8 +45,8 @@ use crate::simd::{Kernel, Tier};
 use crate::watch::Watch;
 
 /// Under rule 184 a vehicle in a link's first cell blocks the entry, and that is known before a step.
-/// Under platoon, or with no link, the lights have a say, and all the bands have to settle it together.
-pub fn do_holds_need_settling(settings: &Settings) -> bool {
+/// Under platoon, or with no link, the lights have a say, and the bands have to settle it.
+fn do_holds_need_settling(settings: &Settings) -> bool {
     settings.rule == Rule::Platoon || settings.rule == Rule::Rule184 && settings.grid.link() == 0
 }
 
