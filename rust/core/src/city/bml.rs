@@ -19,13 +19,13 @@ use super::engine::{Engine, Odometer, Order};
 use super::grid::{Grid, Layout, Place};
 use super::light::{Light, by_clock};
 use super::settings::{Rule, Settings};
-use super::start::Mark;
+use super::start::{Mark, Start};
 use super::table::Table;
 use super::tally::{Tally, keep};
 use super::team::{Edges, share};
-use crate::cells::{low_bits, pieces, set_bits};
+use crate::cells::low_bits;
 use crate::error::Result;
-use crate::simd::{Kernel, Tier, Vector, compiled};
+use crate::simd::{Kernel, Tier, Vector, compiled, transpose};
 use crate::watch::Watch;
 
 pub fn can_run(settings: &Settings, tier: Tier) -> bool {
@@ -120,7 +120,8 @@ struct Band<const N: usize> {
     now: u64,
     /// The rows of each shelf.
     shelves: [Range<usize>; N],
-    strips: usize,
+    /// The columns of each strip.
+    strips: Vec<Range<usize>>,
     /// The vehicles that head east, and north. Each table has the rows and columns of the largest
     /// tile, and a spare row.
     cars: [Table<N>; 2],
@@ -140,35 +141,11 @@ impl<const N: usize> Band<N> {
             let own = share(rows.len(), N, shelf);
             rows.start + own.start..rows.start + own.end
         });
-        let strips = grid.columns.min(64);
-        let (height, width) = (shelves[0].len(), grid.columns.div_ceil(strips));
+        let count = grid.columns.min(64);
+        let strips: Vec<_> = (0..count).map(|strip| share(grid.columns, count, strip)).collect();
+        let (height, width) = (shelves[0].len(), strips[0].len());
         let tables = || Ok([Table::zeros(height + 1, width)?, Table::zeros(height + 1, width)?]);
-        let (mut cars, mut before): (_, Option<[_; 2]>) =
-            (tables()?, is_observed.then(tables).transpose()?);
-        let in_tiles: Vec<_> = (0..strips)
-            .flat_map(|strip| {
-                (0..share(grid.columns, strips, strip).len()).map(move |x| (x, strip))
-            })
-            .collect();
-        for (shelf, rows) in shelves.iter().enumerate() {
-            for ((y, row), lane) in rows.clone().enumerate().flat_map(|row| [(row, 0), (row, 1)]) {
-                watch.check()?;
-                let place = |column| Place { junction: row * grid.columns + column, lane, cell: 0 };
-                let own = &mut cars[lane][y];
-                for (first, count) in pieces(0..grid.columns) {
-                    for column in set_bits(start.cars(grid, place(first), count)).map(|x| first + x)
-                    {
-                        let (x, strip) = in_tiles[column];
-                        own[x].0[shelf] |= 1 << strip;
-                        if let Some(before) = &mut before {
-                            let stood = start.mark(grid, place(column)).speed() == 0;
-                            before[lane][y][x].0[shelf] |= u64::from(stood) << strip;
-                        }
-                    }
-                }
-            }
-        }
-        Ok(Self {
+        let mut band = Self {
             settings: settings.clone(),
             grid,
             light: start.light(settings, 0),
@@ -176,11 +153,71 @@ impl<const N: usize> Band<N> {
             now: start.time() % settings.cycle,
             shelves,
             strips,
-            cars,
-            before,
+            cars: tables()?,
+            before: is_observed.then(tables).transpose()?,
             rising: Table::zeros(1, width)?,
             laps: [0; 2],
-        })
+        };
+        compiled::<N, _>(
+            #[inline(always)]
+            || band.place(start, watch),
+        )?;
+        band.mark(start, watch)?;
+        Ok(band)
+    }
+
+    /// A row of the start has the cells of each strip side by side, so it is turned 64 at a time.
+    #[inline(always)]
+    fn place(&mut self, start: &Start, watch: &Watch) -> Result<()> {
+        let grid = self.grid;
+        for (lane, cars) in self.cars.iter_mut().enumerate() {
+            for (y, cars) in cars.rows_mut().enumerate().take(self.shelves[0].len()) {
+                watch.check()?;
+                for (x, cars) in (0..).step_by(64).zip(cars.chunks_mut(64)) {
+                    let mut square = [[0; N]; 64];
+                    for (shelf, rows) in self.shelves.iter().enumerate().filter(|it| y < it.1.len())
+                    {
+                        for (words, columns) in square.iter_mut().zip(&self.strips) {
+                            let junction = grid.junction([rows.start + y, columns.start + x]);
+                            let count = (columns.len() - x).min(64);
+                            if count > 0 {
+                                let place = Place { junction, lane, cell: 0 };
+                                words[shelf] = start.cars(grid, place, count);
+                            }
+                        }
+                    }
+                    transpose(&mut square);
+                    cars.iter_mut().zip(square).for_each(|(cars, words)| *cars = Vector(words));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes over which vehicles stood in the last step.
+    fn mark(&mut self, start: &Start, watch: &Watch) -> Result<()> {
+        let Some(mut before) = self.before.take() else { return Ok(()) };
+        for (lane, (before, cars)) in before.iter_mut().zip(&self.cars).enumerate() {
+            before.all_mut().copy_from_slice(cars.all());
+            let with_past = if start.past.is_some() { before.all_mut() } else { &mut [] };
+            for (index, stood) in with_past.iter_mut().enumerate() {
+                watch.check()?;
+                for bit in stood.set_bits() {
+                    let speed = start.mark(self.grid, self.place_of(lane, index, bit)).speed();
+                    stood.0[bit / 64] ^= u64::from(speed > 0) << (bit % 64);
+                }
+            }
+        }
+        self.before = Some(before);
+        Ok(())
+    }
+
+    /// The cell that a bit stands for, in the vector at `index` of a table.
+    fn place_of(&self, lane: usize, index: usize, bit: usize) -> Place {
+        let (y, x) = (index / self.rising.columns(), index % self.rising.columns());
+        let row = self.shelves[bit / 64].start + y;
+        let column = self.strips[bit % 64].start + x;
+        Place { junction: self.grid.junction([row, column]), lane, cell: 0 }
     }
 
     /// In the next step.
@@ -191,9 +228,9 @@ impl<const N: usize> Band<N> {
     #[inline(always)]
     fn step_east(&mut self) {
         let [east, north] = &mut self.cars;
-        let (last, top) = (east.columns() - 1, self.strips as u64 - 1);
-        let all = low_bits(self.strips as u64);
-        let narrow = all & !low_bits((self.grid.columns - self.strips * last) as u64);
+        let (last, top) = (east.columns() - 1, self.strips.len() as u64 - 1);
+        let all = low_bits(self.strips.len() as u64);
+        let narrow = all & !low_bits((self.grid.columns - self.strips.len() * last) as u64);
         let (all, narrow, mut laps) = (Vector([all; N]), Vector([narrow; N]), Vector::ZERO);
         for (east, north) in east.rows_mut().zip(north.rows_mut()).take(self.shelves[0].len()) {
             let (east, north) = (&mut east[..=last], &north[..=last]);
@@ -256,8 +293,7 @@ impl<const N: usize> Band<N> {
             positions::<N>(height, width, |y, x| north.all()[y * width + x]);
         let mut sum = within_strips + within_shelves;
         for (shelf, rows) in self.shelves.iter().enumerate() {
-            for strip in 0..self.strips {
-                let (bit, columns) = (64 * shelf + strip, share(grid.columns, self.strips, strip));
+            for (bit, columns) in (64 * shelf..).zip(&self.strips) {
                 sum += in_strips.at(bit) * columns.start as u128
                     + on_shelves.at(bit) * rows.start as u128;
             }
@@ -268,15 +304,11 @@ impl<const N: usize> Band<N> {
 
     fn vehicles(&self, visit: &mut dyn FnMut(Place, Mark)) {
         let Some(before) = &self.before else { return };
-        let firsts: Vec<_> =
-            (0..self.strips).map(|x| share(self.grid.columns, self.strips, x).start).collect();
         for (lane, (cars, before)) in self.cars.iter().zip(before).enumerate() {
             for (index, (cars, before)) in cars.all().iter().zip(before.all()).enumerate() {
-                let (y, x) = (index / self.rising.columns(), index % self.rising.columns());
                 for bit in cars.set_bits() {
-                    let (row, column) = (self.shelves[bit / 64].start + y, firsts[bit % 64] + x);
-                    let place = Place { junction: row * self.grid.columns + column, lane, cell: 0 };
-                    visit(place, Mark::new((!before.bit(bit)).into(), false));
+                    let mark = Mark::new((!before.bit(bit)).into(), false);
+                    visit(self.place_of(lane, index, bit), mark);
                 }
             }
         }
