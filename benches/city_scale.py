@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import greenwave as gw
@@ -55,15 +56,18 @@ def _one_and_two(work: str, calls: list[Callable[[], Any]], repeat: int) -> tupl
 
 
 def growth(tiny: bool) -> None:
-    """`simulate` for 200 steps, the best of three new processes with all threads"""
-    for name in CITIES:
+    """`simulate` for 200 steps with all threads: the sizes in turn, each in a new process"""
+    # The best of several would favour the short runs, which can fall into a quiet moment.
+    sizes, rounds = ((1e5, 1e6), 1) if tiny else ((1e6, 1e7, 1e8, 1e9), 9)
+    for name, city in CITIES.items():
+        runs = [[_apart(_SIMULATED, city, cells, 200) for cells in sizes] for _ in range(rounds)]
         before = None
-        for cells in (1e5, 1e6) if tiny else (1e6, 1e7, 1e8, 1e9):
-            seconds, peak = min(_apart(_SIMULATED, CITIES[name], cells, 200) for _ in range(3))
+        for cells, own in zip(sizes, zip(*runs, strict=True), strict=True):
+            seconds, peak = map(median, zip(*own, strict=True))
             notes = ""
             if before:
                 notes = f"{seconds / before[0]:.1f}x the time, {peak / before[1]:.1f}x the memory"
-            report(f"{name}, {cells:.0e} cells", f"{seconds:.3f} s, {peak / 1e6:.0f} MB", notes)
+            report(f"{name}, {cells:.0e} cells", f"{seconds:.4f} s, {peak / 1e6:.0f} MB", notes)
             before = seconds, peak
 
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Result, filled, require, reserved};
+use crate::error::{Error, Result, require, reserved, zero_words};
 use crate::random::Random;
 use crate::watch::Watch;
 
@@ -25,7 +25,7 @@ pub fn low_bits(count: u64) -> u64 {
 impl Cells {
     pub fn empty(len: u64) -> Result<Self> {
         require((1..=MAX_CELLS).contains(&len), "the ring's length is out of range")?;
-        Ok(Self { words: filled(0, len.div_ceil(64) as usize)?, len })
+        Ok(Self { words: zero_words(len.div_ceil(64) as usize)?, len })
     }
 
     /// A ring from bytes that hold eight cells each, lowest bit first.
@@ -99,6 +99,17 @@ impl Cells {
             cells.trim();
         }
         Ok(cells)
+    }
+
+    /// Adds empty cells after the last, until there are `len`.
+    pub fn lengthen(&mut self, len: u64) -> Result<()> {
+        require((self.len..=MAX_CELLS).contains(&len), "the ring's length is out of range")?;
+        let words = len.div_ceil(64) as usize;
+        let reserving = self.words.try_reserve_exact(words - self.words.len());
+        reserving.map_err(|_| Error::OutOfMemory(8 * words))?;
+        self.words.resize(words, 0);
+        self.len = len;
+        Ok(())
     }
 
     /// `clone` that fails where it would abort.

@@ -1,5 +1,8 @@
 //! The ways in which a call into the core can fail.
 
+use std::alloc::{Layout, alloc_zeroed};
+use std::ptr::NonNull;
+
 /// Why a call gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
@@ -38,4 +41,14 @@ pub fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
     let mut items = reserved(len)?;
     items.resize(len, value);
     Ok(items)
+}
+
+/// `filled(0, len)` that leaves fresh memory untouched, for whichever threads come to use it.
+pub fn zero_words(len: usize) -> Result<Vec<u64>> {
+    let out_of_memory = || Error::OutOfMemory(len.saturating_mul(8));
+    let layout = Layout::array::<u64>(len.max(1)).map_err(|_| out_of_memory())?;
+    // SAFETY: the layout's size is not zero.
+    let words = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or_else(out_of_memory)?;
+    // SAFETY: the global allocator gave room for this many words, and zeroed them.
+    Ok(unsafe { Vec::from_raw_parts(words.as_ptr().cast(), len, len.max(1)) })
 }

@@ -23,13 +23,20 @@ use super::team::{Edges, Member, share, together};
 use crate::error::Result;
 use crate::watch::Watch;
 
-/// The size of a band, where there are many. A pass then works in `STEPS_A_PASS` times as much.
-const BYTES_A_BAND: f64 = 3e5;
-const STEPS_A_PASS: usize = 24;
+/// The size of a band, where there are many. A pass then works in `STEPS_A_PASS` times as much,
+/// which should fit in the last cache. Smaller bands would spend too long on their edges.
+const BYTES_A_BAND: f64 = 5e5;
+const STEPS_A_PASS: usize = 12;
 /// A stack of fewer bands than this stays in the cache anyway.
-const MIN_BANDS: usize = 12;
+const MIN_BANDS: usize = 8;
 
 pub trait Band: Send + Sync {
+    /// Room that a step works in. A thread's bands share one, which so stays in the cache.
+    type Scratch: Send + Sync;
+
+    /// Enough for any band that is no larger than this one.
+    fn scratch(&self) -> Result<Self::Scratch>;
+
     /// A step of the city may come in parts, with the edges passed on before each. Here they count
     /// as so many steps.
     fn parts(&self) -> usize {
@@ -56,7 +63,7 @@ pub trait Band: Send + Sync {
     }
 
     /// `beyond` has what the bands to the south and to the north told.
-    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool);
+    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool, scratch: &mut Self::Scratch);
 }
 
 /// How many threads there are, and how many bands each has.
@@ -76,11 +83,13 @@ impl Cut {
     }
 }
 
-pub struct Bands<B>(Vec<Stack<B>>);
+pub struct Bands<B: Band>(Vec<Stack<B>>);
 
 #[repr(align(128))]
-struct Stack<B> {
+struct Stack<B: Band> {
+    /// The larger come first.
     bands: Vec<B>,
+    scratch: B::Scratch,
     /// What each band told before its latest even step, and its latest odd one.
     told: Vec<[Edges; 2]>,
     progress: Vec<Progress>,
@@ -109,7 +118,13 @@ impl<B: Band> Bands<B> {
             let mut told = vec![<[Edges; 2]>::default(); bands.len()];
             bands.iter().zip(&mut told).for_each(|(band, told)| band.tell(&mut told[0]));
             let progress = vec![Progress::default(); bands.len()];
-            Ok(Stack { bands, told, progress, outer: Edges::default() })
+            Ok(Stack {
+                scratch: bands[0].scratch()?,
+                bands,
+                told,
+                progress,
+                outer: Edges::default(),
+            })
         });
         stacks.map(Self)
     }
@@ -205,13 +220,13 @@ impl<B: Band> Stack<B> {
         Ok(())
     }
 
-    /// A band, and what its neighbours have told for its next step.
-    fn facing(&mut self, band: usize) -> (&mut B, [&[u64]; 2]) {
+    /// A band, what its neighbours have told for its next step, and room to work in.
+    fn facing(&mut self, band: usize) -> (&mut B, [&[u64]; 2], &mut B::Scratch) {
         let turn = (self.progress[band].steps % 2) as usize;
         let south =
             band.checked_sub(1).map_or(&self.outer.south, |below| &self.told[below][turn].north);
         let north = self.told.get(band + 1).map_or(&self.outer.north, |above| &above[turn].south);
-        (&mut self.bands[band], [south, north])
+        (&mut self.bands[band], [south, north], &mut self.scratch)
     }
 
     fn tell(&mut self, band: usize) {
@@ -221,7 +236,7 @@ impl<B: Band> Stack<B> {
     /// Returns whether the band has told more.
     fn settle(&mut self, band: usize, watch: &Watch) -> Result<bool> {
         watch.check()?;
-        let (own, beyond) = self.facing(band);
+        let (own, beyond, _) = self.facing(band);
         let has_more = own.settle(beyond, watch)?;
         if has_more {
             self.tell(band);
@@ -232,8 +247,8 @@ impl<B: Band> Stack<B> {
     fn step(&mut self, band: usize, end: u64, watch: &Watch) -> Result<()> {
         watch.check()?;
         let (steps, has_inner_bands) = (self.progress[band].steps + 1, self.bands.len() > 2);
-        let (own, beyond) = self.facing(band);
-        own.step(beyond, steps == end);
+        let (own, beyond, scratch) = self.facing(band);
+        own.step(beyond, steps == end, scratch);
         let is_unsure = own.is_settling() && !(has_inner_bands && own.settle_alone(watch)?);
         self.progress[band] = Progress { steps, is_unsure };
         self.tell(band);

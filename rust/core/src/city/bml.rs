@@ -77,6 +77,13 @@ impl<const N: usize> Engine for Bands<Band<N>> {
 }
 
 impl<const N: usize> bands::Band for Band<N> {
+    /// One row: the vehicles that come up from the row below.
+    type Scratch = Table<N>;
+
+    fn scratch(&self) -> Result<Table<N>> {
+        Table::zeros(1, self.cars[0].columns())
+    }
+
     /// To the south, which cells are taken. To the north, which vehicles want to come up.
     fn tell(&self, edges: &mut Edges) {
         if self.shows() == 1 {
@@ -90,7 +97,7 @@ impl<const N: usize> bands::Band for Band<N> {
         }
     }
 
-    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool) {
+    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool, rising: &mut Table<N>) {
         if let (true, Some(before)) = (is_last, &mut self.before) {
             for (before, cars) in before.iter_mut().zip(&self.cars) {
                 before.all_mut().copy_from_slice(cars.all());
@@ -103,7 +110,7 @@ impl<const N: usize> bands::Band for Band<N> {
             ),
             1 => compiled::<N, _>(
                 #[inline(always)]
-                || self.step_north(beyond),
+                || self.step_north(beyond, &mut rising[0]),
             ),
             _ => {}
         }
@@ -127,8 +134,6 @@ struct Band<const N: usize> {
     cars: [Table<N>; 2],
     /// The same before the last step, if observed.
     before: Option<[Table<N>; 2]>,
-    /// One row: the vehicles that come up from the row below.
-    rising: Table<N>,
     /// The vehicles that have gone round the torus, eastward and northward.
     laps: [u64; 2],
 }
@@ -155,7 +160,6 @@ impl<const N: usize> Band<N> {
             strips,
             cars: tables()?,
             before: is_observed.then(tables).transpose()?,
-            rising: Table::zeros(1, width)?,
             laps: [0; 2],
         };
         compiled::<N, _>(
@@ -214,7 +218,7 @@ impl<const N: usize> Band<N> {
 
     /// The cell that a bit stands for, in the vector at `index` of a table.
     fn place_of(&self, lane: usize, index: usize, bit: usize) -> Place {
-        let (y, x) = (index / self.rising.columns(), index % self.rising.columns());
+        let (y, x) = (index / self.strips[0].len(), index % self.strips[0].len());
         let row = self.shelves[bit / 64].start + y;
         let column = self.strips[bit % 64].start + x;
         Place { junction: self.grid.junction([row, column]), lane, cell: 0 }
@@ -254,8 +258,8 @@ impl<const N: usize> Band<N> {
     }
 
     #[inline(always)]
-    fn step_north(&mut self, [from_south, from_north]: [&[u64]; 2]) {
-        let ([east, north], rising) = (&mut self.cars, &mut self.rising[0]);
+    fn step_north(&mut self, [from_south, from_north]: [&[u64]; 2], rising: &mut [Vector<N>]) {
+        let [east, north] = &mut self.cars;
         let (height, width, mut laps) = (self.shelves[0].len(), rising.len(), 0);
         let is_short = Vector(std::array::from_fn(|shelf| {
             u64::from(self.shelves[shelf].len() < height).wrapping_neg()

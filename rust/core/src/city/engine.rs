@@ -171,7 +171,7 @@ impl Kind {
         if means.preference == Preference::Best {
             // A band of fewer rows would spend too much of its time on its edges.
             let (bits, rows) = match self {
-                Self::Sliced => (sliced::bits_a_junction(settings), 4),
+                Self::Sliced => (sliced::bits_a_step(settings), 4),
                 Self::Bml => (2.0, 8),
             };
             Cut::for_cache(threads, settings.grid.junctions() as f64 * bits / 8.0, max_bands / rows)

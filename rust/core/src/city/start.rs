@@ -5,7 +5,7 @@ use super::grid::{Grid, Place};
 use super::light::Light;
 use super::settings::Settings;
 use super::team::together;
-use crate::cells::{Cells, copy_bits, pieces, read_bits, write_bits};
+use crate::cells::{Cells, pieces, read_bits, write_bits};
 use crate::error::Result;
 use crate::watch::Watch;
 
@@ -60,41 +60,37 @@ impl Start {
     ) -> Result<Self> {
         let (grid, random) = (settings.grid, &mut draws::start(settings.seed, 0));
         let road_cells = grid.road_cells() as u64;
-        let road = Cells::tossed(road_cells, vehicles, random, watch, |words, wanted, _| {
-            let few_less = u128::from(wanted.saturating_sub(2 * wanted.isqrt()));
-            let chance = ((few_less << 64) / u128::from(road_cells)) as u64;
-            let stretches_each = words.len().div_ceil(WORDS_A_STRETCH).div_ceil(threads);
-            let shares = words.chunks_mut(stretches_each * WORDS_A_STRETCH).enumerate();
-            together(shares, |(share, words), _| {
-                for (stretch, number) in
-                    words.chunks_mut(WORDS_A_STRETCH).zip(share * stretches_each..)
-                {
-                    watch.check()?;
-                    let mut random = draws::start(settings.seed, 1 + number);
-                    stretch.fill_with(|| random.coins(chance));
-                }
-                Ok(())
-            })
-            .map(drop)
-        })?;
-        let mut occupied = Cells::empty(grid.places() as u64)?;
-        // The links come first among both the road cells and the places.
-        let (words, on_links) =
-            (occupied.words_mut(), grid.junctions() * grid.lanes() * grid.link());
-        if on_links > 0 {
-            copy_bits(road.words(), 0, words, 0, on_links);
-        }
-        let width = grid.box_width();
+        let mut occupied =
+            Cells::tossed(road_cells, vehicles, random, watch, |words, wanted, _| {
+                let few_less = u128::from(wanted.saturating_sub(2 * wanted.isqrt()));
+                let chance = ((few_less << 64) / u128::from(road_cells)) as u64;
+                let stretches_each = words.len().div_ceil(WORDS_A_STRETCH).div_ceil(threads);
+                let shares = words.chunks_mut(stretches_each * WORDS_A_STRETCH).enumerate();
+                together(shares, |(share, words), _| {
+                    for (stretch, number) in
+                        words.chunks_mut(WORDS_A_STRETCH).zip(share * stretches_each..)
+                    {
+                        watch.check()?;
+                        let mut random = draws::start(settings.seed, 1 + number);
+                        stretch.fill_with(|| random.coins(chance));
+                    }
+                    Ok(())
+                })
+                .map(drop)
+            })?;
+        // The links come first among both the road cells and the places. Each cell of a box is two
+        // places, one for each axis.
+        occupied.lengthen(grid.places() as u64)?;
+        let (words, slots) = (occupied.words_mut(), grid.box_width().pow(2));
+        let on_links = grid.junctions() * grid.lanes() * grid.link();
         for (junction, count) in pieces(0..grid.junctions()) {
             let on_columns = random.coins(1 << 63);
-            for slot in 0..width * width {
-                let first = on_links + slot * grid.junctions() + junction;
-                let cars = read_bits(road.words(), first, count);
-                for (axis, cars) in [cars & !on_columns, cars & on_columns].into_iter().enumerate()
-                {
-                    let (lane, cell) = (2 * (slot % width) + axis, grid.link() + slot / width);
-                    write_bits(words, grid.index(Place { junction, lane, cell }), count, cars);
-                }
+            let first = |slot: usize| on_links + slot * grid.junctions() + junction;
+            // From the last, so that none is written over before it is read.
+            for slot in (0..slots).rev() {
+                let cars = read_bits(words, first(slot), count);
+                write_bits(words, first(2 * slot), count, cars & !on_columns);
+                write_bits(words, first(2 * slot + 1), count, cars & on_columns);
             }
         }
         Ok(Self { occupied, past: None })

@@ -26,6 +26,13 @@ impl Edges {
         north.clone_into(&mut self.north);
     }
 
+    /// Clears each bit that `mask` does not have.
+    pub fn keep(&mut self, mask: &Self) {
+        for (edge, mask) in [(&mut self.south, &mask.south), (&mut self.north, &mask.north)] {
+            edge.iter_mut().zip(mask).for_each(|(bits, mask)| *bits &= mask);
+        }
+    }
+
     pub fn fill(&mut self, word: u64) {
         self.south.fill(word);
         self.north.fill(word);

@@ -302,6 +302,13 @@ impl<const N: usize> Band<N> {
 }
 
 impl<const N: usize> bands::Band for Band<N> {
+    /// The slowdowns of a step.
+    type Scratch = Table<N>;
+
+    fn scratch(&self) -> Result<Table<N>> {
+        Table::zeros(1, self.nasch.as_ref().map_or(0, |it| it.coins.room(self.slicing.units())))
+    }
+
     /// Holds are settled between a part for the lights and one for the vehicles.
     fn parts(&self) -> usize {
         self.nasch.as_ref().map_or(1 + usize::from(self.holds.is_some()), Nasch::parts)
@@ -329,7 +336,7 @@ impl<const N: usize> bands::Band for Band<N> {
         holds.settle_alone(lanes, slicing, watch)
     }
 
-    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool) {
+    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool, coins: &mut Table<N>) {
         let Self { slicing, lanes, turns, part, .. } = self;
         if *part == 0 {
             lanes.ends.hear(self.facts.clone(), slicing, beyond);
@@ -341,7 +348,7 @@ impl<const N: usize> bands::Band for Band<N> {
                 if *part > 0 {
                     nasch.hear(*part, slicing, beyond);
                 }
-                nasch.step(*part, self.time, lanes, slicing, turns.as_mut());
+                nasch.step(*part, self.time, lanes, slicing, turns.as_mut(), coins.all_mut());
             }
             (_, Some(holds)) if *part == 0 => holds.begin(lanes, slicing),
             _ => lanes.step(slicing, turns.as_mut(), is_last),

@@ -20,9 +20,6 @@ pub struct Coins<const N: usize> {
     chances: Vec<Vector<N>>,
     /// The binary digits of the chances, as far as any is 1.
     digits: u32,
-    /// A row for each cell and lane, in the order of [`Grid::index`], with a vector for each unit.
-    /// Some spare vectors follow.
-    coins: Table<N>,
     scratch: Table<N>,
 }
 
@@ -48,33 +45,32 @@ impl<const N: usize> Coins<N> {
             seeds: runs.iter().map(|run| run.seed).collect(),
             chances,
             digits: digits.saturating_sub(1),
-            coins: Table::zeros(1, (grid.block * grid.lanes() * units).next_multiple_of(64))?,
             scratch: Table::zeros(1, scratch)?,
         })
     }
 
-    /// In the order of [`Grid::index`], with units in place of junctions.
-    #[inline(always)]
-    pub fn all(&self) -> &[Vector<N>] {
-        self.coins.all()
+    /// The vectors that a toss needs: one for each cell, lane and unit, and some to spare.
+    pub fn room(&self, units: usize) -> usize {
+        (self.grid.block * self.grid.lanes() * units).next_multiple_of(64)
     }
 
+    /// Writes the coins in the order of [`Grid::index`], with units in place of junctions.
     #[inline(always)]
-    pub fn toss(&mut self, slicing: &Slicing<N>, time: u64) {
+    pub fn toss(&mut self, slicing: &Slicing<N>, time: u64, coins: &mut [Vector<N>]) {
         match slicing {
-            Slicing::Runs { .. } => self.toss_across_runs(time),
-            Slicing::Junctions(_) => self.toss_across_junctions(slicing, time),
+            Slicing::Runs { .. } => self.toss_across_runs(time, coins),
+            Slicing::Junctions(_) => self.toss_across_junctions(slicing, time, coins),
         }
     }
 
     /// Each run gets its own words, and a transposition then turns places into vectors.
     #[inline(always)]
-    fn toss_across_runs(&mut self, time: u64) {
+    fn toss_across_runs(&mut self, time: u64, coins: &mut [Vector<N>]) {
         let keys = self.scratch.all_mut();
         for (run, &seed) in self.seeds.iter().enumerate() {
             keys[run % 64].0[run / 64] = Draws::slowdowns(seed, time).place(0);
         }
-        for (word, square) in self.coins.all_mut().as_chunks_mut::<64>().0.iter_mut().enumerate() {
+        for (word, square) in coins.as_chunks_mut::<64>().0.iter_mut().enumerate() {
             let further = Vector([GOLDEN.wrapping_mul(64 * word as u64); N]);
             for ((coins, &key), &chances) in square.iter_mut().zip(&*keys).zip(&self.chances) {
                 *coins = toss(key + further, chances, self.digits);
@@ -91,11 +87,11 @@ impl<const N: usize> Coins<N> {
 
     /// A whole city's places are consecutive. A band's are so only for one cell of one lane.
     #[inline(always)]
-    fn toss_across_junctions(&mut self, slicing: &Slicing<N>, time: u64) {
+    fn toss_across_junctions(&mut self, slicing: &Slicing<N>, time: u64, coins: &mut [Vector<N>]) {
         let (grid, draws, units) =
             (self.grid, Draws::slowdowns(self.seeds[0], time), slicing.units());
         let first = grid.index(Place { junction: slicing.at(0, 0).1, lane: 0, cell: 0 });
-        let planes = self.coins.all_mut().chunks_exact_mut(units).take(grid.block * grid.lanes());
+        let planes = coins.chunks_exact_mut(units).take(grid.block * grid.lanes());
         let (is_whole, stride) =
             (slicing.is_whole(grid), Vector([GOLDEN.wrapping_mul(64 * N as u64); N]));
         let mut tossed_from = 0;

@@ -9,8 +9,9 @@
 //!     tell the neighbours
 //! ```
 //!
-//! A band can often prove that it has told all: it tries both extremes, that every entry beyond it
-//! is open and that every one is blocked, and finds that it would tell the same.
+//! A band can often prove that it has told all. It has if no lane at its edges is full and open.
+//! Otherwise it tries both extremes, that every entry beyond it is open and that every one is
+//! blocked, and may find that it would tell the same.
 
 use super::ends::BLOCKED;
 use super::lanes::Lanes;
@@ -85,6 +86,11 @@ impl<const N: usize> Holds<N> {
         slicing: &Slicing<N>,
         watch: &Watch,
     ) -> Result<bool> {
+        lanes.tell_blockable(slicing, &mut self.tried);
+        self.tried.keep(&self.inward);
+        if self.tried == self.told {
+            return Ok(true);
+        }
         self.heard.fill(0);
         if pass_back(lanes, slicing, &self.heard, watch)? {
             entries(lanes, slicing, &self.inward, &mut self.told);
@@ -131,7 +137,5 @@ fn entries<const N: usize>(
     edges: &mut Edges,
 ) {
     lanes.ends.tell(BLOCKED..BLOCKED + 1, slicing, edges);
-    for (edge, inward) in [(&mut edges.south, &inward.south), (&mut edges.north, &inward.north)] {
-        edge.iter_mut().zip(inward).for_each(|(bits, inward)| *bits &= inward);
-    }
+    edges.keep(inward);
 }

@@ -3,7 +3,7 @@
 //! A lane's cells lie in the order of a walk upstream: the box from its far end, and then the link
 //! from the stop line back. A junction has `LANES` lanes, and its box is half as many cells wide.
 
-use super::ends::{COUNT, Ends, LEAVING, STOOD, way_of};
+use super::ends::{BLOCKED, COUNT, Ends, LEAVING, STOOD, way_of};
 use super::planes::{Planes, next};
 use super::slicing::Slicing;
 use super::turns::Turns;
@@ -11,6 +11,7 @@ use super::walker::Walker;
 use crate::city::settings::{Control, Rule, Settings};
 use crate::city::table::Table;
 use crate::city::tally::{Tally, add_bits, digits_for, keep};
+use crate::city::team::Edges;
 use crate::error::Result;
 use crate::simd::{Vector, compiled};
 
@@ -163,6 +164,17 @@ impl<const N: usize> Lanes<N> {
     /// Blocks the entries that a closed stop line of the same lane blocks.
     pub fn block_at_closed_lines(&mut self) {
         specialised!(self.block_all_at_closed_lines());
+    }
+
+    /// Writes the edges of the entries that are blocked, or that a hold may yet block.
+    pub fn tell_blockable(&self, slicing: &Slicing<N>, edges: &mut Edges) {
+        if !self.is_platoon {
+            return self.ends.tell(BLOCKED..BLOCKED + 1, slicing, edges);
+        }
+        compiled::<N, _>(
+            #[inline(always)]
+            || slicing.tell(&self.full, (1..self.count).step_by(2), edges),
+        );
     }
 
     /// Under platoon, passes each hold back through one more full lane. Returns whether any more

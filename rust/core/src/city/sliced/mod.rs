@@ -74,6 +74,12 @@ pub fn turning_seconds(settings: &Settings) -> f64 {
     if settings.turning > 0.0 { 1e-9 * lanes as f64 } else { 0.0 }
 }
 
+/// About how much of a junction's memory every step goes through.
+pub fn bits_a_step(settings: &Settings) -> f64 {
+    let speed = if settings.rule == Rule::Nasch { nasch::speed_digits(settings.v_max) } else { 0 };
+    (settings.grid.lanes() * (settings.grid.block + 8) * (1 + speed)) as f64
+}
+
 /// The most memory that a junction of a run takes.
 pub fn bits_a_junction(settings: &Settings) -> f64 {
     let digits = |max: u64| digits_for(max) + 1;

@@ -44,7 +44,7 @@ pub struct Nasch<const N: usize> {
     speeds: Table<N>,
     /// Each run's `v_max`.
     limit: Table<N>,
-    coins: Coins<N>,
+    pub coins: Coins<N>,
     /// The digits of the room at each lane's entry.
     room: Ends<N>,
     /// Those of the vehicle that leaves by each lane: the cells that it has to go, and its speed.
@@ -104,7 +104,7 @@ impl<const N: usize> Nasch<N> {
         ends.hear(0..ends.facts, slicing, beyond);
     }
 
-    /// Takes a part of the step at `time`.
+    /// Takes a part of the step at `time`. `coins` is room for the slowdowns.
     pub fn step(
         &mut self,
         part: usize,
@@ -112,16 +112,17 @@ impl<const N: usize> Nasch<N> {
         lanes: &mut Lanes<N>,
         slicing: &Slicing<N>,
         turns: Option<&mut Turns>,
+        coins: &mut [Vector<N>],
     ) {
         if part == self.rounds {
             compiled::<N, _>(
                 #[inline(always)]
-                || self.coins.toss(slicing, time),
+                || self.coins.toss(slicing, time, coins),
             );
         }
         match self.digits {
-            FEW => self.step_with::<FEW>(part, lanes, slicing, turns),
-            _ => self.step_with::<MANY>(part, lanes, slicing, turns),
+            FEW => self.step_with::<FEW>(part, lanes, slicing, turns, coins),
+            _ => self.step_with::<MANY>(part, lanes, slicing, turns, coins),
         }
     }
 
@@ -131,6 +132,7 @@ impl<const N: usize> Nasch<N> {
         lanes: &mut Lanes<N>,
         slicing: &Slicing<N>,
         turns: Option<&mut Turns>,
+        coins: &[Vector<N>],
     ) {
         let rounds = self.rounds;
         match part.cmp(&rounds) {
@@ -140,7 +142,7 @@ impl<const N: usize> Nasch<N> {
             ),
             Equal => compiled::<N, _>(
                 #[inline(always)]
-                || self.set_off::<D>(lanes, slicing, turns),
+                || self.set_off::<D>(lanes, slicing, turns, coins),
             ),
             Greater => compiled::<N, _>(
                 #[inline(always)]
@@ -181,6 +183,7 @@ impl<const N: usize> Nasch<N> {
         lanes: &mut Lanes<N>,
         slicing: &Slicing<N>,
         mut turns: Option<&mut Turns>,
+        coins: &[Vector<N>],
     ) {
         let (count, block, line, units) =
             (lanes.count, lanes.block, lanes.count / 2 - 1, lanes.units());
@@ -188,10 +191,8 @@ impl<const N: usize> Nasch<N> {
         for unit in 0..units {
             let all_speeds = self.speeds[unit].as_chunks_mut::<D>().0;
             for (lane, speeds) in all_speeds.chunks_exact_mut(block).enumerate() {
-                let (cells, coins) = (
-                    &lanes.cells[unit][lane * block..][..block],
-                    &self.coins.all()[lane * units + unit..],
-                );
+                let (cells, coins) =
+                    (&lanes.cells[unit][lane * block..][..block], &coins[lane * units + unit..]);
                 let coin = |column: usize| coins[(block - 1 - column) * count * units];
                 let mut room = self.room.heard_number(0, lane, unit);
                 if line == 1 {
