@@ -35,8 +35,9 @@ impl<const N: usize> Coins<N> {
                 ((0..64).map(row).collect(), 64)
             }
             Slicing::Junctions(_) => {
-                let bits = if slicing.is_whole(grid) { grid.places() } else { 64 * N * units };
-                (vec![Vector([chance(&runs[0]); N])], bits / (64 * N) + 3)
+                let vectors =
+                    if slicing.is_whole(grid) { grid.places() / (64 * N) + 2 } else { units };
+                (vec![Vector([chance(&runs[0]); N])], vectors + 1)
             }
         };
         let digits = 64 - runs.iter().fold(0, |all, run| all | chance(run)).trailing_zeros();
