@@ -134,3 +134,17 @@ fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
 fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<8>()
 }
+
+/// Asks for the vector that lies `further` after this one to be brought into the cache. There need
+/// not be one.
+#[inline(always)]
+pub fn prefetch<const N: usize>(vector: &Vector<N>, further: usize) {
+    let address = std::ptr::from_ref(vector).wrapping_add(further);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

@@ -25,11 +25,13 @@ use crate::city::table::Table;
 use crate::city::tally::{Tally, any_of, at_least, decrement, increment, keep, spread, subtract};
 use crate::city::team::Edges;
 use crate::error::Result;
-use crate::simd::{Vector, compiled};
+use crate::simd::{Vector, compiled, prefetch};
 
 /// The binary digits of a speed: the fewer if they are enough.
 const FEW: usize = 3;
 const MANY: usize = 7;
+/// Speeds of no more bytes than this stay in a near cache from step to step.
+const IN_CACHE: usize = 150_000;
 
 pub fn speed_digits(v_max: u64) -> usize {
     if v_max < 1 << FEW { FEW } else { MANY }
@@ -188,6 +190,8 @@ impl<const N: usize> Nasch<N> {
         let (count, block, line, units) =
             (lanes.count, lanes.block, lanes.count / 2 - 1, lanes.units());
         let (limit, mut has_room) = (digits::<N, D>(&self.limit[0]), Vector::ZERO);
+        // The next unit then comes from memory while this one is worked on.
+        let fetches_ahead = size_of_val(self.speeds.all()) > IN_CACHE;
         for unit in 0..units {
             let all_speeds = self.speeds[unit].as_chunks_mut::<D>().0;
             for (lane, speeds) in all_speeds.chunks_exact_mut(block).enumerate() {
@@ -203,10 +207,14 @@ impl<const N: usize> Nasch<N> {
                 let own = select(lanes.turning.get(lane, unit), turned, room);
                 has_room = has_room | choose_speed(&mut speeds[line], cells[line], own, coin(line));
                 room = room_behind(room, cells[line] | lanes.closed(unit, lane), &limit);
-                for (column, &car) in (line + 1..).zip(&cells[line + 1..]) {
+                for (column, car) in (line + 1..).zip(&cells[line + 1..]) {
+                    if fetches_ahead {
+                        prefetch(car, count * block);
+                        speeds[column].iter().for_each(|it| prefetch(it, count * block * D));
+                    }
                     has_room =
-                        has_room | choose_speed(&mut speeds[column], car, room, coin(column));
-                    room = room_behind(room, car, &limit);
+                        has_room | choose_speed(&mut speeds[column], *car, room, coin(column));
+                    room = room_behind(room, *car, &limit);
                 }
             }
             let mut leaving = [UnderWay::<N, D>::NONE; 4];
