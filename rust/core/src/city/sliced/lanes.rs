@@ -13,13 +13,21 @@ use crate::city::table::Table;
 use crate::city::tally::{Tally, add_bits, digits_for, keep};
 use crate::city::team::Edges;
 use crate::error::Result;
-use crate::simd::{Vector, compiled};
+use crate::simd::{Vector, compiled, prefetch};
+
+/// A city of more places than this is too large for the near caches. In a smaller one, prefetching
+/// only costs time.
+const MAX_PLACES_IN_CACHE: usize = 1 << 24;
+/// How far ahead the rules of one cell a step prefetch.
+const UNITS_AHEAD: usize = 3;
 
 pub struct Lanes<const N: usize> {
     pub count: usize,
     pub block: usize,
     is_platoon: bool,
     pub exit_reach: usize,
+    /// Later units are to come from memory while one is worked on.
+    pub prefetches: bool,
     /// A row for each unit, with its lanes one after another.
     pub cells: Table<N>,
     /// Laid out as `cells` is: the vehicle did not move in the last step. Only if observed.
@@ -78,6 +86,7 @@ impl<const N: usize> Lanes<N> {
             block: grid.block,
             is_platoon: settings.rule == Rule::Platoon,
             exit_reach,
+            prefetches: grid.places() > MAX_PLACES_IN_CACHE,
             cells: cells()?,
             held: is_observed.then(cells).transpose()?,
             ends: Ends::new(slicing, grid.lanes(), facts, way_of)?,
@@ -217,9 +226,11 @@ impl<const N: usize> Lanes<N> {
     pub fn step(&mut self, slicing: &Slicing<N>, turns: Option<&mut Turns>, is_noted: bool) {
         let is_noted = is_noted && self.held.is_some();
         if turns.is_some() || is_noted || self.block == self.count / 2 {
-            specialised!(self.drive::<true>(slicing, turns, is_noted));
+            specialised!(self.drive::<true>(slicing, turns, is_noted, self.prefetches));
+        } else if self.prefetches {
+            specialised!(self.drive::<false>(slicing, None, false, true));
         } else {
-            specialised!(self.drive::<false>(slicing, None, false));
+            specialised!(self.drive::<false>(slicing, None, false, false));
         }
         compiled::<N, _>(
             #[inline(always)]
@@ -239,6 +250,7 @@ impl<const N: usize> Lanes<N> {
         slicing: &Slicing<N>,
         mut turns: Option<&mut Turns>,
         is_noted: bool,
+        prefetches: bool,
     ) {
         let (block, width, exit_reach) = (self.block, LANES / 2, self.exit_reach);
         assert!(block >= width + usize::from(!GENERAL));
@@ -249,6 +261,9 @@ impl<const N: usize> Lanes<N> {
             let crossed = view.crossed(cells);
             for lane in 0..LANES {
                 let cells = &mut cells[lane * block..][..block];
+                if prefetches {
+                    cells.iter().for_each(|car| prefetch(car, UNITS_AHEAD * LANES * block));
+                }
                 let [first, last] = view.held_in_box::<GENERAL>(unit, lane, cells);
                 let (in_box, link) = cells.split_at_mut(width);
                 let closed = view.red[lane][unit] | crossed[lane % 2];

@@ -30,8 +30,6 @@ use crate::simd::{Vector, compiled, prefetch};
 /// The binary digits of a speed: the fewer if they are enough.
 const FEW: usize = 3;
 const MANY: usize = 7;
-/// Speeds of no more bytes than this stay in a near cache from step to step.
-const IN_CACHE: usize = 150_000;
 
 pub fn speed_digits(v_max: u64) -> usize {
     if v_max < 1 << FEW { FEW } else { MANY }
@@ -190,8 +188,7 @@ impl<const N: usize> Nasch<N> {
         let (count, block, line, units) =
             (lanes.count, lanes.block, lanes.count / 2 - 1, lanes.units());
         let (limit, mut has_room) = (digits::<N, D>(&self.limit[0]), Vector::ZERO);
-        // The next unit then comes from memory while this one is worked on.
-        let fetches_ahead = size_of_val(self.speeds.all()) > IN_CACHE;
+        let prefetches = lanes.prefetches;
         for unit in 0..units {
             let all_speeds = self.speeds[unit].as_chunks_mut::<D>().0;
             for (lane, speeds) in all_speeds.chunks_exact_mut(block).enumerate() {
@@ -208,7 +205,7 @@ impl<const N: usize> Nasch<N> {
                 has_room = has_room | choose_speed(&mut speeds[line], cells[line], own, coin(line));
                 room = room_behind(room, cells[line] | lanes.closed(unit, lane), &limit);
                 for (column, car) in (line + 1..).zip(&cells[line + 1..]) {
-                    if fetches_ahead {
+                    if prefetches {
                         prefetch(car, count * block);
                         speeds[column].iter().for_each(|it| prefetch(it, count * block * D));
                     }
