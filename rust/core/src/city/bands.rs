@@ -63,7 +63,13 @@ pub trait Band: Send + Sync {
     }
 
     /// `beyond` has what the bands to the south and to the north told.
-    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool, scratch: &mut Self::Scratch);
+    fn step(
+        &mut self,
+        beyond: [&[u64]; 2],
+        is_last: bool,
+        scratch: &mut Self::Scratch,
+        watch: &Watch,
+    ) -> Result<()>;
 }
 
 /// How many threads there are, and how many bands each has.
@@ -248,7 +254,7 @@ impl<B: Band> Stack<B> {
         watch.check()?;
         let (steps, has_inner_bands) = (self.progress[band].steps + 1, self.bands.len() > 2);
         let (own, beyond, scratch) = self.facing(band);
-        own.step(beyond, steps == end, scratch);
+        own.step(beyond, steps == end, scratch, watch)?;
         let is_unsure = own.is_settling() && !(has_inner_bands && own.settle_alone(watch)?);
         self.progress[band] = Progress { steps, is_unsure };
         self.tell(band);

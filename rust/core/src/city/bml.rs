@@ -97,7 +97,13 @@ impl<const N: usize> bands::Band for Band<N> {
         }
     }
 
-    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool, rising: &mut Table<N>) {
+    fn step(
+        &mut self,
+        beyond: [&[u64]; 2],
+        is_last: bool,
+        rising: &mut Table<N>,
+        _: &Watch,
+    ) -> Result<()> {
         if let (true, Some(before)) = (is_last, &mut self.before) {
             for (before, cars) in before.iter_mut().zip(&self.cars) {
                 before.all_mut().copy_from_slice(cars.all());
@@ -115,6 +121,7 @@ impl<const N: usize> bands::Band for Band<N> {
             _ => {}
         }
         self.now = (self.now + 1) % self.settings.cycle;
+        Ok(())
     }
 }
 

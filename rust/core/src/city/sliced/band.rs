@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::do_holds_need_settling;
 use super::ends::{BLOCKED, LEAVING, STOOD};
-use super::holds::Holds;
+use super::holds::{Holds, settle_all};
 use super::lanes::Lanes;
 use super::lights::Lights;
 use super::nasch::Nasch;
@@ -29,6 +29,7 @@ pub struct Band<const N: usize> {
     slicing: Slicing<N>,
     lanes: Lanes<N>,
     lights: Lights<N>,
+    /// Only where holds need settling with other bands.
     holds: Option<Holds<N>>,
     nasch: Option<Nasch<N>>,
     turns: Option<Turns>,
@@ -54,9 +55,10 @@ impl<const N: usize> Band<N> {
     ) -> Result<Self> {
         let (is_nasch, lanes) =
             (runs[0].rule == Rule::Nasch, Lanes::new(&runs[0], &slicing, is_observed)?);
-        let holds =
-            do_holds_need_settling(&runs[0]).then(|| Holds::new(runs[0].grid, &lanes, &slicing));
-        let first_fact = match (is_nasch, holds.is_some()) {
+        let needs_settling = do_holds_need_settling(&runs[0]);
+        let holds = (needs_settling && slicing.has_edges())
+            .then(|| Holds::new(runs[0].grid, &lanes, &slicing));
+        let first_fact = match (is_nasch, needs_settling) {
             (true, _) => STOOD,
             (_, true) => LEAVING,
             _ => BLOCKED,
@@ -336,7 +338,13 @@ impl<const N: usize> bands::Band for Band<N> {
         holds.settle_alone(lanes, slicing, watch)
     }
 
-    fn step(&mut self, beyond: [&[u64]; 2], is_last: bool, coins: &mut Table<N>) {
+    fn step(
+        &mut self,
+        beyond: [&[u64]; 2],
+        is_last: bool,
+        coins: &mut Table<N>,
+        watch: &Watch,
+    ) -> Result<()> {
         let Self { slicing, lanes, turns, part, .. } = self;
         if *part == 0 {
             lanes.ends.hear(self.facts.clone(), slicing, beyond);
@@ -351,12 +359,18 @@ impl<const N: usize> bands::Band for Band<N> {
                 nasch.step(*part, self.time, lanes, slicing, turns.as_mut(), coins.all_mut());
             }
             (_, Some(holds)) if *part == 0 => holds.begin(lanes, slicing),
-            _ => lanes.step(slicing, turns.as_mut(), is_last),
+            (_, holds) => {
+                if holds.is_none() && !self.facts.contains(&BLOCKED) {
+                    settle_all(lanes, slicing, watch)?;
+                }
+                lanes.step(slicing, turns.as_mut(), is_last);
+            }
         }
         self.part += 1;
         if self.part == self.parts() {
             self.lanes.count_links();
             (self.time, self.part) = (self.time + 1, 0);
         }
+        Ok(())
     }
 }

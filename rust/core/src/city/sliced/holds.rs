@@ -111,6 +111,16 @@ impl<const N: usize> Holds<N> {
     }
 }
 
+/// All of the settling, for a band that has no edges.
+pub fn settle_all<const N: usize>(
+    lanes: &mut Lanes<N>,
+    slicing: &Slicing<N>,
+    watch: &Watch,
+) -> Result<()> {
+    lanes.block_at_closed_lines();
+    pass_back(lanes, slicing, &Edges::default(), watch).map(drop)
+}
+
 /// A hold runs back through one more full lane in each round. Returns whether any did.
 fn pass_back<const N: usize>(
     lanes: &mut Lanes<N>,

@@ -54,6 +54,11 @@ impl<const N: usize> Slicing<N> {
         !matches!(self, Self::Junctions(rows) if rows.junctions.len() < grid.junctions())
     }
 
+    /// Whether it tells and hears anything of the rows beyond.
+    pub fn has_edges(&self) -> bool {
+        matches!(self, Self::Junctions(Rows { is_torus: false, .. }))
+    }
+
     /// How many of a unit's bits are in use. The others hold no vehicle.
     pub fn bits(&self, unit: usize) -> usize {
         match self {
