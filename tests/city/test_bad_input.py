@@ -155,6 +155,18 @@ def test_what_a_city_gives_for_each_junction_counts_too(name, monkeypatch):
         getattr(city, name)()
 
 
+def test_lights_from_outside_need_room_to_copy_a_bml_grid_once(monkeypatch):
+    options = {"rows": 1000, "columns": 1000, "block": 1, "rule": "rule184", "cycle_steps": 2}
+    city, copied = (City.scattered(0, **options) for _ in range(2))
+    copied.step(lights=0)
+    monkeypatch.setattr("greenwave._base.machine._free_memory", lambda: 10**7)
+    with pytest.raises(ValueError, match="a copy of this city is too large for memory"):
+        city.step(lights=0)
+    city.step()
+    copied.step(lights=1)
+    assert (city.time, copied.time) == (1, 2)
+
+
 def test_an_array_of_cells_that_memory_cannot_hold():
     city = City.scattered(0.1, rows=1, columns=1, block=10**6)
     with pytest.raises(ValueError, match="1,000,000 x 1,000,000 cells is too large for memory"):

@@ -147,6 +147,8 @@ class City:
             left = _core.CITY_MAX_STEPS - self._city.time
             if type(steps) is not int or not 0 <= steps <= left:  # `whole` is slow beside a step
                 steps = whole("steps", steps, 0, left)
+            if shown is not None and self._city.is_copied_for_lights:
+                self._require_room_for_a_copy()
             return self._city.step(steps, shown)
 
     @property

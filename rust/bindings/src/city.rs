@@ -245,6 +245,11 @@ impl City {
         self.0.time()
     }
 
+    #[getter]
+    fn is_copied_for_lights(&self) -> bool {
+        self.0.is_copied_for_lights()
+    }
+
     fn cells<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<u8>>> {
         self.as_map(py, self.0.cells().map_err(exception)?)
     }

@@ -94,6 +94,11 @@ impl City {
         self.time
     }
 
+    /// Whether a step with lights set from outside first copies it into another engine.
+    pub fn is_copied_for_lights(&self) -> bool {
+        self.kind == Kind::Bml
+    }
+
     /// Whether so many steps are over too soon for anyone to want them stopped.
     pub fn is_brief(&self, steps: u64) -> bool {
         steps as f64 * self.seconds_a_step() < BRIEF && steps <= self.first_stretch()
@@ -117,7 +122,7 @@ impl City {
         if let Some(shown) = shown {
             require(shown.len() == self.settings.grid.junctions(), "the lights do not fit")?;
             require(shown.iter().all(|&shows| shows <= NEITHER), "lights must be 0, 1 or 2")?;
-            if self.kind == Kind::Bml {
+            if self.is_copied_for_lights() {
                 *self = self.rebuilt(Kind::Sliced, watch)?;
             }
         }

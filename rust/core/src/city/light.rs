@@ -28,12 +28,11 @@ impl Light {
         Self { shows, last_green: shows, age: age as u32, counter: 0 }
     }
 
-    /// Shows `shows` for a step. Returns the axis that may cross its stop lines, or [`NEITHER`].
+    /// Shows an axis for a step. Returns the axis that may cross its stop lines, or [`NEITHER`].
     #[inline(always)]
     pub(super) fn show(&mut self, shows: u8, clearance: u64) -> u8 {
         if shows != self.shows {
-            let last_green = if shows == NEITHER { self.last_green } else { shows };
-            *self = Self { shows, last_green, age: 0, counter: 0 };
+            *self = Self { shows, last_green: shows, age: 0, counter: 0 };
         }
         let is_cleared = u64::from(self.age) >= clearance;
         self.age = self.age.saturating_add(1);
