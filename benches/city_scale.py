@@ -30,12 +30,12 @@ def _sized(options: dict[str, Any], cells: float) -> dict[str, Any]:
 
 def threads(tiny: bool) -> None:
     """One thread and two"""
-    repeat, length, cells = (1, 20, 1e5) if tiny else (3, 2000, 1e7)
+    repeat, length, cells = (1, 20, 1e5) if tiny else (15, 2000, 1e7)
     for seeds in 16, 256:
         options = {"layout": "alternating", "rule": "rule184", "warmup": length, "steps": length}
         sweep = partial(gw.city.sweep, DENSITIES, seed=range(seeds), **options, **FIXED)
         calls = [partial(sweep, threads=count) for count in (1, 2)]
-        one, two = _one_and_two(f"the wide sweep, {seeds} seeds", calls, repeat + 2)
+        one, two = _one_and_two(f"the wide sweep, {seeds} seeds", calls, repeat)
         require(one.identical(two) and not one.gridlocked.any(), "two threads in a sweep")
     for name, city in CITIES.items():
         options = _sized(city, cells)
@@ -58,7 +58,7 @@ def _one_and_two(work: str, calls: list[Callable[[], Any]], repeat: int) -> tupl
 def growth(tiny: bool) -> None:
     """`simulate` for 200 steps with all threads: the sizes in turn, each in a new process"""
     # The best of several would favour the short runs, which can fall into a quiet moment.
-    sizes, rounds = ((1e5, 1e6), 1) if tiny else ((1e6, 1e7, 1e8, 1e9), 9)
+    sizes, rounds = ((1e5, 1e6), 1) if tiny else ((1e6, 1e7, 1e8, 1e9), 15)
     for name, city in CITIES.items():
         runs = [[_apart(_SIMULATED, city, cells, 200) for cells in sizes] for _ in range(rounds)]
         before = None
