@@ -166,7 +166,7 @@ fn follow(engine: &mut dyn Engine, points: &[&Point], watch: &Watch) -> Result<V
     let are_locked = if may_end_early && still_for >= to_gridlock {
         vec![true; points.len()]
     } else {
-        stand_still(engine, to_gridlock, watch)?
+        stand_still(engine, &last, to_gridlock, watch)?
     };
     let measured = |run: usize| Measured {
         moves: last[run].moves - first[run].moves,

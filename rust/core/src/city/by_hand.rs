@@ -144,7 +144,8 @@ impl City {
     pub fn is_gridlocked(&self, watch: &Watch) -> Result<bool> {
         let (mut copy, steps) =
             (self.rebuilt(self.kind, watch)?, self.settings.steps_to_gridlock());
-        Ok(self.vehicles > 0 && stand_still(&mut *copy.engine, steps, watch)?[0])
+        let before = copy.engine.odometers();
+        Ok(self.vehicles > 0 && stand_still(&mut *copy.engine, &before, steps, watch)?[0])
     }
 
     /// A copy, in an engine of this kind.

@@ -197,8 +197,13 @@ impl Kind {
 }
 
 /// For each run, whether no vehicle can move in the next `steps`. It takes up to that many.
-pub(super) fn stand_still(engine: &mut dyn Engine, steps: u64, watch: &Watch) -> Result<Vec<bool>> {
-    let before = engine.odometers();
+/// `before` has its odometers now.
+pub(super) fn stand_still(
+    engine: &mut dyn Engine,
+    before: &[Odometer],
+    steps: u64,
+    watch: &Watch,
+) -> Result<Vec<bool>> {
     let (mut taken, mut are_still) = (0, vec![true; before.len()]);
     while taken < steps && are_still.contains(&true) {
         let more = (7 * taken).clamp(1, steps - taken);
