@@ -18,8 +18,8 @@ use crate::simd::{Vector, compiled, prefetch};
 /// A city of more places than this is too large for the near caches. In a smaller one, prefetching
 /// only costs time.
 const MAX_PLACES_IN_CACHE: usize = 1 << 24;
-/// How far ahead the rules of one cell a step prefetch.
-const UNITS_AHEAD: usize = 3;
+/// How far ahead to prefetch, where a unit takes little work.
+pub const UNITS_AHEAD: usize = 3;
 
 pub struct Lanes<const N: usize> {
     pub count: usize,
@@ -194,8 +194,12 @@ impl<const N: usize> Lanes<N> {
 
     #[inline(always)]
     fn block_all_at_closed_lines<const LANES: usize, const PLATOON: bool>(&mut self) {
+        let prefetches = self.prefetches;
         let (view, cells, _) = self.view::<LANES, PLATOON>();
         for (unit, cells) in cells.rows_mut().enumerate() {
+            for lane in (0..LANES).filter(|_| prefetches) {
+                prefetch(&cells[lane * view.block], 4 * UNITS_AHEAD * cells.len());
+            }
             let crossed = view.crossed(cells);
             for lane in 0..LANES {
                 let closed = view.red[lane][unit] | crossed[lane % 2];

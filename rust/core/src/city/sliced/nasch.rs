@@ -17,7 +17,7 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 
 use super::coins::Coins;
 use super::ends::{Ends, STOOD};
-use super::lanes::Lanes;
+use super::lanes::{Lanes, UNITS_AHEAD};
 use super::slicing::{Slicing, Way};
 use super::turns::Turns;
 use crate::city::settings::Settings;
@@ -160,6 +160,7 @@ impl<const N: usize> Nasch<N> {
     fn find_room_at_entries<const D: usize>(&mut self, lanes: &Lanes<N>, is_exit_known: bool) {
         let (limit, first, line) =
             (digits::<N, D>(&self.limit[0]), self.near_entry(lanes.block), lanes.count / 2 - 1);
+        let ahead = UNITS_AHEAD * lanes.count * lanes.block;
         for unit in 0..lanes.units() {
             for (lane, cells) in lanes.cells[unit].chunks_exact(lanes.block).enumerate() {
                 let mut room = if is_exit_known {
@@ -167,6 +168,9 @@ impl<const N: usize> Nasch<N> {
                 } else {
                     [Vector::ZERO; D]
                 };
+                if lanes.prefetches {
+                    cells[first..].iter().for_each(|car| prefetch(car, ahead));
+                }
                 for (column, &car) in (first..).zip(&cells[first..]) {
                     let blocked = if column == line { car | lanes.closed(unit, lane) } else { car };
                     room = room_behind(room, blocked, &limit);
@@ -273,6 +277,11 @@ impl<const N: usize> Nasch<N> {
             let all_speeds = self.speeds[unit].as_chunks_mut::<D>().0;
             for (lane, speeds) in all_speeds.chunks_exact_mut(block).enumerate() {
                 let cells = &mut lanes.cells[unit][lane * block..][..block];
+                if lanes.prefetches {
+                    let ahead = UNITS_AHEAD * lanes.count * block;
+                    cells[first..].iter().for_each(|car| prefetch(car, ahead));
+                    speeds[first..].as_flattened().iter().for_each(|it| prefetch(it, ahead * D));
+                }
                 let mut under_way = UnderWay {
                     to_go: self.leaving.heard_number(0, lane, unit),
                     speed: self.leaving.heard_number(D, lane, unit),
