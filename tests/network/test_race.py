@@ -11,7 +11,13 @@ from greenwave.network._search.bounds import CYCLE, bounds
 from greenwave.network._search.space import Space
 from greenwave.network._sumo.race import RUNS_A_PLAN, raced
 from greenwave.network._sumo.trials import Trial, Trials
-from scenes import configure, crossroads, flow, tool, town
+from scenes import FEW, configure, crossroads, flow, tool, town
+
+
+def entrants_of(scenario, keep=("church", "market"), cost=5e4, effort=1):
+    given = scenario._source.given
+    space = Space(given, bounds(given, keep, None, CYCLE, None), [[]] * len(given))
+    return budget.budget_with_sumo(scenario._model, space, cost, effort).entrants
 
 
 def test_the_best_plan_wins_though_each_run_is_noisy():
@@ -42,10 +48,17 @@ def test_the_best_plan_wins_though_each_run_is_noisy():
     ],
 )
 def test_only_a_small_network_with_work_to_spare_has_a_race(tmp_path, keep, cost, effort, entrants):
-    scenario = gw.network.read(town(tmp_path, end=300))
-    given = scenario._source.given
-    space = Space(given, bounds(given, keep, None, CYCLE, None), [[]] * len(given))
-    assert budget.budget_with_sumo(scenario._model, space, cost, effort).entrants == entrants
+    assert entrants_of(gw.network.read(town(tmp_path, end=300)), keep, cost, effort) == entrants
+
+
+def test_there_is_no_race_with_walkers_or_on_a_large_map(tmp_path, monkeypatch):
+    walker = '<person id="p" depart="0"><walk from="mill_s-mill" to="mill-mill_n"/></person>'
+    with pytest.warns(UserWarning, match="walkers"):
+        assert entrants_of(gw.network.read(town(tmp_path, FEW + walker, end=300))) == 0
+    scenario = gw.network.read(town(tmp_path, FEW, end=300))
+    assert entrants_of(scenario) == 32
+    monkeypatch.setattr(scenario._model.roads, "edges", scenario._model.roads.edges * 1_000)
+    assert entrants_of(scenario) == 0
 
 
 def test_sumo_moves_the_plan_away_from_the_models_best(tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ All the figures are our own choice. None comes from SUMO or from a paper.
 
 from typing import NamedTuple
 
+from greenwave._formats.sumo.working_copy.traffic import has_walkers
 from greenwave.network._model import Model
 from greenwave.network._search.space import Space
 from greenwave.network._sumo.driven import needs_driving
@@ -25,6 +26,8 @@ _SUMO_SLOWDOWN = 60
 _SUMO_PLANS, _SUMO_DRAWS = 5, (2, 16)
 # The fewest plans that are worth a race in SUMO, and the most that one takes.
 _ENTRANTS = (8, 32)
+# An estimate of SUMO's work in loading an edge. It matters only over the many runs of a race.
+_SUMO_EDGE_WORK = 130
 # With more signals than this, a random change to all of them is hardly ever a gain.
 _MAX_SIGNALS_IN_A_RACE = 2
 
@@ -56,13 +59,17 @@ def budget_with_sumo(model: Model, space: Space, cost: float, effort: float) -> 
     taken = max(3 * draws - runs, 0) * in_sumo * _SUMO_SLOWDOWN
     allowed = max(effort * _MODEL_WORK - taken, effort * _MODEL_WORK / 2)
     work = min(allowed, budget_alone(model, space, cost, effort))
-    spare_runs = (allowed - work) / _SUMO_SLOWDOWN / (in_sumo + _SUMO_START_WORK)
-    entrants = min(int(spare_runs / RUNS_A_PLAN), _ENTRANTS[1])
-    # A run in which we drive the signals takes far longer than its traffic suggests.
-    is_driven = any(map(needs_driving, space.start))
-    if entrants < _ENTRANTS[0] or _retimed(space) > _MAX_SIGNALS_IN_A_RACE or is_driven:
+    a_run = in_sumo + _SUMO_START_WORK + _SUMO_EDGE_WORK * len(model.roads.edges)
+    entrants = min(int((allowed - work) / _SUMO_SLOWDOWN / a_run / RUNS_A_PLAN), _ENTRANTS[1])
+    if entrants < _ENTRANTS[0] or not _suits_a_race(model, space):
         entrants = 0
     return Budget(work, draws, max(int(runs / draws) - 2, 1), entrants)
+
+
+def _suits_a_race(model: Model, space: Space) -> bool:
+    """Walkers, and signals that we drive, make a run far longer than its vehicles suggest."""
+    is_slow = has_walkers(model.scenario) or any(map(needs_driving, space.start))
+    return _retimed(space) <= _MAX_SIGNALS_IN_A_RACE and not is_slow
 
 
 def _retimed(space: Space) -> int:
