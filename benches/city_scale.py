@@ -19,6 +19,8 @@ CITIES = {
 }
 # What a rule costs most with, in time and in memory.
 HEAVIEST = {"density": 0.3, "turning": 0.1, **ORGANIZING}
+# Holds then run from band to band.
+QUEUES = {"density": 0.5, "rule": "platoon", **ORGANIZING}
 ENDLESS = 4 * 10**9
 
 
@@ -59,7 +61,7 @@ def growth(tiny: bool) -> None:
     """`simulate` for 200 steps with all threads: the sizes in turn, each in a new process"""
     # The best of several would favour the short runs, which can fall into a quiet moment.
     sizes, rounds = ((1e5, 1e6), 1) if tiny else ((1e6, 1e7, 1e8, 1e9), 15)
-    for name, city in CITIES.items():
+    for name, city in (CITIES | {"platoon, queues": QUEUES}).items():
         runs = [[_apart(_SIMULATED, city, cells, 200) for cells in sizes] for _ in range(rounds)]
         before = None
         for cells, own in zip(sizes, zip(*runs, strict=True), strict=True):
